@@ -1,0 +1,1 @@
+"""The papers, figure by figure: one folder a paper, one module a figure."""

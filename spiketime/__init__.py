@@ -1,0 +1,52 @@
+"""Simulate how the timing of nerve spikes becomes pitch.
+
+The names in `__all__`, here and in `spiketime.plot`, are the public interface. Each is imported
+when it is first used, so that the command line starts at once.
+"""
+
+import importlib
+from pathlib import Path
+from typing import Any
+
+__version__ = "0.1.0"
+
+# In a checkout, `circuits` and `experiments` stand beside this folder; installed, inside it.
+_CHECKOUT = Path(__file__).parent.parent
+if (_CHECKOUT / "pyproject.toml").is_file() and (_CHECKOUT / "circuits").is_dir():
+    __path__.append(str(_CHECKOUT))
+
+_PUBLIC = {
+    "errors": "CircuitError InputError SpiketimeError SpiketimeWarning",
+    "sound.files": "AudioFile read_sound write_sound",
+    "sound.sound": "Sound",
+    "sound.tones": "harmonic_complex partials tone",
+    "spikes.spikes": "Spikes stack",
+    "spikes.statistics": "intervals_s psth vector_strength",
+    "ear.cochlea": "Cochlea",
+    "ear.erb": "erb_hz erb_space",
+    "ear.fibres": "fire",
+    "ear.haircell": "HairCell",
+    "network.circuit": "Circuit",
+    "network.circuit_file": "list_circuits load_circuit parse_circuit",
+    "network.result": "Result",
+    "network.run": "build_network run",
+    "models.mistuned": "mistuned",
+    "models.partial": "MistunedPartial",
+    "models.spinet": "Spinet",
+    "lab.results": "load save",
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return importlib.import_module("spiketime.plot")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'spiketime' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"spiketime.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plot"]

@@ -1,0 +1,3 @@
+from spiketime.cli import main
+
+main()

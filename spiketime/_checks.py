@@ -1,0 +1,121 @@
+"""Checks on arguments, with errors that name the value and the way out."""
+
+import difflib
+import os
+import reprlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spiketime._units import check_dimension
+from spiketime.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+def numbers(
+    name: str,
+    value: Any,
+    unit: str = "",
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> Floats:
+    """Return `value` as finite floats within the bounds. Brian2 quantities become SI."""
+    check_dimension(name, value, unit)
+    try:
+        if value is None or isinstance(value, str | bytes) or np.iscomplexobj(value):
+            raise TypeError
+        array = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        wanted = f"real numbers in {unit}" if unit else "real numbers"
+        raise InputError(f"{name}={reprlib.repr(value)} is not numeric. Give {wanted}.") from None
+
+    allowed = np.isfinite(array)
+    bounds = []
+    for words, bound, holds in (
+        ("above", above, np.greater),
+        ("at least", at_least, np.greater_equal),
+        ("at most", at_most, np.less_equal),
+    ):
+        if bound is not None:
+            allowed &= holds(array, bound)
+            bounds.append(f"{words} {bound:g} {unit}".strip())
+    if not allowed.all():
+        culprit = f"{array[~allowed].flat[0]:g} {unit}".strip()
+        subject = f"{name} holds {culprit}, which" if array.ndim else f"{name}={culprit}"
+        wanted = "a value that is " + " and ".join(bounds) if bounds else "a finite value"
+        raise InputError(f"{subject} is out of range. Use {wanted}.")
+    return array
+
+
+def number(name: str, value: Any, unit: str = "", **bounds: float | None) -> float:
+    """Like `numbers`, for exactly one."""
+    array = numbers(name, value, unit, **bounds)
+    if array.ndim:
+        raise InputError(f"{name}={reprlib.repr(value)} is a sequence. Give one number.")
+    return float(array)
+
+
+def row(name: str, value: Any, unit: str = "", **bounds: float | None) -> Floats:
+    """Like `numbers`, for one number or a flat sequence of them, returned as a new array."""
+    array = np.array(numbers(name, value, unit, **bounds), ndmin=1)
+    if array.ndim != 1 or not array.size:
+        raise InputError(f"{name} has shape {array.shape}. Give a flat list of one or more values.")
+    return array
+
+
+def whole(name: str, value: Any, *, at_least: int = 1) -> int:
+    """Return `value` as an int."""
+    is_whole = isinstance(value, int | np.integer) or (
+        isinstance(value, float | np.floating) and float(value).is_integer()
+    )
+    if isinstance(value, bool) or not is_whole or value < at_least:
+        raise InputError(f"{name}={value} is out of range. Use a whole number from {at_least} up.")
+    return int(value)
+
+
+def seed_or_none(seed: Any) -> int | None:
+    """Return a seed that NumPy takes."""
+    return None if seed is None else whole("seed", seed, at_least=0)
+
+
+def suggestion(word: object, options: Iterable[str]) -> str:
+    """Say which of `options` was probably meant, and list them all."""
+    by_lower_case = {option.lower(): option for option in options}
+    if not by_lower_case:
+        return "There are none."
+    close = difflib.get_close_matches(str(word).lower(), by_lower_case, n=1)
+    guess = f"Did you mean {by_lower_case[close[0]]!r}? " if close else ""
+    return f"{guess}Choose from: {', '.join(by_lower_case.values())}."
+
+
+def choice(name: str, value: Any, options: Iterable[str]) -> str:
+    """Return `value` if it is one of `options`."""
+    options = list(options)
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"Unknown {name} {value!r}. {suggestion(value, options)}")
+    return value
+
+
+def fits_in_memory(job: str, n_bytes: float, way_out: str) -> None:
+    """Refuse at once a job that would take over half of this machine's memory."""
+    try:
+        limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2
+    except (AttributeError, ValueError):  # Windows does not say
+        limit = 8e9
+    if n_bytes > limit:
+        raise InputError(
+            f"{job} would need about {n_bytes / 1e9:.3g} GB of memory, and the limit on this "
+            f"machine is {limit / 1e9:.3g} GB. {way_out}"
+        )
+
+
+def settle(instance: object, **fields: Any) -> None:
+    """Store checked values on a frozen dataclass, from its `__post_init__`."""
+    for name, value in fields.items():
+        object.__setattr__(instance, name, value)

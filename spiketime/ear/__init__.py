@@ -1,0 +1,1 @@
+"""From sound to nerve spikes: ear filter, gammatone bank, hair cell and fibres."""

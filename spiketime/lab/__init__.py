@@ -1,0 +1,1 @@
+"""Result files, claims and the search over topologies."""

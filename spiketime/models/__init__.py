@@ -1,0 +1,1 @@
+"""The models: each leads from a sound to a pitch."""

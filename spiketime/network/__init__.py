@@ -1,0 +1,1 @@
+"""Circuits as plain descriptions, and the engines that run them."""

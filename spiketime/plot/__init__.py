@@ -1,0 +1,21 @@
+"""Figures. Most functions draw on an `ax`; those named `..._figure` return a whole one."""
+
+from spiketime.plot.diagrams import circuit_figure, diagram
+from spiketime.plot.look import save, style
+from spiketime.plot.rasters import gate_raster, psth, raster
+from spiketime.plot.shifts import mistuned_figure, output_against_delay, shift_curve
+from spiketime.plot.sounds import waveform
+
+__all__ = [
+    "circuit_figure",
+    "diagram",
+    "gate_raster",
+    "mistuned_figure",
+    "output_against_delay",
+    "psth",
+    "raster",
+    "save",
+    "shift_curve",
+    "style",
+    "waveform",
+]

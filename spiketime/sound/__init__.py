@@ -1,0 +1,1 @@
+"""Sound in pascals, and the stimuli of pitch research."""

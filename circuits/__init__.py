@@ -1,0 +1,1 @@
+"""The circuits that come with spiketime: one TOML file a topology."""

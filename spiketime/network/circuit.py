@@ -1,0 +1,127 @@
+"""What a circuit is: gates, and the delayed pathways between them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from spiketime._units import Quantity
+from spiketime.errors import CircuitError
+from spiketime.network.expression import Linear
+
+NERVE = "nerve"
+OUT = "out"
+# The swept delay and the period of the background: any circuit may be given these two.
+STANDARD_PARAMETERS = ("tau", "T0")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pathway:
+    """A delay line that can veto a gate's input, or is required to let it through."""
+
+    key: str  # where it stands in the file, such as "out.veto[0]"
+    role: str  # "veto" or "require"
+    source: str
+    delay: Linear
+    window: Linear
+    jitter: Linear
+    failure: Linear
+    weight: Linear
+
+
+@dataclass(frozen=True, kw_only=True)
+class Neuron:
+    """A cell with a membrane, in Brian2's notation."""
+
+    name: str
+    equations: str
+    threshold: str
+    reset: str
+    refractory: Linear
+    method: str
+    initial: Mapping[str, str]
+    # For "input", "veto" and "require": the variables that a spike adds to, and how much.
+    effects: Mapping[str, tuple[tuple[str, str], ...]]
+    parameters: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gate:
+    """Passes its input unless a veto is active, if `at_least` required pathways are."""
+
+    input: str
+    pathways: tuple[Pathway, ...]
+    at_least: int
+    neuron: Neuron | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Circuit:
+    """A checked circuit. Get one from `load_circuit` or `parse_circuit`.
+
+    Attributes
+    ----------
+    name, description : str
+    read : {"minimum", "maximum"}
+        Where along `tau` the period is read.
+    text : str
+        The TOML that it was read from.
+    parameters : dict
+        The unit of every parameter that the circuit uses or declares: "s", "V", "" and so on.
+    defaults : dict
+        Their values in SI units, where the file gives one.
+    """
+
+    name: str
+    description: str
+    read: str
+    text: str = field(compare=False)
+    parameters: Mapping[str, str]
+    defaults: Mapping[str, float]
+    gates: Mapping[str, Gate]
+
+    def __repr__(self) -> str:
+        return f"<Circuit {self.name!r}: {', '.join(map(self.describe, self.parameters))}>"
+
+    def describe(self, parameter: str) -> str:
+        """Return a parameter's name, with its default if it has one."""
+        if parameter not in self.defaults:
+            return parameter
+        return f"{parameter} = {Quantity(self.defaults[parameter], self.parameters[parameter])}"
+
+    def uses(self, parameter: str) -> bool:
+        """Return whether any gate or pathway depends on the parameter."""
+        return any(
+            parameter in expression.names
+            for gate in self.gates.values()
+            for _, expression, _ in expressions_of(gate)
+        ) or any(parameter in gate.neuron.parameters for gate in self.gates.values() if gate.neuron)
+
+
+PATHWAY_UNITS = {"delay": "s", "window": "s", "jitter": "s", "failure": "", "weight": ""}
+
+
+def expressions_of(gate: Gate) -> Iterator[tuple[str, Linear, str]]:
+    """Yield the place in the file, the expression and the unit of each of a gate's settings."""
+    for pathway in gate.pathways:
+        for setting, unit in PATHWAY_UNITS.items():
+            yield f"gates.{pathway.key}.{setting}", getattr(pathway, setting), unit
+    if gate.neuron:
+        yield f"neurons.{gate.neuron.name}.refractory", gate.neuron.refractory, "s"
+
+
+def check_ranges(circuit: Circuit, values: Mapping[str, Any]) -> None:
+    """Refuse any setting that `values` make negative, or a probability above 1."""
+    for gate in circuit.gates.values():
+        for place, expression, unit in expressions_of(gate):
+            if not set(expression.names) <= values.keys():
+                continue
+            amounts = expression(values)
+            if amounts.min() < -1e-15:  # T0 - tau may miss 0 by a rounding error
+                raise CircuitError(
+                    f"{place}: {expression.text!r} is negative, "
+                    f"{Quantity(float(amounts.min()), unit)}. Make it 0 or more."
+                )
+            if place.endswith(".failure") and np.any(amounts > 1):
+                raise CircuitError(f"{place}: {amounts.max():g} is no probability. Use 0 to 1.")

@@ -1,0 +1,173 @@
+"""Reading a neuron from a circuit file.
+
+Brian2 evaluates equations as Python and pastes them into C++. So only arithmetic on known names
+gets through, and it is written out afresh from its syntax tree, never passed on as typed.
+"""
+
+import ast
+import re
+from collections.abc import Collection
+
+from spiketime._checks import suggestion
+from spiketime._units import PREFIXES, UNITS, plain
+from spiketime.errors import InputError
+from spiketime.network.circuit import Neuron
+from spiketime.network.expression import NAME
+from spiketime.network.table import Table
+
+ROLES = ("input", "veto", "require")
+KEYS = ["equations", "threshold", "reset", "refractory", "method", "initial"]
+KEYS += [f"on_{role}" for role in ROLES]
+METHODS = ("exponential_euler", "euler", "rk2", "rk4", "exact")
+FUNCTIONS = ("abs", "clip", "cos", "exp", "exprel", "int", "log", "sign", "sin", "sqrt", "tanh")
+MAX_LINE_LENGTH = 400
+
+_BASE_UNITS = [unit.name for symbol, unit in UNITS.items() if symbol]
+_UNIT_NAMES = {prefix + name for prefix in PREFIXES for name in _BASE_UNITS} | {"Hz", "kHz"}
+_UNIT_NAMES |= {prefix + symbol for prefix in "pnum" for symbol in "sVASF"}
+_SYNTAX = (
+    *(ast.Expression, ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.Load),
+    *(ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.UAdd, ast.Not, ast.And, ast.Or),
+    *(ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq),
+)
+_EQUATION = re.compile(
+    rf"(?:d(?P<rate_of>{NAME})\s*/\s*dt|(?P<name>{NAME}))\s*(?:=(?P<value>[^:]+))?"
+    r":(?P<unit>.+?)(?P<flag>\(unless refractory\))?"
+)
+_STATEMENT = re.compile(rf"({NAME})\s*([-+*]?=)(.+)")
+
+
+def read_neuron(name: str, table: Table, parameters: Collection[str]) -> Neuron:
+    """Check one `[neurons.NAME]` table. `parameters` are the names that have a default."""
+    text = table.get("equations", str)
+    with table.blaming("equations"):
+        lines = [_split_equation(line) for line in _lines(text)]
+        code = _Code([line["rate_of"] or line["name"] for line in lines], parameters)
+        equations = "\n".join(map(code.equation, lines))
+
+    text = table.get("threshold", str)
+    with table.blaming("threshold"):
+        threshold = code.arithmetic(text)
+
+    text = table.get("reset", str, "")
+    with table.blaming("reset"):
+        reset = "\n".join(
+            " ".join(parts) for parts in code.statements(text, ("=", "+=", "-=", "*="))
+        )
+
+    effects = {}
+    for role in ROLES:
+        text = table.get(f"on_{role}", str, None if role == "input" else "")
+        with table.blaming(f"on_{role}"):
+            effects[role] = tuple(
+                (variable, amount if operator == "+=" else f"-({amount})")
+                for variable, operator, amount in code.statements(text, ("+=", "-="))
+            )
+
+    initial, values = {}, table.table("initial", code.variables)
+    for variable in values.items:
+        text = values.text_or_number(variable)
+        with values.blaming(variable):
+            initial[variable] = code.arithmetic(text)
+
+    return Neuron(
+        name=name,
+        equations=equations,
+        threshold=threshold,
+        reset=reset,
+        refractory=table.linear("refractory", "s", "0"),
+        method=table.one_of("method", METHODS, METHODS[0]),
+        initial=initial,
+        effects=effects,
+        parameters=tuple(sorted(code.parameters_used)),
+    )
+
+
+def _lines(text: str) -> list[str]:
+    lines = (plain(line.partition("#")[0]) for line in text.splitlines())
+    return [part.strip() for line in lines for part in line.split(";") if part.strip()]
+
+
+def _split_equation(line: str) -> re.Match[str]:
+    match = _EQUATION.fullmatch(line) if len(line) <= MAX_LINE_LENGTH else None
+    if not match or (match["rate_of"] and not match["value"]):
+        raise InputError(
+            f"cannot read {line[:80]!r}. Write one equation a line, with its unit, as in "
+            f'"dv/dt = -v / tau_m : volt", in at most {MAX_LINE_LENGTH} characters.'
+        )
+    return match
+
+
+class _Code:
+    """Checks a neuron's expressions against its names, and notes the parameters that they use."""
+
+    def __init__(self, variables: list[str], parameters: Collection[str]) -> None:
+        if not variables:
+            raise InputError('there are none. Add one, such as "dv/dt = -v / tau_m : volt".')
+        if twice := [name for name in variables if name in parameters]:
+            raise InputError(f"{twice[0]!r} is both a variable and a parameter. Rename one.")
+        self.variables, self._parameters = variables, parameters
+        self.parameters_used: set[str] = set()
+
+    def equation(self, line: re.Match[str]) -> str:
+        left = f"d{line['rate_of']}/dt" if line["rate_of"] else line["name"]
+        right = f" = {self.arithmetic(line['value'])}" if line["value"] else ""
+        unit = _rewritten(line["unit"], [*_BASE_UNITS, "Hz"], ())
+        return f"{left}{right} : {unit} {line['flag'] or ''}".strip()
+
+    def statements(self, text: str, operators: tuple[str, ...]) -> list[tuple[str, str, str]]:
+        statements = []
+        for line in _lines(text):
+            match = _STATEMENT.fullmatch(line)
+            if not match or match[2] not in operators:
+                raise InputError(f'cannot read {line!r}. Write "variable {operators[0]} value".')
+            if match[1] not in self.variables:
+                hint = suggestion(match[1], self.variables)
+                raise InputError(f"{match[1]!r} is not a variable of the equations. {hint}")
+            statements.append((match[1], match[2], self.arithmetic(match[3])))
+        return statements
+
+    def arithmetic(self, text: str) -> str:
+        code = _rewritten(text, [*self.variables, *self._parameters], _UNIT_NAMES)
+        self.parameters_used |= set(re.findall(rf"\b{NAME}", code)) & set(self._parameters)
+        return code
+
+
+def _rewritten(text: str, names: list[str], units: Collection[str]) -> str:
+    """Return `text` written out from its syntax tree, if it is plain arithmetic on `names`."""
+    text = plain(text)
+    try:
+        if len(text) > MAX_LINE_LENGTH:
+            raise ValueError
+        tree = ast.parse(text, mode="eval")
+    except (SyntaxError, ValueError):
+        raise InputError(
+            f"cannot read {text[:80]!r}. Write arithmetic in at most {MAX_LINE_LENGTH} "
+            'characters, with a star before each unit, as in "-60*mV".'
+        ) from None
+    called = [node.func for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            known = list(FUNCTIONS) if node in called else names
+            if node.id not in known and (node in called or node.id not in units):
+                raise InputError(f"unknown name {node.id!r}. {suggestion(node.id, known)}")
+        elif not _is_arithmetic(node):
+            raise InputError(
+                f"{text!r} is not plain arithmetic. Use numbers, names, + - * /, ** with a number "
+                f"up to 16, comparisons and the functions {', '.join(FUNCTIONS)}."
+            )
+    return ast.unparse(tree)
+
+
+def _is_arithmetic(node: ast.AST) -> bool:
+    if isinstance(node, ast.Constant):
+        return type(node.value) in (int, float)
+    if isinstance(node, ast.Call):
+        return isinstance(node.func, ast.Name)
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
+        # SymPy would work out a tower of powers exactly, however long that takes.
+        power = node.right.operand if isinstance(node.right, ast.UnaryOp) else node.right
+        value = power.value if isinstance(power, ast.Constant) else None
+        nested = any(isinstance(inner, ast.Pow) for inner in ast.walk(node.left))
+        return isinstance(value, int | float) and value <= 16 and not nested
+    return isinstance(node, _SYNTAX)

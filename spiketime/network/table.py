@@ -1,0 +1,71 @@
+"""Reading a TOML table so that every complaint names its key."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from spiketime._checks import suggestion
+from spiketime.errors import CircuitError, InputError
+from spiketime.network.expression import Linear, parse_linear
+
+_KINDS = {str: "text in quotes", int: "a whole number", dict: "a table", list: "a list in [ ]"}
+
+
+class Table:
+    """A table, where it stands in the file, and the keys that it may have."""
+
+    def __init__(self, items: Any, place: str, keys: Iterable[str] | None = None) -> None:
+        self.place = place
+        if not isinstance(items, dict):
+            raise CircuitError(f"{place}: {items!r} is not a table. Write it in {{ }}.")
+        self.items: dict[str, Any] = items
+        if keys is not None:
+            keys = list(keys)
+            for key in items:
+                if key not in keys:
+                    raise self.error(key, f"unknown key. {suggestion(key, keys)}")
+
+    def where(self, key: str) -> str:
+        return f"{self.place}.{key}" if self.place else key
+
+    def error(self, key: str, message: str) -> CircuitError:
+        return CircuitError(f"{self.where(key)}: {message}")
+
+    @contextmanager
+    def blaming(self, key: str) -> Iterator[None]:
+        """Put the key in front of any input error."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(key, str(error)) from None
+
+    def get(self, key: str, kind: type, default: Any = None) -> Any:
+        """Return a value of the given type. With no default, the key must be there."""
+        if key not in self.items:
+            if default is None:
+                raise self.error(key, f"missing. Add it, as {_KINDS[kind]}.")
+            return default
+        if type(self.items[key]) is not kind:
+            raise self.error(key, f"{self.items[key]!r} is not {_KINDS[kind]}. Make it so.")
+        return self.items[key]
+
+    def table(self, key: str, keys: Iterable[str] | None = None) -> "Table":
+        return Table(self.get(key, dict, {}), self.where(key), keys)
+
+    def one_of(self, key: str, options: Iterable[str], default: str | None = None) -> str:
+        options = list(options)
+        value: str = self.get(key, str, default)
+        if value not in options:
+            raise self.error(key, f"unknown value {value!r}. {suggestion(value, options)}")
+        return value
+
+    def text_or_number(self, key: str, default: str | None = None) -> str:
+        if type(self.items.get(key)) in (int, float):
+            return repr(self.items[key])
+        text: str = self.get(key, str, default)
+        return text
+
+    def linear(self, key: str, unit: str, default: str | None = None) -> Linear:
+        text = self.text_or_number(key, default)
+        with self.blaming(key):
+            return parse_linear(text, unit)

@@ -1,0 +1,188 @@
+"""What the commands share: options, error handling, tables, JSON and progress bars."""
+
+import functools
+import json
+import math
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from spiketime.errors import InputError, SpiketimeError, SpiketimeWarning
+
+RESULTS = Path("results")
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the files.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+Formats = Annotated[
+    str, typer.Option("--format", metavar="LIST", help="Figure formats: png, svg, pdf, or several.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A circuit parameter, as in window0=110us."),
+]
+Channel = Annotated[
+    int | None, typer.Option(help="The file's channel, from 0.  [default: the strongest]")
+]
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Make a command answer bad input with one message and exit status 2."""
+
+    @functools.wraps(command)
+    def wrapper(*arguments: Any, **options: Any) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", SpiketimeWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            try:
+                return command(*arguments, **options)
+            except SpiketimeError as error:
+                say(f"Error: {error}")
+            except MemoryError:
+                say("Error: out of memory. Use fewer trials, fibres or channels.")
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                say(f"Error: {error}. Check the path, its permissions and the free space.")
+        raise typer.Exit(2)
+
+    return wrapper
+
+
+def say(text: str) -> None:
+    """Tell the user something, on standard error."""
+    print(text, file=sys.stderr)
+
+
+def writable(folder: Path) -> Path:
+    """Make the output folder now, so that a long run cannot end with nowhere to go."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"Cannot write in {folder}: {error.strerror}. Change --out.") from None
+    return folder
+
+
+def numbers_in(option: str, text: str) -> list[float]:
+    """Read a list such as "-4,4"."""
+    try:
+        return [float(item.replace("\N{MINUS SIGN}", "-")) for item in text.split(",")]
+    except ValueError:
+        raise InputError(f"Cannot read {option}={text}. Write numbers as in -4,0.5,4.") from None
+
+
+def settings_in(items: Iterable[str] | None) -> dict[str, str]:
+    """Read the values of `--set`."""
+    pairs = [item.partition("=") for item in items or ()]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise InputError(f"Cannot read --set {name}. Write it as in --set window0=110us.")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+def formats_in(text: str) -> list[str]:
+    """Read the value of `--format`."""
+    from spiketime._checks import choice
+
+    kinds = (item.strip(" .").lower() for item in text.split(","))
+    return [choice("figure format", kind, ("png", "svg", "pdf")) for kind in kinds]
+
+
+def save_figure(figure: Any, stem: Path, formats: Iterable[str]) -> list[Path]:
+    from spiketime import plot
+
+    return [plot.save(figure, stem.with_name(f"{stem.name}.{kind}")) for kind in formats]
+
+
+def describe_audio(file: Any, level_given: bool) -> dict[str, Any]:
+    """Say what was assumed about an audio file, and return it for JSON."""
+    channel = f"channel {file.channel} of {file.n_channels}, " if file.n_channels > 1 else ""
+    assumed = "" if level_given else " (assumed; set it with --level)"
+    say(
+        f"{file.path}: {file.duration_s:.3g} s at {file.rate_hz:g} Hz, {channel}"
+        f"level {file.level_db:g} dB SPL{assumed}."
+    )
+    names = ("duration_s", "rate_hz", "channel", "level_db")
+    return {"file": str(file.path)} | {name: getattr(file, name) for name in names}
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the fraction done. The bar appears when it is first called."""
+    from rich import progress
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    bar = progress.Progress(*columns, console=_console(stderr=True), redirect_stdout=False)
+    task = bar.add_task(description, total=1)
+
+    def update(fraction: float) -> None:
+        bar.start()
+        bar.update(task, completed=fraction)
+
+    try:
+        yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def print_table(title: str, columns: Mapping[str, Sequence[Any]], digits: int = 2) -> None:
+    """Print columns; numbers are set to the right, and a missing one as a dash."""
+    from rich import box
+    from rich.table import Table
+
+    def cell(value: Any) -> str:
+        if isinstance(value, float):
+            return f"{value:z.{digits}f}" if math.isfinite(value) else "-"
+        return str(value)
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for heading, values in columns.items():
+        is_text = len(values) and isinstance(values[0], str)
+        table.add_column(heading, justify="left" if is_text else "right", overflow="fold")
+    for values in zip(*columns.values(), strict=True):
+        table.add_row(*map(cell, values))
+    print(f"{title}\n")
+    _console().print(table)
+    print()
+
+
+def report(as_json: bool, content: Mapping[str, Any], files: Sequence[Path]) -> None:
+    """End a command: print its JSON, or say where its files are."""
+    if as_json:
+        print(json.dumps(_plain({**content, "files": list(map(str, files))}), allow_nan=False))
+    elif len(files) > 6:
+        print(f"Saved {len(files)} files, among them {files[0]}")
+    elif files:
+        print("Saved " + ", ".join(map(str, files)))
+
+
+def _console(stderr: bool = False) -> Any:
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal and not stderr:
+        console.width = 200  # a file has no edge to wrap at
+    return console
+
+
+def _plain(value: Any) -> Any:
+    """Return `value` as strict JSON can hold it: NaN becomes null."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,90 @@
+"""`spiketime mistuned`"""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from spiketime.cli import common
+from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed, Settings
+
+_HEADINGS = {
+    "mistuning_pct": "mistuning",
+    "shift_pct": "shift",
+    "sem_pct": "s.e.",
+    "shift_over_k_pct": "shift / k",
+    "sem_over_k_pct": "s.e. / k",
+    "spinet_shift_pct": "SPINET",
+}
+
+
+def mistuned(
+    partial: Annotated[int, Option(help="The harmonic that is mistuned.")] = 5,
+    f0: Annotated[float, Option(help="The fundamental, in Hz.")] = 200,
+    mistuning: Annotated[
+        str, Option(metavar="LIST", help="In per cent, as in --mistuning=-4,4.")
+    ] = "-8,-4,-2,-1,-0.5,0,0.5,1,2,4,8",
+    level: Annotated[float, Option(help="Of each partial, in dB SPL.")] = 40,
+    partials: Annotated[int, Option(help="How many harmonics the complex has.")] = 16,
+    duration: Annotated[float, Option(help="Of the sound, in seconds.")] = 0.1,
+    circuit: Annotated[str, Option(help="A shipped name, or a TOML file.")] = "three-pathway",
+    settings: Settings = None,
+    engine: Annotated[str, Option(help="brian2, event or expected.")] = "brian2",
+    target: Annotated[str, Option(help="For brian2: numpy, cython or cpp_standalone.")] = "numpy",
+    fibres: Annotated[int, Option(help="How many are pooled.")] = 100,
+    cf: Annotated[float | None, Option(help="In Hz.  [default: the partial's, in tune]")] = None,
+    dt: Annotated[float, Option(help="The longest time step, in seconds.")] = 1e-5,
+    valley: Annotated[int, Option(help="Read the pitch at this multiple of the period.")] = 1,
+    k: Annotated[float, Option("--k", help="Divisor of the shift; the paper fitted 8.")] = 8,
+    trials: Annotated[int, Option(help="For each mistuning.")] = 10,
+    seed: Seed = 1,
+    formats: Formats = "png",
+    out: Out = RESULTS,
+    as_json: Json = False,
+) -> None:
+    """Measure the pitch shift of a mistuned partial."""
+    import spiketime as st
+    from spiketime.lab.results import write_csv
+
+    kinds, stem = common.formats_in(formats), common.writable(out) / "mistuned"
+    with common.progress_bar(f"Running on {engine}") as progress:
+        data = st.mistuned(
+            circuit,
+            mistuning_pct=common.numbers_in("--mistuning", mistuning),
+            trials=trials,
+            seed=seed,
+            engine=engine,
+            target=target,
+            parameters=common.settings_in(settings),
+            k=k,
+            progress=progress,
+            partial=partial,
+            f0_hz=f0,
+            n_partials=partials,
+            level_db=level,
+            duration_s=duration,
+            fibres=fibres,
+            cf_hz=cf,
+            dt_s=dt,
+            valley=valley,
+        )
+    columns = {name: data[name].values.tolist() for name in _HEADINGS}
+    files = [write_csv(stem.with_suffix(".csv"), columns), st.save(data, stem.with_suffix(".nc"))]
+    if not as_json:
+        _print(data, columns)
+    files += common.save_figure(st.plot.mistuned_figure(data), stem, kinds)
+    common.report(as_json, {**columns, "settings": data.attrs}, files)
+
+
+def _print(data: Any, columns: dict[str, list[float]]) -> None:
+    about = data.attrs
+    trials = "no noise" if about["engine"] == "expected" else f"{about['trials']} trials"
+    common.print_table(
+        f"Partial {about['partial']} of {about['f0_hz']:g} Hz; circuit {about['circuit']}; "
+        f"{trials}. In % of {about['partial'] * about['f0_hz']:g} Hz:",
+        {_HEADINGS[name]: values for name, values in columns.items()},
+    )
+    print(f"k = {about['k']:g} is a fitted divisor. SPINET's shift is relative to the tone alone.")
+    windows_us = [f"{1e6 * data['window_s'].sel(pathway=x).max():.4g}" for x in data["pathway"]]
+    if set(windows_us) != {"0"}:
+        step_us = 1e6 * about["step_s"]
+        print(f"Steps of {step_us:.4g} us gave windows of {', '.join(windows_us)} us.")

@@ -1,0 +1,85 @@
+"""How figures look, and saving them."""
+
+import string
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from spiketime._checks import choice
+from spiketime._files import PathLike, atomic
+
+# The palette of Okabe & Ito, which stays distinct under the common colour blindnesses.
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#8C8C8C"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK)
+MARKERS = ("o", "s", "^", "v", "D", "P", "X")
+FORMATS = ("png", "svg", "pdf")
+PAGE_WIDTH_IN = 7.0  # two columns of a journal
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),  # type: ignore[attr-defined]
+    "figure.titlesize": 9.5,
+    "legend.fontsize": 7,
+    "legend.title_fontsize": 7,
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.2,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    "svg.fonttype": "none",
+    "svg.hashsalt": "spiketime",
+}
+_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def style() -> AbstractContextManager[None]:
+    """Return a context in which new figures get the house style, sized for a journal page."""
+    return mpl.rc_context(_SETTINGS)
+
+
+def new_figure(height_in: float, width_in: float = PAGE_WIDTH_IN) -> Figure:
+    """Return a figure that pyplot knows nothing of, so it needs no screen and no closing."""
+    return Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+def axes_or_current(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.gca()
+
+
+def letter(axes: Iterable[Axes]) -> None:
+    """Put (a), (b) and so on before the panels' titles."""
+    for mark, ax in zip(string.ascii_lowercase, axes, strict=False):
+        ax.set_title(f"({mark}) {ax.get_title('left')}", loc="left", parse_math=False)
+
+
+def log_axis(axis: Any, ticks: Iterable[float]) -> None:
+    """Make an axis logarithmic, with plain numbers at the given ticks only."""
+    getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
+    axis.set_major_locator(mpl.ticker.FixedLocator(list(ticks)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(mpl.ticker.NullLocator())
+
+
+def save(figure: Figure, path: PathLike, *, dpi: float = 300) -> Path:
+    """Save a figure as PNG, SVG or PDF, with its text kept as text."""
+    kind = choice("figure format", Path(path).suffix[1:].lower(), FORMATS)
+    with style(), atomic(path) as scratch:
+        figure.savefig(scratch, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+    return Path(path)

@@ -1,0 +1,119 @@
+"""Drawing the pitch shift of a mistuned partial, and where it comes from."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from spiketime.models.mistuned import model_in
+from spiketime.plot.look import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    axes_or_current,
+    letter,
+    new_figure,
+    style,
+)
+from spiketime.plot.rasters import raster
+
+_SHOWN_PCT = 4  # the mistuning that illustrates the stimulus and the spikes
+
+
+def shift_curve(data: xr.Dataset, ax: Axes | None = None, *, k: float = 1, **line: Any) -> Axes:
+    """Draw `shift_pct`, over `k`, against `mistuning_pct`, with bars of one standard error.
+
+    Further keywords go to Matplotlib's `errorbar`.
+    """
+    ax = axes_or_current(ax)
+    data = data.sortby("mistuning_pct")
+    if not ax.has_data():
+        for origin_line in (ax.axhline, ax.axvline):
+            origin_line(0, color=GREY, linewidth=0.4, zorder=0)
+    sem = np.nan_to_num(data["sem_pct"].values) / k if "sem_pct" in data else None
+    line = {"marker": "o", "elinewidth": 0.7, **line}
+    ax.errorbar(data["mistuning_pct"].values, data["shift_pct"].values / k, sem, **line)
+    ax.set(xlabel="Mistuning (%)", ylabel="Pitch shift (%)")
+    if np.ptp(data["mistuning_pct"].values) == 16:
+        ax.xaxis.get_major_locator().set_params(nbins=5, steps=[1, 2, 4, 10])  # type: ignore[call-arg]
+    return ax
+
+
+def output_against_delay(data: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw a result of `mistuned` at the mistunings nearest -4, 0 and 4 %.
+
+    Dotted lines are the true periods; dots are the periods read, on average.
+    """
+    ax, model = axes_or_current(ax), model_in(data)
+    data = data.sortby("mistuning_pct")
+    shown = data["mistuning_pct"].sel(mistuning_pct=[-_SHOWN_PCT, 0, _SHOWN_PCT], method="nearest")
+    for pct, color in zip(dict.fromkeys(shown.values), (GREEN, BLACK, RED), strict=False):
+        one = data.sel(mistuning_pct=pct)
+        taus_s, counts = model.smoothed(one["counts"].mean("trial").values, data["tau"].values)
+        true_hz = float(model.frequency_hz(pct))
+        read_s = model.valley / (true_hz + one["shift_pct"].item() / 100 * model.nominal_hz)
+        ax.plot(
+            1e3 * taus_s,
+            counts,
+            color=color,
+            label=f"{pct:+g} %".replace("-", "\N{MINUS SIGN}") if pct else "0 %",
+        )
+        ax.plot(1e3 * read_s, np.interp(read_s, taus_s, counts), "o", color=color)
+        ax.axvline(
+            1e3 * model.valley / true_hz, color=color, linestyle=":", linewidth=0.7, ymax=0.8
+        )
+    low, high = ax.get_ylim()
+    ax.set(xlabel="Delay τ (ms)", ylabel="Output (spikes)", ylim=(low, high + (high - low) / 4))
+    ax.legend(loc="upper center", ncols=3, handlelength=0.9, columnspacing=0.7, handletextpad=0.3)
+    return ax
+
+
+def mistuned_figure(data: xr.Dataset) -> Figure:
+    """Draw a whole result of `mistuned`: stimulus, spikes, output against delay, and shifts."""
+    model, k = model_in(data), data.attrs["k"]
+    mistunings = data["mistuning_pct"].values
+    pct = mistunings[abs(mistunings - _SHOWN_PCT).argmin()]
+    spikes = model.spikes([pct], trials=1, seed=int(data.attrs["seed"]))
+    spikes = spikes.between(0, min(spikes.duration_s, 25 / model.nominal_hz))
+
+    with style():
+        figure = new_figure(4.6)
+        axes = figure.subplot_mosaic("abb;cde")
+        in_tune_hz = np.delete(np.arange(1, model.n_partials + 1), model.partial - 1) * model.f0_hz
+        floor_db = min(0, model.level_db - 10)
+        for hz, color, label in (
+            (in_tune_hz, GREY, "in tune"),
+            (model.frequency_hz(pct), RED, f"partial {model.partial}, {pct:+g} %"),
+        ):
+            axes["a"].vlines(hz / 1e3, floor_db, model.level_db, color=color, label=label)
+        top_db = model.level_db + 0.4 * (model.level_db - floor_db)
+        axes["a"].set(title="Stimulus", xlabel="Frequency (kHz)", ylabel="Level (dB SPL)")
+        axes["a"].set(xlim=(0, None), ylim=(floor_db, top_db))
+        axes["a"].legend(loc="upper right", borderaxespad=0)
+
+        raster(spikes, axes["b"], start_s=model.discard_s)
+        axes["b"].set_title(f"Nerve fibres at CF {model.cf_hz or model.nominal_hz:g} Hz")
+        output_against_delay(data, axes["c"]).set_title("Output (dotted: true period)")
+        shift_curve(data, axes["d"], color=BLUE).set_title("Shift in the circuit")
+        shift_curve(data, axes["e"], k=k, color=BLUE, label=f"circuit / k (k = {k:g}, fitted)")
+        if "spinet_shift_pct" in data:
+            spinet = data[["spinet_shift_pct"]].rename(spinet_shift_pct="shift_pct")
+            shift_curve(spinet, axes["e"], color=ORANGE, marker="s", linestyle="--", label="SPINET")
+        low, high = axes["e"].get_ylim()
+        axes["e"].set(title="Both models", ylim=(low, high + 0.3 * (high - low)))
+        axes["e"].legend(
+            loc="upper left", borderaxespad=0, frameon=True, edgecolor="none", framealpha=1
+        )
+        letter(axes.values())
+        trials = data.attrs["trials"]
+        noise = "expected values" if data.attrs["engine"] == "expected" else f"{trials} trials"
+        figure.suptitle(
+            f"Partial {model.partial} of {model.f0_hz:g} Hz in the circuit "
+            f"{data.attrs['circuit']}, {noise}"
+        )
+    return figure

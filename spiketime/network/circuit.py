@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,7 @@ class Circuit:
     name: str
     description: str
     read: str
+    _states_read: bool = field(compare=False)  # False: `read` is only the default
     text: str = field(compare=False)
     parameters: Mapping[str, str]
     defaults: Mapping[str, float]
@@ -90,13 +92,30 @@ class Circuit:
             return parameter
         return f"{parameter} = {Quantity(self.defaults[parameter], self.parameters[parameter])}"
 
+    @property
+    def has_membrane(self) -> bool:
+        return any(gate.neuron for gate in self.gates.values())
+
+    @property
+    def quickest_engine(self) -> str:
+        """The faster of the engines that can count this circuit's spikes."""
+        return "brian2" if self.has_membrane else "event"
+
     def uses(self, parameter: str) -> bool:
         """Return whether any gate or pathway depends on the parameter."""
-        return any(
-            parameter in expression.names
-            for gate in self.gates.values()
-            for _, expression, _ in expressions_of(gate)
-        ) or any(parameter in gate.neuron.parameters for gate in self.gates.values() if gate.neuron)
+        return any(name == parameter for _, name in self._uses)
+
+    @cached_property
+    def _uses(self) -> list[tuple[str, str]]:
+        """Each place in the file that names a parameter, and that parameter."""
+        uses = []
+        for gate in self.gates.values():
+            uses += [
+                (place, name) for place, each, _ in expressions_of(gate) for name in each.names
+            ]
+            if gate.neuron:
+                uses += [(f"neurons.{gate.neuron.name}", name) for name in gate.neuron.parameters]
+        return uses
 
 
 PATHWAY_UNITS = {"delay": "s", "window": "s", "jitter": "s", "failure": "", "weight": ""}
@@ -115,7 +134,7 @@ def check_ranges(circuit: Circuit, values: Mapping[str, Any]) -> None:
     """Refuse any setting that `values` make negative, or a probability above 1."""
     for gate in circuit.gates.values():
         for place, expression, unit in expressions_of(gate):
-            if not set(expression.names) <= values.keys():
+            if not expression or not set(expression.names) <= values.keys():
                 continue
             amounts = expression(values)
             if amounts.min() < -1e-15:  # T0 - tau may miss 0 by a rounding error

@@ -100,6 +100,7 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
         name=name,
         description=top.get("description", str, ""),
         read=top.one_of("read", ("minimum", "maximum"), "minimum"),
+        _states_read="read" in items,
         text=text,
         parameters=_units(gates, defaults),
         defaults={each: default.value for each, default in defaults.items()},

@@ -18,7 +18,7 @@ from spiketime._checks import Floats, Ints, fits_in_memory
 from spiketime.errors import CircuitError
 from spiketime.network.circuit import OUT
 from spiketime.network.plan import AxonNode, Plan
-from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.spikes import Spikes, steps_in, steps_of
 
 Words = NDArray[np.uint64]
 Bools = NDArray[np.bool_]
@@ -38,11 +38,12 @@ class _Wiring(NamedTuple):
     draws: Floats  # (axons, 2, channels, steps)
 
 
-def pack(spikes: Spikes, plan: Plan) -> Words:
+def pack(spikes: Spikes, dt_s: float) -> Words:
     """Return the count in each step as bits, shape (channels, binary digits, words)."""
-    steps, n_digits = plan.steps_of(spikes), 4
+    steps, n_digits = steps_of(spikes, dt_s), 4
+    n_words = steps_in(spikes.duration_s, dt_s) // 64 + 1
     while True:
-        digits = np.zeros((spikes.n_channels, n_digits, plan.n_steps // 64 + 1), np.uint64)
+        digits = np.zeros((spikes.n_channels, n_digits, n_words), np.uint64)
         if _pack(steps, spikes.cells, spikes.cells_per_channel, digits):
             in_use = np.flatnonzero(digits.any(axis=(0, 2))).max(initial=0) + 1
             return np.ascontiguousarray(digits[:, :in_use])
@@ -56,10 +57,10 @@ def count(plan: Plan, digits: Words) -> Ints:
 
 def run(plan: Plan, spikes: Spikes, record: bool) -> tuple[Ints, Mapping[str, Spikes]]:
     """Return the counts and, if asked, the spikes that each gate passed."""
-    counts, masks = _simulate(plan, pack(spikes, plan), record)
+    counts, masks = _simulate(plan, pack(spikes, plan.dt_s), record)
     if not record:
         return counts, {}
-    steps, channels = plan.steps_of(spikes), spikes.channels
+    steps, channels = steps_of(spikes, plan.dt_s), spikes.channels
     bits = _ONE << (steps % 64).astype(np.uint64)
     return counts, {
         name: spikes.where(masks[channels, plan.order.index(name), steps // 64] & bits)

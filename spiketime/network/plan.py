@@ -14,7 +14,7 @@ from spiketime._units import Quantity
 from spiketime.errors import CircuitError, InputError, SpiketimeWarning
 from spiketime.network.circuit import NERVE, Circuit, Neuron, Pathway
 from spiketime.network.conditions import Conditions
-from spiketime.spikes.spikes import Spikes, step_of, steps_in
+from spiketime.spikes.spikes import steps_in
 
 DT_S = 1e-5
 JITTER_CUT_OFF = 4.0  # standard deviations
@@ -116,10 +116,6 @@ class Plan:
             direct = Link(gate.input, "input", _ZERO, _ZERO)
             self.nodes[name] = GateNode((direct, *links), gate.at_least, gate.neuron)
         self.lags, self.order, self.has_loop = _schedule(self.nodes, circuit.name)
-
-    def steps_of(self, spikes: Spikes) -> Ints:
-        """Return the step of each spike."""
-        return np.minimum(step_of(spikes.times_s, self.dt_s), self.n_steps - 1)
 
     @cached_property
     def bin_edges(self) -> Ints:

@@ -13,7 +13,7 @@ from spiketime.network.circuit import NERVE, OUT, Circuit
 from spiketime.network.circuit_file import parse_circuit
 from spiketime.network.conditions import CHANNEL
 from spiketime.network.plan import Plan
-from spiketime.spikes.spikes import Spikes, step_of
+from spiketime.spikes.spikes import Spikes, steps_of
 
 _SPIKE_FIELDS = ("times_s", "cells")
 
@@ -84,9 +84,7 @@ class Result:
         offered = self.passed(self.circuit.gates[gate].input)
         # One number orders spikes by cell, then step.
         span = int(offered.duration_s / self.dt_s) + 2
-        inputs, outputs = (
-            x.cells * span + step_of(x.times_s, self.dt_s) for x in (offered, passed)
-        )
+        inputs, outputs = (x.cells * span + steps_of(x, self.dt_s) for x in (offered, passed))
         moments = np.unique(inputs)
         causes = np.searchsorted(moments, outputs, side="right") - 1
         outputs, causes = outputs[causes >= 0], moments[causes[causes >= 0]]

@@ -225,10 +225,11 @@ def in_succession(pieces: Iterable[Spikes]) -> Spikes:
     )
 
 
-def step_of(times_s: ArrayLike, dt_s: float) -> Ints:
-    """Return the step that each time falls in. A time on an edge opens the later step."""
+def steps_of(spikes: Spikes, dt_s: float) -> Ints:
+    """Return the step that each spike falls in. A time on an edge opens the later step."""
     # The margins forgive the rounding in times such as 3 * 1e-5.
-    return (np.asarray(times_s) * ((1 + 1e-15) / dt_s) + 1e-9).astype(np.int64)
+    steps = (spikes.times_s * ((1 + 1e-15) / dt_s) + 1e-9).astype(np.int64)
+    return np.minimum(steps, steps_in(spikes.duration_s, dt_s) - 1, out=steps)
 
 
 def steps_in(duration_s: float, dt_s: float) -> int:

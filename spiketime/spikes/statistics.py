@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from spiketime._checks import Floats, number
-from spiketime.spikes.spikes import Spikes, step_of, steps_in
+from spiketime.spikes.spikes import Spikes, steps_in, steps_of
 
 
 def psth(spikes: Spikes, *, bin_s: float = 1e-4) -> xr.DataArray:
@@ -12,7 +12,7 @@ def psth(spikes: Spikes, *, bin_s: float = 1e-4) -> xr.DataArray:
     bin_s = number("bin_s", bin_s, "s", at_least=spikes.duration_s / 1e8)
     n_bins = steps_in(spikes.duration_s, bin_s)
     edges_s = np.minimum(np.arange(n_bins + 1) * bin_s, spikes.duration_s)
-    counts = np.bincount(np.minimum(step_of(spikes.times_s, bin_s), n_bins - 1), minlength=n_bins)
+    counts = np.bincount(steps_of(spikes, bin_s), minlength=n_bins)
     return xr.DataArray(
         counts / np.diff(edges_s) / spikes.n_cells,
         coords={"time_s": (edges_s[:-1] + edges_s[1:]) / 2},

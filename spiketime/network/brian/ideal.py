@@ -9,12 +9,12 @@ from spiketime._checks import Ints
 from spiketime.network.brian.parts import Parts, Phase
 from spiketime.network.circuit import NERVE
 from spiketime.network.plan import AxonNode, GateNode
-from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.spikes import Spikes, steps_of
 
 
 def add_nerve(parts: Parts, spikes: Spikes) -> Ints:
     """Add the spike generator and the pools that it feeds; return each generator's cell."""
-    steps = parts.plan.steps_of(spikes)
+    steps = steps_of(spikes, parts.plan.dt_s)
     _, crowding = np.unique(spikes.channels * parts.plan.n_steps + steps, return_counts=True)
     parts.most_in_a_step[NERVE] = int(crowding.max(initial=1))
     neurons, cell_of = _one_spike_a_step(spikes, steps)

@@ -25,7 +25,7 @@ def add_membranes(parts: Parts, name: str, neuron: Neuron) -> None:
         len(group) * parts.fibres,
         "\n".join([neuron.equations, *declarations]),
         threshold=neuron.threshold,
-        reset=neuron.reset or None,
+        reset=neuron.reset,
         refractory="refractory_time",
         method=neuron.method,
         namespace={

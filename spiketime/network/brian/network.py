@@ -13,7 +13,7 @@ from spiketime.network.brian.parts import Parts, Phase
 from spiketime.network.circuit import NERVE, OUT
 from spiketime.network.plan import AxonNode, Plan
 from spiketime.network.result import Result, result_of
-from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.spikes import Spikes, steps_of
 
 
 class CircuitNetwork:
@@ -96,7 +96,7 @@ class CircuitNetwork:
         if gate.neuron:
             return self._spikes._with(times_s=steps * plan.dt_s, cells=neurons, _origins=None)
         offered = upstream.get(gate.input, self._spikes)
-        moments = offered.channels * plan.n_steps + plan.steps_of(offered)
+        moments = offered.channels * plan.n_steps + steps_of(offered, plan.dt_s)
         return offered.where(np.isin(moments, neurons * plan.n_steps + steps))
 
 

@@ -177,7 +177,7 @@ class Parts:
         variables: list[str],
         threshold: str,
         turn: tuple[str, Phase],
-        reset: str | None = None,
+        reset: str = "",
     ) -> Any:
         model = "\n".join(["arrived : integer", *variables])
         group = self.make(

@@ -3,12 +3,14 @@
 from spiketime.plot.diagrams import circuit_figure, diagram
 from spiketime.plot.look import save, style
 from spiketime.plot.rasters import gate_raster, psth, raster
+from spiketime.plot.search import explore_figure
 from spiketime.plot.shifts import mistuned_figure, output_against_delay, shift_curve
 from spiketime.plot.sounds import waveform
 
 __all__ = [
     "circuit_figure",
     "diagram",
+    "explore_figure",
     "gate_raster",
     "mistuned_figure",
     "output_against_delay",

@@ -39,9 +39,19 @@ def shift_curve(data: xr.Dataset, ax: Axes | None = None, *, k: float = 1, **lin
     line = {"marker": "o", "elinewidth": 0.7, **line}
     ax.errorbar(data["mistuning_pct"].values, data["shift_pct"].values / k, sem, **line)
     ax.set(xlabel="Mistuning (%)", ylabel="Pitch shift (%)")
-    if np.ptp(data["mistuning_pct"].values) == 16:
+    if abs(data["mistuning_pct"]).max() == 8:
         ax.xaxis.get_major_locator().set_params(nbins=5, steps=[1, 2, 4, 10])  # type: ignore[call-arg]
     return ax
+
+
+def listener_points(data: xr.Dataset, ax: Axes) -> None:
+    """Draw the points that `fit_k` added, if it did."""
+    theirs = {
+        name: str(name).removeprefix("listener_") for name in data if "point" in data[name].dims
+    }
+    if theirs:
+        points = xr.Dataset({new: ("point", data[old].values) for old, new in theirs.items()})
+        shift_curve(points, ax, color=BLACK, linestyle="none", marker="D", label="your listeners")
 
 
 def output_against_delay(data: xr.Dataset, ax: Axes | None = None) -> Axes:
@@ -100,10 +110,11 @@ def mistuned_figure(data: xr.Dataset) -> Figure:
         axes["b"].set_title(f"Nerve fibres at CF {model.cf_hz or model.nominal_hz:g} Hz")
         output_against_delay(data, axes["c"]).set_title("Output (dotted: true period)")
         shift_curve(data, axes["d"], color=BLUE).set_title("Shift in the circuit")
-        shift_curve(data, axes["e"], k=k, color=BLUE, label=f"circuit / k (k = {k:g}, fitted)")
+        shift_curve(data, axes["e"], k=k, color=BLUE, label=f"circuit / k (k = {k:.3g}, fitted)")
         if "spinet_shift_pct" in data:
             spinet = data[["spinet_shift_pct"]].rename(spinet_shift_pct="shift_pct")
             shift_curve(spinet, axes["e"], color=ORANGE, marker="s", linestyle="--", label="SPINET")
+        listener_points(data, axes["e"])
         low, high = axes["e"].get_ylim()
         axes["e"].set(title="Both models", ylim=(low, high + 0.3 * (high - low)))
         axes["e"].legend(

@@ -33,7 +33,11 @@ _PUBLIC = {
     "models.mistuned": "mistuned",
     "models.partial": "MistunedPartial",
     "models.spinet": "Spinet",
+    "lab.explore": "explore",
+    "lab.points": "fit_k read_points",
     "lab.results": "load save",
+    "lab.topologies": "topologies",
+    "experiments.catalogue": "list_experiments reproduce",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOMES)

@@ -9,7 +9,7 @@ import gc
 import typer
 
 from spiketime import __version__
-from spiketime.cli import mistuned, raster
+from spiketime.cli import circuits, explore, mistuned, raster, reproduce
 from spiketime.cli.common import guarded
 
 app = typer.Typer(
@@ -20,7 +20,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (mistuned.mistuned, raster.raster):
+for _command in (
+    mistuned.mistuned,
+    raster.raster,
+    circuits.circuits,
+    explore.explore,
+    reproduce.reproduce,
+):
     app.command()(guarded(_command))
 
 

@@ -26,6 +26,10 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="A circuit parameter, as in window0=110us."),
 ]
+Listeners = Annotated[
+    Path | None,
+    typer.Option(metavar="CSV", help="Your listeners' shifts: draw them, and fit k to them."),
+]
 Channel = Annotated[
     int | None, typer.Option(help="The file's channel, from 0.  [default: the strongest]")
 ]
@@ -94,10 +98,10 @@ def formats_in(text: str) -> list[str]:
     return [choice("figure format", kind, ("png", "svg", "pdf")) for kind in kinds]
 
 
-def save_figure(figure: Any, stem: Path, formats: Iterable[str]) -> list[Path]:
+def save_figure(figure: Any, stem: Path, formats: Iterable[str], dpi: float = 300) -> list[Path]:
     from spiketime import plot
 
-    return [plot.save(figure, stem.with_name(f"{stem.name}.{kind}")) for kind in formats]
+    return [plot.save(figure, stem.with_name(f"{stem.name}.{kind}"), dpi=dpi) for kind in formats]
 
 
 def describe_audio(file: Any, level_given: bool) -> dict[str, Any]:
@@ -163,7 +167,7 @@ def report(as_json: bool, content: Mapping[str, Any], files: Sequence[Path]) -> 
     if as_json:
         print(json.dumps(_plain({**content, "files": list(map(str, files))}), allow_nan=False))
     elif len(files) > 6:
-        print(f"Saved {len(files)} files, among them {files[0]}")
+        print(f"Saved {', '.join(map(str, files[:3]))} and {len(files) - 3} more")
     elif files:
         print("Saved " + ", ".join(map(str, files)))
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed, Settings
+from spiketime.cli.common import RESULTS, Formats, Json, Listeners, Out, Seed, Settings
 
 _HEADINGS = {
     "mistuning_pct": "mistuning",
@@ -36,6 +36,7 @@ def mistuned(
     valley: Annotated[int, Option(help="Read the pitch at this multiple of the period.")] = 1,
     k: Annotated[float, Option("--k", help="Divisor of the shift; the paper fitted 8.")] = 8,
     trials: Annotated[int, Option(help="For each mistuning.")] = 10,
+    listeners: Listeners = None,
     seed: Seed = 1,
     formats: Formats = "png",
     out: Out = RESULTS,
@@ -46,6 +47,7 @@ def mistuned(
     from spiketime.lab.results import write_csv
 
     kinds, stem = common.formats_in(formats), common.writable(out) / "mistuned"
+    points = st.read_points(listeners) if listeners else None
     with common.progress_bar(f"Running on {engine}") as progress:
         data = st.mistuned(
             circuit,
@@ -67,6 +69,8 @@ def mistuned(
             dt_s=dt,
             valley=valley,
         )
+    if points is not None:
+        data = st.fit_k(data, points)
     columns = {name: data[name].values.tolist() for name in _HEADINGS}
     files = [write_csv(stem.with_suffix(".csv"), columns), st.save(data, stem.with_suffix(".nc"))]
     if not as_json:
@@ -83,7 +87,10 @@ def _print(data: Any, columns: dict[str, list[float]]) -> None:
         f"{trials}. In % of {about['partial'] * about['f0_hz']:g} Hz:",
         {_HEADINGS[name]: values for name, values in columns.items()},
     )
-    print(f"k = {about['k']:g} is a fitted divisor. SPINET's shift is relative to the tone alone.")
+    fit = "a fitted divisor"
+    if "listener_rms_pct" in about:
+        fit = f"fitted to your listeners, with an RMS error of {about['listener_rms_pct']:.2f} %"
+    print(f"k = {about['k']:.3g} is {fit}. SPINET's shift is relative to the tone alone.")
     windows_us = [f"{1e6 * data['window_s'].sel(pathway=x).max():.4g}" for x in data["pathway"]]
     if set(windows_us) != {"0"}:
         step_us = 1e6 * about["step_s"]

@@ -65,7 +65,6 @@ def raster(
         )
         sound, delays["T0"] = model.sound(_MISTUNING_PCT), 1 / model.f0_hz
 
-    has_membrane = any(gate.neuron for gate in loaded.gates.values())
     found = survey(
         sound,
         loaded,
@@ -74,7 +73,7 @@ def raster(
         n_channels=channels,
         fibres=fibres,
         seed=seed,
-        engine=engine or ("brian2" if has_membrane else "event"),
+        engine=engine or loaded.quickest_engine,
         start_s=start,
     )
     files = common.save_figure(found.figure(), stem, kinds)

@@ -1,0 +1,61 @@
+"""Fig. 7: spikes that escape the T0 branch, across channels.
+
+Partial 5 is mistuned by +4 %, to 1040 Hz. Expected counts, for T0 windows of our choice.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.models.partial import MistunedPartial
+from spiketime.network.run import run
+from spiketime.plot.look import GREY, MARKERS, new_figure
+from spiketime.spikes.spikes import stack
+
+CFS_HZ, WINDOWS_US = np.arange(560.0, 1441, 20), np.array([10, 30, 50, 110])
+
+
+def escaping(circuit: str, seed: int) -> xr.DataArray:
+    """Return the mean output of a circuit's T0 branch alone."""
+    spikes = stack([MistunedPartial(cf_hz=hz).spikes([4], trials=1, seed=seed) for hz in CFS_HZ])
+    result = run(circuit, spikes, engine="expected", tau=5e-3, window=WINDOWS_US * 1e-6)
+    return xr.DataArray(result.counts.values, {"cf_hz": CFS_HZ, "window0_us": WINDOWS_US})
+
+
+def contrast(counts: xr.DataArray) -> xr.DataArray:
+    """Return the count at the mistuned partial over that at in-tune ones."""
+    return counts.sel(cf_hz=1040) / counts.sel(cf_hz=[600, 800, 1200, 1400]).mean("cf_hz")
+
+
+def measure(seed: int) -> xr.Dataset:
+    return xr.Dataset({"counts": escaping("cancellation", seed)})
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    best_hz, ratio = data["counts"].idxmax("cf_hz"), contrast(data["counts"])
+    yield judge(
+        "Most spikes escape in a channel nearer the mistuned partial than any other",
+        "Channels that respond to it are favoured.",
+        f"most at CF {listed(best_hz, 0, 'Hz')}",
+        (best_hz > 920) & (best_hz < 1120),
+    )
+    yield judge(
+        "A wider window raises the contrast",
+        "The contrast is greater for larger windows.",
+        f"1040 Hz over in-tune channels: {listed(ratio, 2)}",
+        np.diff(ratio) > 0,
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.8, 5.0)
+    ax = figure.subplots()
+    ax.axvline(1040, color=GREY, linestyle=":", linewidth=0.8)
+    for us, marker in zip(WINDOWS_US, MARKERS, strict=False):
+        ax.plot(CFS_HZ, data["counts"].sel(window0_us=us), marker=marker, markevery=4, label=us)
+    ax.set(xlabel="CF (Hz)", ylabel="Spikes that escape", ylim=(0, None))
+    figure.legend(title="T0 window (µs)", loc="outside right upper")
+    return figure

@@ -1,0 +1,58 @@
+"""Vetoes that jitter or fail.
+
+The circuit `unreliable`, with one fault at a time on both pathways; 100 trials a point.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.plot.look import letter, new_figure
+
+from ..cheveigne1999 import curves
+
+JITTERS_US, FAILURES = (0, 50, 100, 200, 300), (0, 0.25, 0.5, 0.75, 0.9)
+
+
+def measure(seed: int) -> xr.Dataset:
+    def curve(jitter_us: float, failure: float) -> xr.Dataset:
+        return curves.curve(seed, "unreliable", {"jitter": jitter_us * 1e-6, "failure": failure})
+
+    jittered = curves.family("jitter_us", {us: curve(us, 0) for us in JITTERS_US})
+    failing = curves.family("failure", {chance: curve(0, chance) for chance in FAILURES})
+    return jittered.assign({f"failing_{name}": failing[name] for name in failing})
+
+
+def _failing(data: xr.Dataset) -> xr.Dataset:
+    return xr.Dataset({name: data[f"failing_{name}"] for name in ("shift_pct", "sem_pct")})
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    failing = _failing(data)
+    yield judge(
+        "Failing vetoes shrink the shift and keep its sign",
+        "Less likely suppression would bring the shifts nearer the listeners' size.",
+        f"peaks of {curves.peaks_text(failing)} for failures of {listed(FAILURES, 2)}",
+        [*(np.diff(curves.peak(failing)) < 0), curves.follows_mistuning(curves.at(failing, -4, 4))],
+    )
+    yield judge(
+        "Jitter of 0.3 ms more than halves the shift",
+        "The processing needs relays of high temporal accuracy.",
+        f"peaks of {curves.peaks_text(data)} for {listed(JITTERS_US, 0, 'us')}",
+        curves.peak(data)[-1] < curves.peak(data)[0] / 2,
+        why="Jitter flattens the valley, so trials scatter more, but their mean shift stays.",
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.8)
+    left, right = figure.subplots(1, 2, sharey=True)
+    curves.draw_family(data[["shift_pct", "sem_pct"]], "jitter_us", left, "S.D. (µs)")
+    curves.draw_family(_failing(data), "failure", right, "Probability")
+    left.set_title("Jitter")
+    right.set_title("Failure")
+    letter([left, right])
+    return figure

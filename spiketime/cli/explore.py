@@ -1,0 +1,97 @@
+"""`spiketime explore`"""
+
+import re
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from spiketime.cli import common
+from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed
+from spiketime.errors import InputError
+
+_FIELDS = ("rank", "name", "verdict", "formula", "read", "gates", "pathways", "trials")
+
+
+def explore(
+    circuits: Annotated[
+        list[str] | None, Argument(help="Files or shipped names.  [default: generate them all]")
+    ] = None,
+    gates: Annotated[int | None, Option(help="The most gates.  [default: 2]")] = None,
+    pathways: Annotated[int | None, Option(help="The most delayed pathways.  [default: 3]")] = None,
+    delays: Annotated[
+        str | None, Option(metavar="LIST", help="[default: tau,T0,2*T0,T0-tau]")
+    ] = None,
+    feedback: Annotated[bool, Option("--feedback", help="Allow loops.")] = False,
+    partial: Annotated[int, Option(help="The harmonic that is mistuned.")] = 5,
+    f0: Annotated[float, Option(help="The fundamental, in Hz.")] = 200,
+    fibres: Annotated[int, Option(help="How many are pooled.")] = 100,
+    trials: Annotated[int, Option(help="For circuits that do not fail with fewer.")] = 160,
+    best: Annotated[int, Option(min=1, help="How many circuits to print and save.")] = 12,
+    seed: Seed = 1,
+    formats: Formats = "png",
+    out: Out = RESULTS,
+    as_json: Json = False,
+) -> None:
+    """Rank circuits by how like listeners they shift a partial."""
+    import spiketime as st
+    from spiketime._files import write_text
+    from spiketime.lab.results import write_csv
+
+    kinds, stem = common.formats_in(formats), common.writable(out) / "explore"
+    size: dict[str, Any] = {"gates": gates, "pathways": pathways, "feedback": feedback or None}
+    size["delays"] = None if delays is None else delays.split(",")
+    size = {name: value for name, value in size.items() if value is not None}
+    if circuits and size:
+        raise InputError(f"--{next(iter(size))} is for generated circuits. Drop it or the files.")
+    settings: dict[str, Any] = {"partial": partial, "f0_hz": f0, "fibres": fibres}
+    st.MistunedPartial(**settings)  # a fault here should not wait for the circuits
+    with common.progress_bar("Exploring") as progress:
+        found = circuits or st.topologies(**size)
+        data = st.explore(found, trials=trials, seed=seed, progress=progress, **settings)
+
+    columns = {name: data[name].values.tolist() for name in _FIELDS}
+    columns |= {
+        str(x): data["outcome"].sel(criterion=x).values.tolist() for x in data["criterion"].values
+    }
+    curves = {
+        f"{name}_at_{pct:g}": data[name].sel(mistuning_pct=pct).values.tolist()
+        for name in ("shift_pct", "sem_pct")
+        for pct in data["mistuning_pct"].values
+    }
+    files = [write_csv(stem.with_suffix(".csv"), columns | curves)]
+    files.append(st.save(data, stem.with_suffix(".nc")))
+    files += common.save_figure(st.plot.explore_figure(data), stem, kinds)
+    for rank, name, text in zip(
+        range(1, best + 1), columns["name"], data["toml"].values, strict=False
+    ):
+        safe = re.sub(r"[^\w-]", "_", name)
+        files.append(write_text(stem / f"{rank:02}-{safe}.toml", text))
+    if not as_json:
+        _print(columns, curves, best)
+    columns |= {name: data[name].values.tolist() for name in ("shift_pct", "sem_pct")}
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    common.report(as_json, {"mistuning_pct": data["mistuning_pct"].values, "circuits": rows}, files)
+
+
+def _print(columns: dict[str, list[Any]], curves: dict[str, list[float]], best: int) -> None:
+    from spiketime.lab.verdicts import CRITERIA, PASS
+
+    verdicts = columns["verdict"]
+    shown = {
+        "#": columns["rank"],
+        "name": columns["name"],
+        "verdict": verdicts,
+        "on": [
+            " ".join(x for x in CRITERIA if columns[x][i] != PASS) for i in range(len(verdicts))
+        ],
+        "-4 %": curves["shift_pct_at_-4"],
+        "+4 %": curves["shift_pct_at_4"],
+        "circuit (! veto, | either)": columns["formula"],
+    }
+    common.print_table(
+        f"Of {len(verdicts)} circuits, {verdicts.count('survives')} survive, "
+        f"{verdicts.count('unclear')} are unclear and {verdicts.count('fails')} fail. The best:",
+        {heading: values[:best] for heading, values in shown.items()},
+        digits=1,
+    )
+    print("; ".join(f"{name}: {meaning}" for name, meaning in CRITERIA.items()) + ".")

@@ -1,0 +1,73 @@
+"""`spiketime reproduce`"""
+
+import collections
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spiketime.cli import common
+from spiketime.cli.common import RESULTS, Formats, Json, Listeners, Out, Seed
+from spiketime.errors import InputError
+
+_COLUMNS = ("experiment", "claim", "paper", "value", "status", "reason")
+
+
+def reproduce(
+    names: Annotated[
+        list[str] | None, Argument(help="Papers, or paper/figure.  [default: all papers]")
+    ] = None,
+    only_list: Annotated[bool, Option("--list", help="List the experiments and stop.")] = False,
+    listeners: Listeners = None,
+    gallery: Annotated[
+        bool, Option("--gallery", help="Write small pictures and a README.md, and no data.")
+    ] = False,
+    seed: Seed = 1,
+    formats: Formats = "png",
+    out: Out = RESULTS,
+    as_json: Json = False,
+) -> None:
+    """Reproduce a paper's figures, and test its claims."""
+    import spiketime as st
+    from spiketime.experiments import catalogue
+    from spiketime.lab.gallery import STATUSES, write_gallery
+    from spiketime.lab.results import write_csv
+
+    if only_list:
+        found = st.list_experiments(*(names or [*catalogue.PAPERS, catalogue.EXTENSIONS]))
+        if not as_json:
+            print("\n".join(found))
+        return common.report(as_json, {"experiments": found}, [])
+    found, kinds = st.list_experiments(*(names or [])), common.formats_in(formats)
+    points = st.read_points(listeners) if listeners else None
+    if listeners and not any(map(catalogue.takes_points, found)):
+        raise InputError("--listeners has no figure to go in. Add cheveigne1999/fig5 or fig6.")
+    common.writable(out)
+
+    done, files = [], []
+    with common.progress_bar("Reproducing") as progress:
+        for index, name in enumerate(found):
+            progress(index / len(found))
+            own_points = points if catalogue.takes_points(name) else None
+            done.append(st.reproduce(name, seed=seed, points=own_points))
+            if not gallery:
+                files += common.save_figure(done[-1].figure, out / name, kinds, dpi=200)
+                files.append(st.save(done[-1].data, out / f"{name}.nc"))
+        progress(1)
+
+    claims = [{"experiment": each.name, **asdict(claim)} for each in done for claim in each.claims]
+    if gallery:
+        files = write_gallery(done, out)
+    else:
+        columns = {name: [claim[name] for claim in claims] for name in _COLUMNS}
+        files.insert(0, write_csv(out / "claims.csv", columns))
+    if not as_json:
+        for each in done:
+            print(f"{each.name}  {each.title}")
+            for claim in each.claims:
+                print(f"  {claim.status:10}  {claim.claim}")
+                details = {"paper": claim.paper, "ours": claim.value, "why": claim.reason}
+                print("".join(f"{key:>19}: {x}\n" for key, x in details.items() if x), end="")
+        tally = collections.Counter(claim["status"] for claim in claims)
+        print("\n" + ", ".join(f"{tally[status]} {status}" for status in STATUSES))
+    common.report(as_json, {"claims": claims}, files)

@@ -17,6 +17,9 @@ if (_CHECKOUT / "pyproject.toml").is_file() and (_CHECKOUT / "circuits").is_dir(
 
 _PUBLIC = {
     "errors": "CircuitError InputError SpiketimeError SpiketimeWarning",
+    "sound.classics": "am_tone chord clicks glide plomp_complex qfm_tone shepard_tone",
+    "sound.editing": "join mix silence",
+    "sound.noise": "am_noise comb_noise noise rippled_noise",
     "sound.files": "AudioFile read_sound write_sound",
     "sound.sound": "Sound",
     "sound.tones": "harmonic_complex partials tone",
@@ -32,6 +35,10 @@ _PUBLIC = {
     "network.run": "build_network run",
     "models.mistuned": "mistuned",
     "models.partial": "MistunedPartial",
+    "models.pitch": "Pitch pitch",
+    "models.sacf": "Sacf",
+    "models.spiking": "Spiking",
+    "models.track": "pitch_track",
     "models.spinet": "Spinet",
     "lab.explore": "explore",
     "lab.points": "fit_k read_points",

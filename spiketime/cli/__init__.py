@@ -9,7 +9,7 @@ import gc
 import typer
 
 from spiketime import __version__
-from spiketime.cli import circuits, explore, mistuned, raster, reproduce
+from spiketime.cli import circuits, explore, mistuned, pitch, raster, reproduce
 from spiketime.cli.common import guarded
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ app = typer.Typer(
 for _command in (
     mistuned.mistuned,
     raster.raster,
+    pitch.pitch,
     circuits.circuits,
     explore.explore,
     reproduce.reproduce,

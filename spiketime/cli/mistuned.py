@@ -14,6 +14,8 @@ _HEADINGS = {
     "shift_over_k_pct": "shift / k",
     "sem_over_k_pct": "s.e. / k",
     "spinet_shift_pct": "SPINET",
+    "low_pitch_shift_pct": "low pitch",
+    "low_pitch_sem_pct": "its s.e.",
 }
 
 
@@ -35,6 +37,9 @@ def mistuned(
     dt: Annotated[float, Option(help="The longest time step, in seconds.")] = 1e-5,
     valley: Annotated[int, Option(help="Read the pitch at this multiple of the period.")] = 1,
     k: Annotated[float, Option("--k", help="Divisor of the shift; the paper fitted 8.")] = 8,
+    estimate_t0: Annotated[
+        bool, Option("--estimate-t0", help="Take T0 from the spikes, not from --f0.")
+    ] = False,
     trials: Annotated[int, Option(help="For each mistuning.")] = 10,
     listeners: Listeners = None,
     seed: Seed = 1,
@@ -58,6 +63,7 @@ def mistuned(
             target=target,
             parameters=common.settings_in(settings),
             k=k,
+            estimate_t0=estimate_t0,
             progress=progress,
             partial=partial,
             f0_hz=f0,
@@ -91,6 +97,9 @@ def _print(data: Any, columns: dict[str, list[float]]) -> None:
     if "listener_rms_pct" in about:
         fit = f"fitted to your listeners, with an RMS error of {about['listener_rms_pct']:.2f} %"
     print(f"k = {about['k']:.3g} is {fit}. SPINET's shift is relative to the tone alone.")
+    print(
+        f"The low pitch is the whole spiking nerve's; its shift is in % of {about['f0_hz']:g} Hz."
+    )
     windows_us = [f"{1e6 * data['window_s'].sel(pathway=x).max():.4g}" for x in data["pathway"]]
     if set(windows_us) != {"0"}:
         step_us = 1e6 * about["step_s"]

@@ -15,16 +15,17 @@ import xarray as xr
 from spiketime import __version__
 from spiketime._files import PathLike, atomic, write_text
 from spiketime.errors import InputError
+from spiketime.models.pitch import Pitch
 from spiketime.network.result import Result
 from spiketime.spikes.spikes import Spikes
 
 FORMAT_VERSION = 1
-_KINDS: dict[str, Any] = {"spikes": Spikes, "result": Result}
+_KINDS: dict[str, Any] = {"spikes": Spikes, "result": Result, "pitch": Pitch}
 _PACKAGES = ("brian2", "numba", "numpy", "scipy", "xarray")
 
 
-def save(result: Spikes | Result | xr.Dataset, path: PathLike) -> Path:
-    """Write spikes, a circuit's result or a dataset to netCDF, with the versions that made it."""
+def save(result: Spikes | Result | Pitch | xr.Dataset, path: PathLike) -> Path:
+    """Write spikes, a result, a pitch or a dataset to netCDF, with the versions that made it."""
     kind = next((name for name, each in _KINDS.items() if isinstance(result, each)), "dataset")
     if kind == "dataset" and not isinstance(result, xr.Dataset):
         raise InputError(f"Cannot save a {type(result).__name__}. Give a result or a Dataset.")

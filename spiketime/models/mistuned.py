@@ -3,6 +3,7 @@
 import dataclasses
 import warnings
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,16 @@ from numpy.typing import ArrayLike
 
 from spiketime._checks import Floats, number, row, suggestion, whole
 from spiketime._files import PathLike
-from spiketime.errors import CircuitError, InputError, SpiketimeWarning
-from spiketime.models import spinet
+from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.models.comparisons import low_pitches_hz, spinet_shifts_pct
 from spiketime.models.partial import MISTUNINGS_PCT, MistunedPartial
-from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit
+from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit
-from spiketime.network.conditions import conditions_of
+from spiketime.network.conditions import CHANNEL, with_sweep
 from spiketime.network.run import Progress, check_engine, run
 
 PAPER_K = 8.0  # fitted by eye to listeners' shifts for partial 5 (de Cheveigné 1999)
+_LOW_PITCH_TRIALS = 10  # its standard error is then about 0.01 %
 
 
 def mistuned(
@@ -32,6 +34,7 @@ def mistuned(
     target: str = "numpy",
     parameters: Mapping[str, Any] | None = None,
     k: float = PAPER_K,
+    estimate_t0: bool = False,
     compare: bool = True,
     progress: Progress | None = None,
     **settings: Any,
@@ -55,8 +58,10 @@ def mistuned(
         Values for the circuit's parameters, such as ``{"window0": "110 us"}``.
     k : float
         The paper's fitted divisor, which brings the shifts to the size of listeners'.
+    estimate_t0 : bool
+        Take each trial's T0 from the low pitch that the whole spiking nerve hears in it.
     compare : bool
-        Whether to run SPINET too.
+        Whether to run SPINET too, and to measure the low pitch in up to ten trials.
     **settings
         Any field of `MistunedPartial`, such as `partial`, `f0_hz` or `fibres`.
 
@@ -64,7 +69,8 @@ def mistuned(
     -------
     Dataset
         `shift_pct` and its standard error `sem_pct`, in per cent of the in-tune frequency; both
-        over k; `spinet_shift_pct`; each trial's shift and `counts`; and the grid's real delays and
+        over k; `spinet_shift_pct`; `low_pitch_shift_pct` and `low_pitch_sem_pct`, in per cent of
+        the fundamental; each trial's shift and `counts`; and the grid's real delays and
         windows. Every setting is an attribute.
 
     Examples
@@ -85,15 +91,32 @@ def mistuned(
     trials = 1 if noiseless else trials
     values = circuit_values(circuit, model, mistunings, parameters)
 
+    if estimate_t0 and (not circuit.uses("T0") or "T0" in (parameters or {})):
+        raise InputError(f"{circuit.name} has no T0 left to estimate. Drop one of the two options.")
+
     spikes = model.spikes(mistunings, trials=trials, seed=seed)
-    options = {"engine": engine, "target": target, "seed": seed, "progress": progress}
-    result = run(circuit, spikes, dt_s=model.step_s, **options, **values)  # type: ignore[arg-type]
+    options: dict[str, Any] = {"engine": engine, "target": target, "progress": progress}
+    low_trials = trials if estimate_t0 else min(trials, _LOW_PITCH_TRIALS)
+    # The comparisons are compiled code, which runs on another core while Brian2 holds this one.
+    with ThreadPoolExecutor(1) as beside:
+        if compare or estimate_t0:
+            low_hz = beside.submit(low_pitches_hz, model, mistunings, low_trials, seed, noiseless)
+        if compare:
+            spinet_pct = beside.submit(spinet_shifts_pct, model, mistunings)
+        if estimate_t0:
+            if np.isnan(low_hz.result()).any():
+                raise InputError("Some trials have no low pitch to give T0. Lengthen the sound.")
+            values["T0"] = xr.DataArray(1 / low_hz.result().ravel(), dims=CHANNEL)
+        result = run(circuit, spikes, dt_s=model.step_s, seed=seed, **options, **values)
     counts = result.counts.values.reshape(len(mistunings), trials, -1)
     shifts, at_edge = model.read(counts, values["tau"], mistunings, circuit.read)
     _warn_of_poor_readings(shifts, at_edge, circuit)
-    mean, sem = mean_and_sem(shifts)
-    sem = mean * 0 if noiseless else sem
 
+    def summary(by_trial_pct: Floats) -> tuple[Floats, Floats]:
+        mean, sem = mean_and_sem(by_trial_pct)
+        return mean, abs(mean) * 0 if noiseless else sem
+
+    mean, sem = summary(shifts)
     by_trial = ("mistuning_pct", "trial")
     data = xr.Dataset(
         {
@@ -107,8 +130,15 @@ def mistuned(
         },
         coords={"mistuning_pct": mistunings, "trial": np.arange(trials), "tau": values["tau"]},
     ).merge(result.grid)
+    if compare or estimate_t0:
+        ratio = low_hz.result() / model.f0_hz
+        ratio = ratio / 2 ** np.round(np.log2(ratio))  # an octave error is no shift
+        low_mean, low_sem = summary(100 * (ratio - 1))
+        data["low_pitch_hz"] = ("mistuning_pct", "low_pitch_trial"), low_hz.result()
+        data["low_pitch_shift_pct"] = "mistuning_pct", low_mean
+        data["low_pitch_sem_pct"] = "mistuning_pct", low_sem
     if compare:
-        data["spinet_shift_pct"] = "mistuning_pct", [spinet_shift_pct(model, m) for m in mistunings]
+        data["spinet_shift_pct"] = "mistuning_pct", spinet_pct.result()
     data.attrs = {
         **{name: value for name, value in dataclasses.asdict(model).items() if value is not None},
         **{f"circuit.{name}": float(x) for name, x in result.counts.coords.items() if not x.ndim},
@@ -120,6 +150,7 @@ def mistuned(
         "engine": engine,
         "target": target,
         "k": k,
+        "estimate_t0": estimate_t0,
     }
     return data
 
@@ -149,18 +180,8 @@ def circuit_values(
     parameters: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Return checked values for the circuit: the sweep of tau, T0 if it has one, and the user's."""
-    if not circuit.uses("tau"):
-        raise CircuitError(f"{circuit.name} has no delay that depends on tau. Give a pathway one.")
-    values = dict(parameters or {})
-    for name, value in values.items():
-        if name == STANDARD_PARAMETERS[0] or np.ndim(value):
-            raise InputError(f"{name}={value} cannot be set: tau is swept, and nothing else is.")
-    if circuit.uses("T0"):
-        values.setdefault("T0", 1 / model.f0_hz)
-    values["tau"] = model.taus_s(mistunings_pct)
-    with warnings.catch_warnings(action="ignore", category=SpiketimeWarning):  # `run` will warn
-        conditions_of(circuit, values, 1)
-    return values
+    period = {"T0": 1 / model.f0_hz} if circuit.uses("T0") else {}
+    return with_sweep(circuit, {**period, **(parameters or {})}, model.taus_s(mistunings_pct))
 
 
 def mean_and_sem(shifts: Floats) -> tuple[Floats, Floats]:
@@ -170,25 +191,6 @@ def mean_and_sem(shifts: Floats) -> tuple[Floats, Floats]:
         mean = np.nansum(shifts, axis=-1) / found
         squares = np.nansum((shifts - mean[..., None]) ** 2, axis=-1)
         return mean, np.sqrt(squares / (found * (found - 1)))
-
-
-def spinet_shift_pct(model: MistunedPartial, mistuning_pct: float) -> float:
-    """Return SPINET's peak for the partial in the complex, less its peak for the partial alone.
-
-    The sounds get SPINET's own rate and ramps. NaN means that the partial has no peak of its own.
-    """
-    true_hz = float(model.frequency_hz(mistuning_pct))
-    if not spinet.LOW_HZ < true_hz < spinet.HIGH_HZ:
-        return np.nan
-    sounds = (model.sound(mistuning_pct, alone=x, rate_hz=spinet.RATE_HZ) for x in (False, True))
-    in_complex_hz, alone_hz = (
-        _SPINET.partial_hz(x.ramped(min(spinet.RAMP_S, x.duration_s / 2)), true_hz, model.f0_hz / 3)
-        for x in sounds
-    )
-    return 100 * (in_complex_hz - alone_hz) / model.nominal_hz
-
-
-_SPINET = spinet.Spinet()
 
 
 def _warn_of_poor_readings(shifts: Floats, at_edge: np.ndarray, circuit: Circuit) -> None:

@@ -169,7 +169,7 @@ class MistunedPartial:
         fits_in_memory(f"{total:.3g} spikes", 64 * total, "Use fewer trials or fibres.")
         for mistuning_pct in mistunings_pct:
             drive_hz = self.drive_hz(self.sound(mistuning_pct, alone=alone))
-            key = [seed, int(np.float64(mistuning_pct + 0.0).view(np.uint64)), alone]
+            key = [*key_of(seed, mistuning_pct), alone]
             nerve = Nerve(trials, self.fibres, self.dead_time_s, self.rate_hz, key)
             drives_hz = np.broadcast_to(drive_hz, (trials, len(drive_hz)))
             trains.append(nerve.fire(drives_hz).between(self.discard_s))
@@ -214,3 +214,8 @@ class MistunedPartial:
         period_s = (centres_s[best - 1] + offset * (taus_s[1] - taus_s[0])) / self.valley
         shifts_pct = 100 * (1 / period_s - true_hz) / self.nominal_hz
         return np.where(flat, np.nan, shifts_pct), at_edge & ~flat
+
+
+def key_of(seed: int, mistuning_pct: float) -> list[int]:
+    """Return a NumPy seed that belongs to one mistuning."""
+    return [seed, int(np.float64(mistuning_pct + 0.0).view(np.uint64))]  # + 0.0 makes -0.0 into 0.0

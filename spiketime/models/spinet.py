@@ -1,7 +1,9 @@
 """SPINET, the spatial pitch network of Cohen, Grossberg & Wyse (1995), Eqs. 1-9."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numba
 import numpy as np
@@ -13,16 +15,18 @@ from spiketime._peaks import peaks
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.gammatone import NEGLIGIBLE, GammatoneBank
 from spiketime.errors import InputError
+from spiketime.models.interface import BIN_S, PitchModel
 from spiketime.sound.sound import Sound
 
 RATE_HZ = 16_000.0
 LOW_HZ, HIGH_HZ = 50.0, 5000.0
 RAMP_S = 5e-3  # of all the paper's sounds
+_COCHLEAR_DELAY_S = 8e-3  # a channel's at 500 Hz stands for all
 _BLOCK_SAMPLES = 256  # keeps the filters' output in the processor's cache
 
 
 @dataclass(frozen=True, kw_only=True)
-class Spinet:
+class Spinet(PitchModel):
     """A spectrum, sharpened by lateral inhibition and summed over harmonics.
 
     The defaults are the paper's. It does not say when the spectrum is read; we assume the last
@@ -55,6 +59,10 @@ class Spinet:
     inhibition_width: float = 0.6
     harmonic_falloff: float = 0.15
 
+    _threshold: ClassVar[tuple[float, float]] = (0.25, 0.03)
+    _frame_threshold: ClassVar[float] = 0.4
+    _octave_bonus: ClassVar[float] = 0.0  # Eq. 9 already favours the higher pitch
+
     def __post_init__(self) -> None:
         excitation_width = number("excitation_width", self.excitation_width, above=0)
         settle(
@@ -69,6 +77,14 @@ class Spinet:
             ),
             harmonic_falloff=number("harmonic_falloff", self.harmonic_falloff, at_least=0),
         )
+
+    @property
+    def name(self) -> str:
+        return "spinet"
+
+    @property
+    def rate_hz(self) -> float:
+        return RATE_HZ
 
     @cached_property
     def cf_hz(self) -> Floats:
@@ -101,6 +117,34 @@ class Spinet:
         positions_hz, heights = peaks(self.cf_hz, self.spectra(sound)["contrast"].values)
         close_hz = positions_hz[(heights > 0) & (abs(positions_hz - near_hz) <= within_hz)]
         return float(close_hz[abs(close_hz - near_hz).argmin()]) if close_hz.size else np.nan
+
+    def _pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
+        return pitch_grid(low_hz * 0.99, high_hz * 1.01)
+
+    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
+        excitation, hop = Excitation(self), round(BIN_S * RATE_HZ)
+        for piece in pieces:
+            spectra = excitation.at(piece, np.arange(hop, len(piece) + 1, hop))
+            strengths = self._harmonic_sum(spectra @ self._kernel.T, pitches_hz)
+            yield np.column_stack([strengths, spectra.max(axis=1)])  # loud moments weigh more
+
+    def _function(self, evidence: Floats) -> Floats:
+        return evidence[..., :-1] / np.maximum(evidence[..., -1:], 1e-12)
+
+    def _candidates(self, pitches_hz: Floats, function: Floats) -> tuple[Floats, Floats, Floats]:
+        """P is high for noise too, so strength is how far a peak stands above its own octave."""
+        hz, heights = peaks(pitches_hz, function)
+        low, high = np.searchsorted(pitches_hz, [hz / np.sqrt(2), hz * np.sqrt(2)])
+        totals = np.append(0, np.cumsum(function))
+        return hz, heights, np.maximum(1 - (totals[high] - totals[low]) / (high - low) / heights, 0)
+
+    def _latency_s(self, pitches_hz: Floats) -> Floats:
+        # A spectrum is read at the end of its bin, not the centre.
+        smoothing_s = 1 / (self.energy_decay * RATE_HZ) + self.average_s / 2
+        return np.full(len(pitches_hz) + 1, _COCHLEAR_DELAY_S + smoothing_s - BIN_S / 2)
+
+    def _shortest_s(self, low_hz: float) -> float:
+        return max(0.025, self.average_s)  # the length of the paper's sounds
 
     @property
     def _average_samples(self) -> int:

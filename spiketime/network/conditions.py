@@ -25,7 +25,9 @@ class Conditions:
     shape: tuple[int, ...]
 
 
-def conditions_of(circuit: Circuit, given: Mapping[str, Any], n_channels: int) -> Conditions:
+def conditions_of(
+    circuit: Circuit, given: Mapping[str, Any], n_channels: int, *, warn: bool = True
+) -> Conditions:
     """Check the values that a user gave, and add the circuit's defaults."""
     units = dict.fromkeys(STANDARD_PARAMETERS, "s") | dict(circuit.parameters)
     for name in given:
@@ -33,7 +35,7 @@ def conditions_of(circuit: Circuit, given: Mapping[str, Any], n_channels: int) -
             raise CircuitError(
                 f"{circuit.name} has no parameter {name!r}. {suggestion(name, circuit.parameters)}"
             )
-        if not circuit.uses(name):
+        if warn and not circuit.uses(name):
             message = f"Nothing in {circuit.name} depends on {name}, so it has no effect."
             warnings.warn(message, SpiketimeWarning, stacklevel=4)
     for name in circuit.parameters:
@@ -61,6 +63,18 @@ def conditions_of(circuit: Circuit, given: Mapping[str, Any], n_channels: int) -
     except CircuitError as error:
         raise CircuitError(f"{circuit.name}: {error}") from None
     return Conditions(values, swept, (n_channels, *(flat[name].size for name in swept)))
+
+
+def with_sweep(circuit: Circuit, given: Mapping[str, Any], taus_s: Floats) -> dict[str, Any]:
+    """Return checked values for a model that sweeps tau and takes the rest from its user."""
+    if not circuit.uses("tau"):
+        raise CircuitError(f"{circuit.name} has no delay that depends on tau. Give a pathway one.")
+    for name, value in given.items():
+        if name == "tau" or np.ndim(value):
+            raise InputError(f"{name}={value} cannot be set: tau is swept, and nothing else is.")
+    values = {**given, "tau": taus_s}
+    conditions_of(circuit, values, 1, warn=False)  # the run itself will warn
+    return values
 
 
 def si_value(name: str, value: Any, unit: str) -> Floats:

@@ -19,6 +19,7 @@ import numba
 import numpy as np
 
 from spiketime._checks import Floats, Ints
+from spiketime.ear.deadtime import DeadTime
 from spiketime.errors import CircuitError
 from spiketime.network.circuit import NERVE, OUT
 from spiketime.network.plan import GateNode, Link, Plan
@@ -135,7 +136,8 @@ class _Firing:
         samples = (origin.start_s + edges_s) * origin.rate_hz
         hazard = np.maximum(np.diff(np.interp(samples, np.arange(len(integral)), integral)), 0)
         if_ready = -np.expm1(-hazard)
-        self._alone = _with_dead_time(if_ready, self.dead_steps)[n_before:]
+        self._dead_time = DeadTime(1, self.dead_steps)
+        self._alone = self._dead_time.process(if_ready[:, None])[n_before:, 0]
         self._if_ready, hazard = if_ready[n_before:], hazard[n_before:]
         # With a dead time under one step, a step with a spike may hold another.
         second_chance = max(1 - self.dead_steps, 0) ** 2
@@ -149,34 +151,15 @@ class _Firing:
             np.pad(values[max(start, 0) : stop], padding)
             for values in (self._alone, self._if_ready)
         )
-        after = _after_a_spike(if_ready, self.dead_steps, memory)
-        return _Fibre(alone, after, _recovery(self.dead_steps)[0])
+        lag, share = self._dead_time.lag, self._dead_time.share
+        return _Fibre(alone, _after_a_spike(if_ready, lag, share, memory), lag)
 
 
 _compiled = numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
 
 
 @_compiled
-def _recovery(dead_steps: float) -> tuple[int, float]:
-    """Return k and w: w of a spike's dead time ends k steps after it, and the rest one later."""
-    steps = max(dead_steps + 0.5, 1.0)
-    return int(steps), 1 - (steps - int(steps))
-
-
-@_compiled
-def _with_dead_time(if_ready: Floats, dead_steps: float) -> Floats:
-    lag, share = _recovery(dead_steps)
-    fires = np.zeros(lag + 1 + len(if_ready))
-    ready = 1.0
-    for n in range(len(if_ready)):
-        ready += share * fires[n + 1] + (1 - share) * fires[n] - fires[n + lag]
-        fires[n + lag + 1] = ready * if_ready[n]
-    return fires[lag + 1 :]
-
-
-@_compiled
-def _after_a_spike(if_ready: Floats, dead_steps: float, memory: int) -> Floats:
-    lag, share = _recovery(dead_steps)
+def _after_a_spike(if_ready: Floats, lag: int, share: float, memory: int) -> Floats:
     n_steps = len(if_ready)
     fires = np.zeros((memory + 1, n_steps))
     for n in range(n_steps):

@@ -2,6 +2,7 @@
 
 from spiketime.plot.diagrams import circuit_figure, diagram
 from spiketime.plot.look import save, style
+from spiketime.plot.pitches import correlogram, pitch_figure, pitch_function, track, track_figure
 from spiketime.plot.rasters import gate_raster, psth, raster
 from spiketime.plot.search import explore_figure
 from spiketime.plot.shifts import mistuned_figure, output_against_delay, shift_curve
@@ -9,15 +10,20 @@ from spiketime.plot.sounds import waveform
 
 __all__ = [
     "circuit_figure",
+    "correlogram",
     "diagram",
     "explore_figure",
     "gate_raster",
     "mistuned_figure",
     "output_against_delay",
+    "pitch_figure",
+    "pitch_function",
     "psth",
     "raster",
     "save",
     "shift_curve",
     "style",
+    "track",
+    "track_figure",
     "waveform",
 ]

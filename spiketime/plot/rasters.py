@@ -60,7 +60,7 @@ def raster(
     ax.set(xlim=limits_ms, ylim=limits, xlabel="Time (ms)", ylabel="Fibre")
     ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     if spikes.cf_hz is not None and spikes.n_channels > 1:
-        _label_by_cf(ax, spikes.cf_hz, spikes.cells_per_channel)
+        label_by_cf(ax, spikes.cf_hz, spikes.cells_per_channel)
     return ax
 
 
@@ -101,7 +101,8 @@ def _density(spikes: Spikes) -> np.ndarray:
     return counts / np.bincount(row_of_cell)[:, None]
 
 
-def _label_by_cf(ax: Axes, cf_hz: np.ndarray, cells_per_channel: int) -> None:
+def label_by_cf(ax: Axes, cf_hz: np.ndarray, cells_per_channel: int = 1) -> None:
+    """Label an axis of cell numbers by their channels' CFs."""
     centres = (np.arange(len(cf_hz)) + 0.5) * cells_per_channel - 0.5
     ticks_hz = _CF_TICKS_HZ[(cf_hz[0] <= _CF_TICKS_HZ) & (cf_hz[-1] >= _CF_TICKS_HZ)]
     if (np.diff(cf_hz) > 0).all() and len(ticks_hz) > 2 and len(cf_hz) > 8:

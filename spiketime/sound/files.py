@@ -10,10 +10,9 @@ import soundfile
 from spiketime._checks import Floats, fits_in_memory, number, whole
 from spiketime._files import PathLike, atomic
 from spiketime.errors import InputError
-from spiketime.sound.sound import Sound, rms_pa
+from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa
 
 LEVEL_DB = 60.0  # assumed for a file unless the user says otherwise
-_BLOCK_FRAMES = 1 << 16
 
 
 class AudioFile:
@@ -97,7 +96,7 @@ class AudioFile:
 
     def _frames(self) -> Iterator[Floats]:
         with self._opened() as file:
-            while len(frames := file.read(_BLOCK_FRAMES, dtype="float64", always_2d=True)):
+            while len(frames := file.read(BLOCK_SAMPLES, dtype="float64", always_2d=True)):
                 yield frames
 
     @contextmanager

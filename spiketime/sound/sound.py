@@ -1,5 +1,6 @@
 """A calibrated sound."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -11,6 +12,7 @@ from spiketime.errors import InputError
 
 REFERENCE_PA = 20e-6  # 0 dB SPL
 MAX_LEVEL_DB = 194.0  # one atmosphere
+BLOCK_SAMPLES = 1 << 16
 
 
 def rms_pa(level_db: ArrayLike) -> Floats:
@@ -95,6 +97,11 @@ class Sound:
         """The overall level in dB SPL; minus infinity for silence."""
         with np.errstate(divide="ignore"):
             return float(10 * np.log10(np.mean(self.pascals**2) / REFERENCE_PA**2))
+
+    def blocks(self) -> Iterator[Floats]:
+        """Yield the pressure block after block, as an `AudioFile` does."""
+        for start in range(0, len(self), BLOCK_SAMPLES):
+            yield self.pascals[start : start + BLOCK_SAMPLES]
 
     def at_level(self, level_db: float) -> "Sound":
         """Return the sound scaled to an overall level in dB SPL. Silence stays silent."""

@@ -23,7 +23,7 @@ def test_the_main_job_on_brian2():
     data = st.mistuned()
     assert data.trial_shift_pct.shape == (11, 10)
     assert_near(data, PARTIAL_5)
-    assert data.counts.identical(st.mistuned(engine="event").counts)
+    assert data.counts.identical(st.mistuned(engine="event", compare=False).counts)
     spinet = data.spinet_shift_pct
     assert (spinet * data.mistuning_pct < 0).where(data.mistuning_pct != 0, True).all()
     assert spinet.sel(mistuning_pct=[-4, 4]).values == pytest.approx([0.50, -0.52], abs=0.15)

@@ -1,4 +1,6 @@
+import re
 from functools import cache
+from pathlib import Path
 
 import pytest
 from spiketime.experiments.cheveigne1999 import fig4, fig8
@@ -7,20 +9,27 @@ import spiketime as st
 from spiketime.lab.claims import judge
 
 reproduce = cache(st.reproduce)
-NOT_REPRODUCED = {
-    "fig4": ["partial"],
-    "fig8": ["differs"],
-    "fig9": ["partial"],
-    "excitatory": ["differs"],
+GALLERY = Path(__file__).parents[2] / "figures" / "README.md"
+QUICK = {
+    *st.list_experiments("cheveigne1999"),
+    *(f"meddis1991/fig{n}" for n in (2, 3, 5, 6, 7, 8, 9, 13, 18)),
+    *(f"cohen1995/fig{n}" for n in (2, 4, 7, 8, 11, 12, 15, 16, 17)),
 }
 
 
-@pytest.mark.parametrize("name", st.list_experiments("cheveigne1999"))
-def test_statuses_are_as_published(name, tmp_path):
+def published_statuses(name):
+    section = GALLERY.read_text(encoding="utf-8").split(f"`spiketime reproduce {name}`")[1]
+    return re.findall(r"\| \**(reproduced|partial|differs)\b", section.split("\n#")[0])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(x, marks=[] if x in QUICK else pytest.mark.slow) for x in st.list_experiments()],
+)
+def test_statuses_are_those_in_the_gallery(name, tmp_path):
     done = reproduce(name)
-    others = [claim.status for claim in done.claims if claim.status != "reproduced"]
     assert done.claims
-    assert others == NOT_REPRODUCED.get(name.split("/")[1], [])
+    assert [claim.status for claim in done.claims] == published_statuses(name)
     assert all(bool(claim.reason) == (claim.status != "reproduced") for claim in done.claims)
     assert st.load(st.save(done.data, tmp_path / "a.nc")).equals(done.data)
 

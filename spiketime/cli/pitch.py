@@ -1,0 +1,141 @@
+"""`spiketime pitch`"""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from spiketime.cli import common
+from spiketime.cli.common import RESULTS, Channel, Formats, Json, Out, Seed, Settings
+from spiketime.errors import InputError
+
+_SHOWN_CANDIDATES = 4
+
+
+def pitch(
+    file: Annotated[Path, Argument(help="Any audio file.")],
+    model: Annotated[
+        str, Option(help="cancellation, coincidence, sacf, spinet, a list of them, or all.")
+    ] = "cancellation",
+    track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,
+    level: Annotated[float | None, Option(help="Overall, in dB SPL.  [default: 60]")] = None,
+    channel: Channel = None,
+    low: Annotated[float, Option(help="The lowest pitch, in Hz.")] = 60,
+    high: Annotated[float, Option(help="The highest pitch, in Hz.")] = 2000,
+    circuit: Annotated[
+        str | None, Option(help="A circuit to take the place of cancellation.")
+    ] = None,
+    settings: Settings = None,
+    engine: Annotated[
+        str | None, Option(help="For spiking models: event, brian2 or expected.  [default: event]")
+    ] = None,
+    fibres: Annotated[int | None, Option(help="In each spiking channel.  [default: 100]")] = None,
+    seed: Seed = 1,
+    formats: Formats = "png",
+    out: Out = RESULTS,
+    as_json: Json = False,
+) -> None:
+    """Find the pitch of an audio file, under one model or all."""
+    import spiketime as st
+
+    kinds, folder = common.formats_in(formats), common.writable(out)
+    spiking = {"circuit": circuit, "engine": engine, "fibres": fibres}
+    models = _models(model, spiking | {"parameters": common.settings_in(settings) or None})
+    audio = st.AudioFile(file, level_db=60 if level is None else level, channel=channel)
+    about = common.describe_audio(audio, level is not None)
+
+    results: dict[str, Any] = {}
+    hear: Any = st.pitch_track if track else st.pitch
+    for name, each in models.items():
+        with common.progress_bar(name) as progress:
+            shown = progress if audio.duration_s > 3 or engine == "brian2" else None
+            results[name] = hear(audio, each, low_hz=low, high_hz=high, seed=seed, progress=shown)
+
+    stem = folder / ("track" if track else "pitch")
+    rows, files = (_report_tracks if track else _report_pitches)(results, stem, as_json)
+    for name, result in results.items():
+        (result.attrs if track else result.settings).update(
+            {f"audio.{k}": x for k, x in about.items()}
+        )
+        files.append(st.save(result, f"{stem}-{re.sub(r'[^A-Za-z0-9-]', '_', name)}.nc"))
+    draw = st.plot.track_figure if track else st.plot.pitch_figure
+    files += common.save_figure(draw(list(results.values()), file.name), stem, kinds)
+    # The first model's answer stands at the top, so that one key serves for one model or several.
+    common.report(as_json, about | rows[0] | {"models": rows}, files)
+
+
+def _models(text: str, spiking: dict[str, Any]) -> dict[str, Any]:
+    from spiketime import Spiking
+    from spiketime._checks import choice
+    from spiketime.models.pitch import MODELS
+
+    names = [choice("model", name.strip(), [*MODELS, "all"]) for name in text.split(",")]
+    models = {name: MODELS[name]() for name in (MODELS if "all" in names else names)}
+    given = {name: value for name, value in spiking.items() if value is not None}
+    circuit = given.pop("circuit", None)
+    if circuit and "cancellation" not in models:
+        raise InputError("--circuit takes the place of the model cancellation. Drop --model.")
+    if given and not any(isinstance(each, Spiking) for each in models.values()):
+        raise InputError("--engine, --fibres and --set are for spiking models. Drop them.")
+    for name, each in models.items():
+        if isinstance(each, Spiking):
+            models[name] = Spiking(circuit if circuit and name == "cancellation" else name, **given)
+    return {each.name: each for each in models.values()}
+
+
+def _report_pitches(
+    results: dict[str, Any], stem: Path, quiet: bool
+) -> tuple[list[dict[str, Any]], list[Path]]:
+    from spiketime.lab.results import write_csv
+
+    rows: list[dict[str, Any]] = [
+        {
+            "model": name,
+            "pitch_hz": result.pitch_hz,
+            "strength": result.strength,
+            "candidates_hz": result.candidates["pitch_hz"].values[:_SHOWN_CANDIDATES].tolist(),
+        }
+        for name, result in results.items()
+    ]
+    columns = {key: [row[key] for row in rows] for key in ("model", "pitch_hz", "strength")}
+    if not quiet:
+        others: list[Any] = [row["candidates_hz"][1:] if row["pitch_hz"] else [] for row in rows]
+        common.print_table(
+            "Each model's strength runs from 0 to 1 on a scale of its own.",
+            {
+                "model": columns["model"],
+                "pitch (Hz)": [hz or "no pitch" for hz in columns["pitch_hz"]],
+                "strength": columns["strength"],
+                "other candidates (Hz)": [", ".join(f"{x:.1f}" for x in hz) for hz in others],
+            },
+        )
+    return rows, [write_csv(stem.with_suffix(".csv"), columns)]
+
+
+def _report_tracks(
+    results: dict[str, Any], stem: Path, quiet: bool
+) -> tuple[list[dict[str, Any]], list[Path]]:
+    from spiketime.lab.results import write_csv
+
+    keys = ("time_s", "pitch_hz", "strength")
+    rows = [
+        {"model": name} | {key: result[key].values.tolist() for key in keys}
+        for name, result in results.items()
+    ]
+    if not quiet:
+        voiced = [result["pitch_hz"].dropna("time_s").to_series() for result in results.values()]
+        common.print_table(
+            f"{len(rows[0]['time_s'])} frames, 10 ms apart.",
+            {
+                "model": list(results),
+                "with a pitch (%)": [100 * len(hz) / len(rows[0]["time_s"]) for hz in voiced],
+                "lowest (Hz)": [hz.min() for hz in voiced],
+                "median (Hz)": [hz.median() for hz in voiced],
+                "highest (Hz)": [hz.max() for hz in voiced],
+            },
+            digits=1,
+        )
+    columns = {"model": [row["model"] for row in rows for _ in row["time_s"]]}
+    columns |= {key: [value for row in rows for value in row[key]] for key in keys}
+    return rows, [write_csv(stem.with_suffix(".csv"), columns)]

@@ -1,0 +1,36 @@
+"""Dead time acting on firing probabilities (Meddis & Hewitt 1991, Eqs. 3-4)."""
+
+import numba
+import numpy as np
+
+from spiketime._checks import Floats
+
+
+class DeadTime:
+    """The chance that each channel's fibre is ready, and its state.
+
+    `dead_steps` is counted from the spike itself, which falls anywhere within its step.
+    """
+
+    def __init__(self, n_channels: int, dead_steps: float) -> None:
+        steps = max(dead_steps + 0.5, 1.0)
+        # This share of fibres is ready again `lag` steps after a spike, and the rest one later.
+        self.lag, self.share = int(steps), 1 - steps % 1
+        self._recent = np.zeros((self.lag + 1, n_channels))
+        self._ready = np.ones(n_channels)
+
+    def process(self, if_ready: Floats) -> Floats:
+        """Turn the chance that a ready fibre fires, shape (steps, channels), into the chance."""
+        fires = np.concatenate([self._recent, if_ready])
+        _thin(fires, self._ready, self.lag, self.share)
+        self._recent = fires[-self.lag - 1 :].copy()
+        return fires[self.lag + 1 :]
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+def _thin(fires: Floats, ready: Floats, lag: int, share: float) -> None:
+    for n in range(lag + 1, len(fires)):
+        now, last, sooner, later = fires[n], fires[n - 1], fires[n - lag], fires[n - lag - 1]
+        for c in range(len(ready)):
+            ready[c] += share * sooner[c] + (1 - share) * later[c] - last[c]
+            now[c] *= ready[c]

@@ -1,0 +1,230 @@
+"""The pitch of a whole sound, under any model."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spiketime._checks import Floats, choice, number, whole
+from spiketime.errors import InputError
+from spiketime.models.interface import BIN_S, PitchModel
+from spiketime.models.sacf import Sacf
+from spiketime.models.spiking import Spiking
+from spiketime.models.spinet import Spinet
+from spiketime.network.circuit import Circuit
+from spiketime.network.run import Progress
+from spiketime.sound.editing import Source, pieces
+
+MODELS: dict[str, Callable[[], PitchModel]] = {
+    "cancellation": lambda: Spiking("cancellation"),
+    "coincidence": lambda: Spiking("coincidence"),
+    "sacf": Sacf,
+    "spinet": Spinet,
+}
+LOW_HZ, HIGH_HZ = 60.0, 2000.0
+_BINS_A_PIECE = 100
+_SURELY_A_PITCH = 0.8
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pitch:
+    """What a model hears in a sound.
+
+    Attributes
+    ----------
+    pitch_hz : float or None
+        None if no candidate is strong enough.
+    strength : float
+        Of the best candidate, from 0 to 1. Each model has its own scale.
+    candidates : DataArray
+        The strength of every peak over `pitch_hz`: the best first, then by height.
+    function : DataArray
+        The whole pitch function over `pitch_hz`.
+    settings : dict
+        The model and all its parameters.
+    """
+
+    pitch_hz: float | None
+    strength: float
+    candidates: xr.DataArray = dataclasses.field(repr=False)
+    function: xr.DataArray = dataclasses.field(repr=False)
+    settings: dict[str, Any] = dataclasses.field(repr=False)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Pitch) and self.to_dataset().identical(other.to_dataset())
+
+    def to_dataset(self) -> xr.Dataset:
+        """Return everything as labelled arrays."""
+        return xr.Dataset(
+            {
+                "heard_hz": np.nan if self.pitch_hz is None else self.pitch_hz,
+                "strength": self.strength,
+                "candidates": self.candidates.rename(pitch_hz="candidate_hz"),
+                "function": self.function,
+            },
+            attrs=self.settings,
+        )
+
+    @classmethod
+    def from_dataset(cls, data: xr.Dataset) -> "Pitch":
+        """Undo `to_dataset`."""
+        return cls(
+            pitch_hz=None if data["heard_hz"].isnull() else data["heard_hz"].item(),
+            strength=data["strength"].item(),
+            candidates=data["candidates"].rename(candidate_hz="pitch_hz"),
+            function=data["function"],
+            settings={k: x for k, x in data.attrs.items() if k != "kind" and "version" not in k},
+        )
+
+
+def pitch(
+    sound: Source,
+    model: str | PitchModel | Circuit = "cancellation",
+    *,
+    low_hz: float = LOW_HZ,
+    high_hz: float = HIGH_HZ,
+    seed: int = 1,
+    progress: Progress | None = None,
+) -> Pitch:
+    """Return the pitch of a steady sound. For a changing one, use `pitch_track`.
+
+    Parameters
+    ----------
+    sound : Sound or AudioFile
+        At any rate. It goes through in pieces, so an `AudioFile` may be of any length.
+    model : str, Spiking, Sacf, Spinet or Circuit
+        "cancellation", "coincidence", "sacf" or "spinet"; a model with your own parameters; or a
+        circuit to put in the spiking model.
+    low_hz, high_hz : float
+        The range of pitches. A pitch above it is heard as a subharmonic.
+    seed : int
+        Fixes the spikes.
+    progress : callable, optional
+        Called now and then with the fraction done.
+
+    Examples
+    --------
+    >>> from spiketime import harmonic_complex
+    >>> round(pitch(harmonic_complex(200, [3, 4, 5])).pitch_hz)
+    200
+    """
+    hearing = Hearing(sound, model, low_hz, high_hz, seed)
+    return hearing.read(hearing.summed(hearing.evidence(hearing.full_bins[1], progress)))
+
+
+def pitches_of_trials(
+    sound: Source, model: Spiking, low_hz: float, high_hz: float, *, trials: int, seed: int
+) -> Floats:
+    """Return the best candidate, however weak, in each of several draws of the spikes."""
+    hearing = Hearing(sound, model, low_hz, high_hz, seed)
+    samples = hearing.pieces(hearing.full_bins[1])
+    totals = hearing.summed(model._listen_often(samples, hearing.pitches_hz, seed, trials))
+    candidates = (hearing.read(total).candidates["pitch_hz"].values for total in totals)
+    return np.array([hz[0] if hz.size else np.nan for hz in candidates])
+
+
+class Hearing:
+    """One sound under one model: what a whole pitch and a track have in common."""
+
+    def __init__(self, sound: Source, model: Any, low_hz: float, high_hz: float, seed: int) -> None:
+        if not hasattr(sound, "blocks"):
+            raise InputError(
+                f"Got a {type(sound).__name__}. Give Sound(pascals, rate_hz) or AudioFile(path)."
+            )
+        if isinstance(model, Circuit):
+            model = Spiking(model)
+        elif not isinstance(model, PitchModel):
+            model = MODELS[choice("model", model, MODELS)]()
+        self.sound, self.seed = sound, whole("seed", seed, at_least=0)
+        self.model: PitchModel = model
+        self.low_hz = number("low_hz", low_hz, "Hz", at_least=10)
+        self.high_hz = number(
+            "high_hz", high_hz, "Hz", above=self.low_hz, at_most=model.rate_hz / 4
+        )
+        self.pitches_hz = model._pitches_hz(self.low_hz, self.high_hz)
+
+        # The bins that hold nothing but the sound, with a full history.
+        first = math.ceil((model._shortest_s(self.low_hz) + model._tail_s) / BIN_S - 1e-6) - 1
+        stop = math.floor((sound.duration_s + model._tail_s) / BIN_S + 1e-6)
+        if stop <= first:
+            needed_ms = math.ceil(1e3 * ((first + 1) * BIN_S - model._tail_s) - 1e-6)
+            raise InputError(
+                f"The sound is too short: it lasts {1e3 * sound.duration_s:.3g} ms. For pitches "
+                f"down to {self.low_hz:g} Hz, {model.name} needs at least {needed_ms} ms."
+            )
+        self.full_bins = first, stop
+
+    def pieces(self, n_bins: int) -> Iterator[Floats]:
+        """Yield that many bins of the sound at the model's rate."""
+        each = round(BIN_S * self.model.rate_hz)
+        return pieces(self.sound, self.model.rate_hz, _BINS_A_PIECE * each, n_bins * each)
+
+    def summed(self, evidence: Iterator[Floats]) -> Floats:
+        """Add up rows from the first full bin on."""
+        total, done = np.zeros(()), 0
+        for rows in evidence:
+            total = total + rows[..., max(self.full_bins[0] - done, 0) :, :].sum(axis=-2)
+            done += rows.shape[-2]
+        return total
+
+    def evidence(self, n_bins: int, progress: Progress | None) -> Iterator[Floats]:
+        """Yield that many rows in all, piece by piece."""
+        done = 0
+        for rows in self.model._listen(self.pieces(n_bins), self.pitches_hz, self.seed):
+            yield rows
+            done += len(rows)
+            if progress:
+                progress(done / n_bins)
+
+    def candidates(self, function: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the pitch, height and strength of each peak within the range."""
+        hz, heights, strengths = self.model._candidates(self.pitches_hz, function)
+        inside = (hz >= self.low_hz * 0.995) & (hz <= self.high_hz * 1.005)  # a pitch on the limit
+        return hz[inside], heights[inside], strengths[inside]
+
+    def read(self, evidence: Floats) -> Pitch:
+        """Turn summed rows into a pitch."""
+        function = self.model._function(evidence)
+        hz, heights, strengths = self.candidates(function)
+        order = np.argsort(-heights, kind="stable")
+        if hz.size:
+            chosen = self.model._choose(hz, heights, function)
+            hz[chosen] = self.model._refined_hz(self.pitches_hz, function, hz[chosen])
+            order = np.append(chosen, order[order != chosen])
+        strength = float(strengths[order[0]]) if hz.size else 0.0
+        floor, chance = self.model._threshold
+        threshold = floor + chance / math.sqrt((self.full_bins[1] - self.full_bins[0]) * BIN_S)
+        rising = np.argsort(self.pitches_hz)
+        return Pitch(
+            pitch_hz=float(hz[order[0]]) if strength >= min(threshold, _SURELY_A_PITCH) else None,
+            strength=strength,
+            candidates=xr.DataArray(strengths[order], {"pitch_hz": hz[order]}, name="candidates"),
+            function=xr.DataArray(
+                function[rising], {"pitch_hz": self.pitches_hz[rising]}, name="function"
+            ),
+            settings=self.settings,
+        )
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Everything that the result depends on but the sound, as a result file can hold it."""
+        ranges = {"low_hz": self.low_hz, "high_hz": self.high_hz, "seed": str(self.seed)}
+        return {"model": self.model.name, **ranges, **dict(_flattened("", self.model))}
+
+
+def _flattened(prefix: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Circuit):
+        yield "circuit_toml", value.text
+    elif dataclasses.is_dataclass(value) or isinstance(value, dict):
+        names = value if isinstance(value, dict) else [x.name for x in dataclasses.fields(value)]
+        for name in names:
+            item = value[name] if isinstance(value, dict) else getattr(value, name)
+            yield from _flattened(f"{prefix}.{name}".lstrip("."), item)
+    elif isinstance(value, tuple):
+        yield prefix, np.squeeze(value)[()]
+    elif value is not None:
+        yield prefix, value if isinstance(value, str) else float(value)

@@ -1,0 +1,162 @@
+"""The summary autocorrelation model of Meddis & Hewitt (1991), all eight stages."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numba
+import numpy as np
+import xarray as xr
+
+from spiketime._checks import Floats, number, settle, whole
+from spiketime.ear.cochlea import Cochlea
+from spiketime.ear.deadtime import DeadTime
+from spiketime.ear.erb import erb_space
+from spiketime.ear.fibres import DEAD_TIME_S, Nerve
+from spiketime.ear.haircell import HairCell
+from spiketime.errors import InputError
+from spiketime.models.interface import BIN_S, LagModel
+from spiketime.sound.sound import Sound
+from spiketime.spikes.spikes import steps_of
+
+RATE_HZ = 20_000.0
+_COCHLEAR_DELAY_S = 4.7e-3  # a channel's at 1 kHz stands for all: the ear filter mutes lower ones
+PAPER_COCHLEA = Cochlea(
+    erb_space(80, 8000, 128), hair_cell=HairCell(method="euler"), ear_filter=True
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sacf(LagModel):
+    """Running autocorrelations of each channel's firing probability, averaged over channels.
+
+    The defaults are the paper's. It reads the state at a sound's last sample, as `correlogram`
+    does. `pitch` averages that state over the sound, as the paper does for noises, since a
+    recording may end in silence. The paper's rule, the highest peak, often gives a subharmonic
+    while the hair cell adapts, so `pitch` takes the shortest lag that is nearly as good.
+
+    Parameters
+    ----------
+    cochlea : Cochlea
+        Stages 1-4, at 20 kHz.
+    dead_time_s : float
+        Stage 5.
+    time_constant_s : float
+        Of the running autocorrelation, which sums over three times this.
+    fibres : int, optional
+        Draw this many fibres' spikes in each channel, in place of the paper's probabilities.
+    """
+
+    cochlea: Cochlea = PAPER_COCHLEA
+    dead_time_s: float = DEAD_TIME_S
+    time_constant_s: float = 2.5e-3
+    fibres: int | None = None
+
+    _threshold: ClassVar[tuple[float, float]] = (0.05, 0.08)
+    _multiple_within: ClassVar[float] = 0.01
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            dead_time_s=number("dead_time_s", self.dead_time_s, "s", at_least=0, at_most=0.1),
+            time_constant_s=number(
+                "time_constant_s", self.time_constant_s, "s", at_least=1 / RATE_HZ, at_most=0.1
+            ),
+            fibres=None if self.fibres is None else whole("fibres", self.fibres),
+        )
+
+    @property
+    def name(self) -> str:
+        return "sacf"
+
+    @property
+    def rate_hz(self) -> float:
+        return RATE_HZ
+
+    def correlogram(
+        self, sound: Sound, *, max_lag_s: float = 1 / 60, seed: int = 0
+    ) -> xr.DataArray:
+        """Return each channel's autocorrelation at the last sample (Eq. 7), over (cf_hz, lag_s).
+
+        The unit is (spikes/s) squared: the weights are scaled to sum to 1. The mean over `cf_hz`
+        is the summary (Eq. 8).
+        """
+        lags = round(number("max_lag_s", max_lag_s, "s", at_least=1 / RATE_HZ) * RATE_HZ)
+        pascals, needed = sound.resampled(RATE_HZ).pascals, len(self._weights) + lags
+        if len(pascals) < needed:
+            raise InputError(
+                f"The sound lasts {1e3 * sound.duration_s:.3g} ms. The correlogram needs "
+                f"{1e3 * needed / RATE_HZ:.3g} ms."
+            )
+        rates_hz = self._nerve(seed)(pascals)[:, -needed:]
+        products = np.zeros((len(rates_hz), 1, lags))
+        _correlate(np.ascontiguousarray(rates_hz), self._weights, 1, 0, products)
+        cf_hz = self.cochlea.stream(RATE_HZ).cf_hz
+        coords = {"cf_hz": cf_hz, "lag_s": np.arange(1, lags + 1) / RATE_HZ}
+        return xr.DataArray(products[:, 0, ::-1], coords=coords, name="correlogram")
+
+    @property
+    def _weights(self) -> Floats:
+        """The weights of the samples that are summed, oldest first."""
+        samples = self.time_constant_s * RATE_HZ
+        weights = np.exp(np.arange(round(3 * samples), dtype=np.float64) / samples)
+        return weights / weights.sum()
+
+    def _nerve(self, seed: int) -> Callable[[Floats], Floats]:
+        """Return stages 1-5: a function from the next samples to spikes/s, (channels, samples)."""
+        stream = self.cochlea.stream(RATE_HZ)
+        n_channels = len(stream.cf_hz)
+        if self.fibres is None:
+            # The paper's sum leaves out the spike's own step, which adds half a step on average.
+            dead_time = DeadTime(n_channels, self.dead_time_s * RATE_HZ + 0.5)
+            return lambda pascals: RATE_HZ * dead_time.process(stream.drive_hz(pascals) / RATE_HZ).T
+        fibres, nerve = self.fibres, Nerve(n_channels, self.fibres, self.dead_time_s, RATE_HZ, seed)
+
+        def histograms(pascals: Floats) -> Floats:
+            spikes = nerve.fire(stream.drive_hz(pascals).T)
+            slots = spikes.channels * len(pascals) + steps_of(spikes, 1 / RATE_HZ)
+            counts = np.bincount(slots, minlength=n_channels * len(pascals))
+            return counts.reshape(n_channels, -1) * np.float64(RATE_HZ / fibres)
+
+        return histograms
+
+    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
+        first, last = np.rint(RATE_HZ / pitches_hz[[0, -1]]).astype(int)
+        hop = round(BIN_S * RATE_HZ)
+        weights = np.convolve(self._weights, np.ones(hop) / hop)  # the state's mean over a bin
+        nerve = self._nerve(seed)
+        history = len(weights) + last - hop
+        nerve(np.zeros(math.ceil(20 * self.dead_time_s * RATE_HZ) + 1))  # all fibres start ready
+        past_hz = nerve(np.zeros(history))
+        for piece in pieces:
+            rates_hz = np.ascontiguousarray(np.hstack([past_hz, nerve(piece)]))
+            past_hz = rates_hz[:, -history:]
+            products = np.zeros((1, len(piece) // hop, len(pitches_hz)))
+            _correlate(rates_hz, weights, first, hop, products)
+            near_zero = np.zeros((1, len(piece) // hop, 1))
+            _correlate(np.ascontiguousarray(rates_hz[:, last - 1 :]), weights, 1, hop, near_zero)
+            yield np.hstack([products[0, :, ::-1], near_zero[0]])
+
+    def _function(self, evidence: Floats) -> Floats:
+        return evidence / np.maximum(evidence[..., :-1].mean(axis=-1, keepdims=True), 1e-9) - 1
+
+    def _latency_s(self, pitches_hz: Floats) -> Floats:
+        return _COCHLEAR_DELAY_S + self.time_constant_s + np.append(0.5 / pitches_hz, 0)
+
+    def _shortest_s(self, low_hz: float) -> float:
+        return BIN_S + 3 * self.time_constant_s + 1 / low_hz
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+def _correlate(rates: Floats, weights: Floats, first_lag: int, hop: int, products: Floats) -> None:
+    """Add each frame's weighted products, longest lag first, by channel or (in one row) summed."""
+    n_lags = products.shape[2]
+    for channel in range(len(rates)):
+        for frame in range(products.shape[1]):
+            total = products[min(channel, len(products) - 1), frame]
+            for k in range(len(weights)):
+                start = frame * hop + k
+                now = weights[k] * rates[channel, start + first_lag + n_lags - 1]
+                for j in range(n_lags):
+                    total[j] += now * rates[channel, np.uint64(start + j)]

@@ -1,0 +1,186 @@
+"""Pitch from the whole spiking nerve: an array of one circuit in every channel, summed."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from spiketime._checks import Floats, number, settle, whole
+from spiketime._files import PathLike
+from spiketime.ear.cochlea import Cochlea, CochleaStream
+from spiketime.ear.fibres import DEAD_TIME_S, Nerve
+from spiketime.errors import CircuitError, InputError
+from spiketime.models.interface import BIN_S, LagModel
+from spiketime.network.circuit import Circuit
+from spiketime.network.circuit_file import load_circuit
+from spiketime.network.conditions import conditions_of, with_sweep
+from spiketime.network.plan import Plan
+from spiketime.network.run import check_engine, run
+from spiketime.spikes.spikes import in_succession
+
+_SATURATED_HZ = 100.0
+_NEAR_ZERO_S = 1e-4  # just too long for a spike to fall in its own window
+_SMOOTHING_S = 6e-5  # as a standard deviation, the 0.2 ms box of de Cheveigné (1999)
+
+
+@dataclass(frozen=True)
+class Spiking(LagModel):
+    """The cancellation model of pitch, or any other circuit in its place.
+
+    Each channel's pooled fibres feed a copy of the circuit for every delay tau, and the counts are
+    summed over channels. The pitch function is how far a count lies below (or above) the mean over
+    all delays, in units of 100 spikes/s a fibre. The channels are delayed so that all lag the sound
+    equally. The nerve's size is assumed.
+
+    Parameters
+    ----------
+    circuit : Circuit, str or path
+    parameters : dict, optional
+        Values for the circuit's parameters other than tau.
+    engine : {"event", "brian2", "expected"}, optional
+        By default "event", or "brian2" for a circuit with a membrane.
+    cochlea : Cochlea
+        By default 60 channels from 80 Hz to 5 kHz.
+    fibres, dead_time_s
+        Of each channel.
+    dt_s : float
+        The step of the ear, the circuit and tau. It must divide 5 ms.
+    """
+
+    circuit: Circuit | PathLike = "cancellation"
+    parameters: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    engine: str | None = field(default=None, kw_only=True)
+    cochlea: Cochlea = field(default=Cochlea(), kw_only=True)
+    fibres: int = field(default=100, kw_only=True)
+    dead_time_s: float = field(default=DEAD_TIME_S, kw_only=True)
+    dt_s: float = field(default=5e-5, kw_only=True)
+
+    _threshold: ClassVar[tuple[float, float]] = (0.05, 0.09)
+    _resting: ClassVar[float] = 0.03
+    _multiple_within: ClassVar[float] = 0.03
+
+    def __post_init__(self) -> None:
+        circuit = load_circuit(self.circuit)
+        settle(
+            self,
+            circuit=circuit,
+            engine=self.engine or circuit.quickest_engine,
+            fibres=whole("fibres", self.fibres),
+            dead_time_s=number("dead_time_s", self.dead_time_s, "s", at_least=0),
+            dt_s=number("dt_s", self.dt_s, "s", at_least=1e-6, at_most=2e-4),
+        )
+        check_engine(str(self.engine))
+        if abs(BIN_S / self.dt_s - round(BIN_S / self.dt_s)) > 1e-6:
+            raise InputError(f"dt_s={self.dt_s:g} does not divide 5 ms. Use 5e-05 or 1e-05, say.")
+
+    @property
+    def name(self) -> str:
+        return load_circuit(self.circuit).name
+
+    @property
+    def rate_hz(self) -> float:
+        return round(BIN_S / self.dt_s) / BIN_S
+
+    def _values(self, pitches_hz: Floats) -> dict[str, Any]:
+        circuit = load_circuit(self.circuit)
+        values = with_sweep(circuit, self.parameters, 1 / pitches_hz)
+        try:
+            near_zero = {**values, "tau": np.append(values["tau"], _NEAR_ZERO_S)}
+            self._history_bins(near_zero)
+        except CircuitError:  # so short a delay may be negative in this circuit, or close a loop
+            return {**values, "tau": np.append(values["tau"], values["tau"][0])}
+        return near_zero
+
+    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
+        return (rows[0] for rows in self._listen_often(pieces, pitches_hz, seed, 1))
+
+    def _listen_often(
+        self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int, trials: int
+    ) -> Iterator[Floats]:
+        """Yield rows for several nerves behind one ear, shape (trials, bins, columns)."""
+        values = self._values(pitches_hz)
+        history = self._history_bins(values)
+        ear = AlignedEar(self.cochlea, self.rate_hz)
+        n_channels = len(ear.delays)
+        nerve = Nerve(trials * n_channels, self.fibres, self.dead_time_s, self.rate_hz, seed)
+        options: dict[str, Any] = {"engine": self.engine, "dt_s": self.dt_s, "bin_s": BIN_S}
+
+        def drive_hz(pascals: Floats) -> Floats:
+            return np.tile(ear.drive_hz(pascals), (trials, 1))
+
+        past_hz = drive_hz(np.zeros(round(history * BIN_S * self.rate_hz)))
+        past = nerve.fire(past_hz)
+        for index, piece in enumerate(pieces):
+            if self.engine == "expected":  # it reads the drive that spikes carry: keep that whole
+                whole_hz = np.hstack([past_hz, drive_hz(piece)])
+                heard, past_hz = nerve.fire(whole_hz), whole_hz[:, len(piece) :]
+            else:
+                heard = in_succession([past, nerve.fire(drive_hz(piece))])
+                past = heard.between(len(piece) / self.rate_hz)
+            counts = run(self.circuit, heard, seed=seed + index, **options, **values).counts.values
+            summed = counts.reshape(trials, n_channels, *counts.shape[-2:]).sum(axis=1)
+            scale = n_channels * self.fibres * BIN_S * _SATURATED_HZ
+            rows = summed.transpose(0, 2, 1)[:, history:]
+            # The mean follows the input. It goes now, before a track shifts the delays in time.
+            rows = rows - rows[..., :-1].mean(axis=-1, keepdims=True)
+            yield np.pad(rows, [(0, 0), (0, 0), (0, 1)], constant_values=scale)
+
+    def _history_bins(self, values: Mapping[str, Any]) -> int:
+        """Return how far back a gate can see, through all the gates before it."""
+        circuit = load_circuit(self.circuit)
+        plan = Plan(circuit, conditions_of(circuit, values, 1, warn=False), 1.0, dt_s=self.dt_s)
+        steps = sum(max(link.last.max() for link in node.links) for node in plan.nodes.values())
+        return max(1, math.ceil(steps * self.dt_s / BIN_S))
+
+    def _function(self, evidence: Floats) -> Floats:
+        from scipy.ndimage import gaussian_filter1d
+
+        counts, near_zero, scale = np.split(evidence, [-2, -1], axis=-1)
+        smooth = gaussian_filter1d(counts, _SMOOTHING_S / self.dt_s, mode="nearest")
+        sign = -1 if load_circuit(self.circuit).read == "minimum" else 1
+        return sign * np.concatenate([smooth, near_zero], axis=-1) / scale
+
+    def _latency_s(self, pitches_hz: Floats) -> Floats:
+        # A gate compares a spike with one a period earlier.
+        return self._tail_s + np.append(0.5 / pitches_hz, [0, 0])
+
+    @property
+    def _tail_s(self) -> float:
+        return float(self.cochlea.stream(self.rate_hz).group_delay_s.max())
+
+    def _shortest_s(self, low_hz: float) -> float:
+        return 2 * BIN_S + 1 / low_hz
+
+    def _refined_hz(self, pitches_hz: Floats, function: Floats, hz: float) -> float:
+        """Fit a parabola to the peak's top quarter: noise moves a broad peak's highest sample."""
+        for _ in range(2):  # the second time around the better centre
+            centre = abs(pitches_hz - hz).argmin()
+            most = min(centre, len(pitches_hz) - 1 - centre)
+            steps = np.arange(-most, most + 1)
+            low = function[centre + steps] < 0.75 * function[centre]
+            steps = steps[abs(steps) < abs(steps[low]).min(initial=most + 1)]
+            if len(steps) < 5:
+                break
+            curvature, slope, _ = np.polyfit(steps, function[centre + steps], 2)
+            if abs(slope) < -2 * curvature * steps[-1]:
+                hz = 1 / (1 / pitches_hz[centre] - slope / (2 * curvature) / self.rate_hz)
+        return float(hz)
+
+
+class AlignedEar:
+    """A cochlea whose channels are delayed until all are as late as the slowest."""
+
+    def __init__(self, cochlea: Cochlea, rate_hz: float) -> None:
+        self._stream = stream = CochleaStream(cochlea, rate_hz)
+        late_s = stream.group_delay_s
+        self.delays = np.rint((late_s.max() - late_s) * rate_hz).astype(int)
+        self._held = np.full((len(late_s), self.delays.max()), cochlea.hair_cell.spontaneous_hz)
+
+    def drive_hz(self, pascals: Floats) -> Floats:
+        """Return the next drive, shape (channels, samples)."""
+        drive_hz = np.hstack([self._held, self._stream.drive_hz(pascals).T])
+        self._held = drive_hz[:, len(pascals) :]
+        starts = self.delays.max() - self.delays
+        return np.array([x[i : i + len(pascals)] for x, i in zip(drive_hz, starts, strict=True)])

@@ -1,0 +1,153 @@
+"""Classic tonal stimuli of pitch research. Further options are those of `partials`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spiketime._checks import number, row, whole
+from spiketime.errors import InputError
+from spiketime.sound.sound import Sound, below_nyquist, rms_pa, sample_times_s
+from spiketime.sound.tones import harmonic_complex, partials
+
+
+def am_tone(
+    carrier_hz: float,
+    modulation_hz: float,
+    *,
+    depth: float = 1,
+    level_db: float = 60,
+    **options: Any,
+) -> Sound:
+    """Make a sine carrier of `level_db` with the amplitude ``1 + depth * cos(2 pi f t)``.
+
+    Its two sidebands each have `depth` / 2 of the carrier's amplitude.
+    """
+    return _three_tones(carrier_hz, modulation_hz, depth, level_db, "sine", options)
+
+
+def qfm_tone(
+    carrier_hz: float,
+    modulation_hz: float,
+    *,
+    depth: float = 1,
+    level_db: float = 60,
+    **options: Any,
+) -> Sound:
+    """Make a quasi-frequency-modulated tone: `am_tone` with its carrier advanced by 90 degrees."""
+    return _three_tones(carrier_hz, modulation_hz, depth, level_db, [0, np.pi / 2, 0], options)
+
+
+def plomp_complex(
+    f0_hz: float, lowered: int, *, harmonics: int = 12, change_pct: float = 10, **options: Any
+) -> Sound:
+    """Make Plomp's test of dominance: the first `lowered` harmonics move down, and the rest up.
+
+    The partials are cosines unless `phase` says otherwise.
+    """
+    ranks = range(1, whole("harmonics", harmonics) + 1)
+    lowered = whole("lowered", lowered, at_least=0)
+    number("lowered", lowered, at_most=len(ranks))
+    moves = {rank: -change_pct if rank <= lowered else change_pct for rank in ranks}
+    options.setdefault("phase", "cosine")
+    return harmonic_complex(f0_hz, ranks, mistuning_pct=moves, **options)
+
+
+def chord(f0s_hz: ArrayLike, *, harmonics: int | Iterable[int] = 4, **options: Any) -> Sound:
+    """Make several notes at once. `harmonics` says how many each has: one number, or one a note."""
+    notes_hz = row("f0s_hz", f0s_hz, "Hz", above=0)
+    counts = list(harmonics) if isinstance(harmonics, Iterable) else [harmonics] * len(notes_hz)
+    if len(counts) != len(notes_hz):
+        raise InputError(f"harmonics has {len(counts)} values. Give one a note ({len(notes_hz)}).")
+    series = [
+        hz * np.arange(1, whole("harmonics", n) + 1) for hz, n in zip(notes_hz, counts, strict=True)
+    ]
+    return partials(np.concatenate(series), **options)
+
+
+def shepard_tone(
+    frequency_hz: float,
+    *,
+    low_hz: float = 20,
+    high_hz: float = 20_000,
+    level_db: float = 60,
+    rate_hz: float = 100_000,
+    **options: Any,
+) -> Sound:
+    """Make all the octaves of a frequency, under a raised cosine over log frequency.
+
+    The envelope spans `low_hz` to `high_hz` and peaks at `level_db`. Octaves at or above the
+    Nyquist frequency are left out.
+    """
+    low_hz = number("low_hz", low_hz, "Hz", above=0)
+    span = np.log2(number("high_hz", high_hz, "Hz", above=2 * low_hz) / low_hz)
+    first = np.log2(number("frequency_hz", frequency_hz, "Hz", above=0) / low_hz) % 1 or 1
+    octaves = np.arange(first, span)
+    rate_hz = number("rate_hz", rate_hz, "Hz", above=0)
+    below_nyquist("The lowest octave", low_hz * 2**first, rate_hz)
+    octaves = octaves[low_hz * 2**octaves < rate_hz / 2]
+    levels_db = number("level_db", level_db) + 40 * np.log10(np.sin(np.pi * octaves / span))
+    return partials(low_hz * 2**octaves, level_db=levels_db, rate_hz=rate_hz, **options)
+
+
+def glide(
+    start_hz: float,
+    stop_hz: float,
+    *,
+    harmonics: Iterable[int] = (1,),
+    level_db: float = 60,
+    duration_s: float = 0.1,
+    rate_hz: float = 100_000,
+    ramp_s: float = 0,
+) -> Sound:
+    """Make sine harmonics, each of `level_db`, whose fundamental moves evenly in log frequency."""
+    start_hz = number("start_hz", start_hz, "Hz", above=0)
+    stop_hz = number("stop_hz", stop_hz, "Hz", above=0)
+    ranks = row("harmonics", [whole("harmonic", rank) for rank in harmonics])
+    rate_hz = number("rate_hz", rate_hz, "Hz", above=0)
+    below_nyquist("A partial", ranks * max(start_hz, stop_hz), rate_hz)
+    time_s = sample_times_s(duration_s, rate_hz)
+    growth = np.log(stop_hz / start_hz) * rate_hz / len(time_s)
+    cycles = start_hz * (np.expm1(growth * time_s) / growth if growth else time_s)
+    waves = sum(np.sin(2 * np.pi * rank * cycles) for rank in ranks)
+    return Sound(np.sqrt(2) * rms_pa(number("level_db", level_db)) * waves, rate_hz).ramped(ramp_s)
+
+
+def clicks(
+    clicks_hz: float,
+    *,
+    alternate: bool = False,
+    level_db: float = 60,
+    duration_s: float = 0.1,
+    rate_hz: float = 100_000,
+    ramp_s: float = 0,
+) -> Sound:
+    """Make a train of clicks, `clicks_hz` a second from time 0, at an overall level.
+
+    Each is band-limited, so it falls at its exact time and not on the nearest sample. With
+    `alternate` they change sign. A rate under 1 / `duration_s` gives a single click.
+    """
+    clicks_hz = number("clicks_hz", clicks_hz, "Hz", above=0)
+    rate_hz = number("rate_hz", rate_hz, "Hz", above=0)
+    below_nyquist("The click rate", clicks_hz, rate_hz)
+    time_s = sample_times_s(duration_s, rate_hz)
+    pascals = np.zeros(len(time_s))
+    for index, at in enumerate(np.arange(0, len(time_s) - 1e-6, rate_hz / clicks_hz)):
+        near = np.arange(max(0, int(at) - 31), min(len(time_s), int(at) + 33))
+        pulse = np.sinc(near - at) * np.cos(np.pi * (near - at) / 64) ** 2
+        pascals[near] += -pulse if alternate and index % 2 else pulse
+    return Sound(pascals, rate_hz).at_level(level_db).ramped(ramp_s)
+
+
+def _three_tones(
+    carrier_hz: float, modulation_hz: float, depth: float, level_db: float, phase: Any, options: Any
+) -> Sound:
+    modulation_hz = number("modulation_hz", modulation_hz, "Hz", above=0)
+    carrier_hz = number("carrier_hz", carrier_hz, "Hz", above=modulation_hz)
+    side_db = 20 * np.log10(max(number("depth", depth, at_least=0) / 2, 1e-30))
+    return partials(
+        carrier_hz + modulation_hz * np.array([-1, 0, 1]),
+        level_db=number("level_db", level_db) + np.array([side_db, 0, side_db]),
+        **{"phase": phase, **options},
+    )

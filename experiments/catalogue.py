@@ -17,7 +17,7 @@ from spiketime._checks import suggestion, whole
 from spiketime.errors import InputError
 from spiketime.lab.gallery import Reproduction
 
-PAPERS = ("cheveigne1999",)
+PAPERS = ("cheveigne1999", "meddis1991", "cohen1995")
 EXTENSIONS = "extensions"  # our own questions; they take minutes, so they run only when named
 
 

@@ -1,12 +1,14 @@
 """How brief inhibition must be.
 
 The circuit `membrane` on Brian2, with 30 trials a point and tau in steps of 50 us; this takes some
-ten minutes. The cell's values are assumed. As the decay time of inhibition grows, its strength is
-lowered to keep its integral. For each decay time the pathways' advance is fitted first, on other
-spikes, so that an in-tune partial has no shift without the T0 branch. The shift survives if it is
-outwards by three standard errors at both -4 and +4 %.
+minutes. The cell's values are assumed. For each decay time, two values are first fitted on other
+spikes: the strength of inhibition, so that a quarter of the spikes pass as at the ideal gate, and
+the pathways' advance, so that an in-tune partial has no shift without the T0 branch. The shift
+survives if it is outwards by three standard errors at both -4 and +4 %, and under a tenth of the
+trials end at an edge of the sweep.
 """
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,63 +16,75 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from spiketime.errors import SpiketimeWarning
 from spiketime.lab.claims import Claim, judge, listed
 from spiketime.models.mistuned import mistuned
 from spiketime.models.partial import MistunedPartial
-from spiketime.network.circuit_file import load_circuit
+from spiketime.network.run import run
 from spiketime.plot.look import BLUE, GREY, RED, letter, log_axis, new_figure
 
 from ..cheveigne1999 import curves
 
-DECAYS_MS = (0.03, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0)
-TRIALS, FITTING_TRIALS, STRIDE = 30, 10, 5
+DECAYS_MS = (0.03, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 4.0)
+TRIALS, FITTING_TRIALS, STRIDE, PASSING = 30, 10, 5, 0.25
+MODEL = MistunedPartial(tau_stride=STRIDE)
 
 
 def measure(seed: int) -> xr.Dataset:
-    return curves.family("decay_ms", {ms: _one(ms * 1e-3, seed) for ms in DECAYS_MS})
+    # Trials that end at an edge are counted below, not warned of.
+    with warnings.catch_warnings(action="ignore", category=SpiketimeWarning):
+        return curves.family("decay_ms", {ms: _one(ms * 1e-3, seed) for ms in DECAYS_MS})
+
+
+def _strength(decay_s: float, seed: int) -> float:
+    spikes = MODEL.spikes([2], trials=2, seed=seed)
+    strengths = np.geomspace(3e-6, 3e-4, 13) / decay_s
+    taus_s = np.arange(4) * 25e-5 + 6e-4  # spread over a period
+    result = run("membrane", spikes, tau=taus_s, T0=5e-3, tau_i=decay_s, w_i=strengths)
+    passing = result.counts.mean("tau").sum("channel").values / len(spikes)
+    return float(np.exp(np.interp(-PASSING, -passing, np.log(strengths))))
 
 
 def _one(decay_s: float, seed: int) -> xr.Dataset:
-    circuit, model = load_circuit("membrane"), MistunedPartial(tau_stride=STRIDE)
-    integral = circuit.defaults["w_i"] * circuit.defaults["tau_i"]
+    cell = {"tau_i": decay_s, "w_i": _strength(decay_s, seed)}
 
     def shifts(mistunings: list[float], trials: int, **parameters: Any) -> xr.Dataset:
-        parameters |= {"tau_i": decay_s, "w_i": integral / decay_s}
         options: dict[str, Any] = {"trials": trials, "seed": seed, "tau_stride": STRIDE}
-        return mistuned(
-            circuit, mistuning_pct=mistunings, parameters=parameters, compare=False, **options
-        )
+        options |= {"parameters": cell | parameters, "compare": False}
+        return mistuned("membrane", mistuning_pct=mistunings, **options)
 
     # Moving both pathways only slides the output along tau, so one reading gives the advance.
-    guess_s = min(decay_s, 2e-4)
-    bias_pct = shifts([0], FITTING_TRIALS, weight0=0, advance=guess_s)["shift_pct"].item()
-    advance_s = guess_s + (1 - 1 / (1 + bias_pct / 100)) / model.nominal_hz
+    guess_s = min(decay_s, 2.5e-4)
+    alone = {"weight0": 0, "w_i": 2 * cell["w_i"]}  # one branch, with the inhibition of two
+    bias_pct = shifts([0], FITTING_TRIALS, advance=guess_s, **alone)["shift_pct"].item()
+    advance_s = guess_s + (1 - 1 / (1 + bias_pct / 100)) / MODEL.nominal_hz
     data = shifts([-4, 4], TRIALS, advance=advance_s)
-    _, counts = model.smoothed(data["counts"].mean("trial").values, data["tau"].values)
+    _, counts = MODEL.smoothed(data["counts"].mean("trial").values, data["tau"].values)
     return data[["shift_pct", "sem_pct"]].assign(
+        w_i=cell["w_i"],
         advance_us=1e6 * advance_s,
+        at_edge=data["at_edge"].mean(),
         scatter_pct=np.sqrt(data["trial_shift_pct"].var("trial", ddof=1).mean()),
         valley_depth=np.mean(1 - counts.min(axis=-1) / counts.max(axis=-1)),
     )
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    survives = [curves.follows_mistuning(data.sel(decay_ms=ms)) for ms in DECAYS_MS]
+    each = {ms: data.sel(decay_ms=ms) for ms in DECAYS_MS}
+    lost = [ms for ms, x in each.items() if not curves.follows_mistuning(x) or x["at_edge"] >= 0.1]
     yield judge(
         "A membrane with brief inhibition (0.1 ms) gives the shift",
         "A cell with brief, well-timed inhibition would match the ideal gate.",
-        f"{curves.shifts_at(data.sel(decay_ms=0.1), -4, 4)}; "
-        f"advance fitted at {data['advance_us'].sel(decay_ms=0.1).item():.0f} us",
-        survives[DECAYS_MS.index(0.1)],
+        f"{curves.shifts_at(each[0.1], -4, 4)}; fitted: w_i {each[0.1]['w_i'].item():.2f}, "
+        f"advance {each[0.1]['advance_us'].item():.0f} us",
+        0.1 not in lost,
     )
-    lost = [ms for ms, kept in zip(DECAYS_MS, survives, strict=True) if not kept]
     yield judge(
         "Slow inhibition loses the shift",
         "The synaptic potentials have to be short.",
-        f"outward shifts of {listed(curves.outward(data), 1, '%')} for "
-        f"{listed(DECAYS_MS, 2, 'ms')}; lost at {listed(lost, 2, 'ms') if lost else 'none of them'}",
-        not survives[-1],
-        why="With its lateness allowed for, even slow inhibition leaves a shift.",
+        f"outward shifts of {listed(curves.outward(data), 1, '%')} for decays of "
+        f"{listed(DECAYS_MS, 2, 'ms')}; lost at {listed(lost, 2, 'ms') if lost else 'none'}",
+        DECAYS_MS[-1] in lost,
     )
 
 
@@ -91,7 +105,7 @@ def draw(data: xr.Dataset) -> Figure:
     depth.plot(DECAYS_MS, 100 * data["valley_depth"], "o-", color="black")
     depth.set(title="Depth of the valley", ylabel="Share of the largest output (%)", ylim=(0, 100))
     for ax in axes:
-        log_axis(ax.xaxis, [0.03, 0.1, 0.3, 1])
+        log_axis(ax.xaxis, [0.03, 0.1, 0.3, 1, 3])
         ax.set_xlabel("Decay of inhibition (ms)")
     letter(axes)
     return figure

@@ -32,18 +32,19 @@ def _failing(data: xr.Dataset) -> xr.Dataset:
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     failing = _failing(data)
+    outward = curves.outward(failing).sel(mistuning_pct=4)
+    error = np.sqrt((curves.at(failing, -4, 4)["sem_pct"] ** 2).sum("mistuning_pct")) / 2
     yield judge(
-        "Failing vetoes shrink the shift and keep its sign",
+        "Failing vetoes shrink the shift and keep it outward at 4 %",
         "Less likely suppression would bring the shifts nearer the listeners' size.",
         f"peaks of {curves.peaks_text(failing)} for failures of {listed(FAILURES, 2)}",
-        [*(np.diff(curves.peak(failing)) < 0), curves.follows_mistuning(curves.at(failing, -4, 4))],
+        [*(np.diff(curves.peak(failing)) < 0), *(outward > curves.SURE * error).values],
     )
     yield judge(
         "Jitter of 0.3 ms more than halves the shift",
         "The processing needs relays of high temporal accuracy.",
         f"peaks of {curves.peaks_text(data)} for {listed(JITTERS_US, 0, 'us')}",
         curves.peak(data)[-1] < curves.peak(data)[0] / 2,
-        why="Jitter flattens the valley, so trials scatter more, but their mean shift stays.",
     )
 
 

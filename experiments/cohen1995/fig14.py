@@ -1,0 +1,50 @@
+"""Fig. 14: comb-filtered noise.
+
+Noise fed back inverted through 2.5 ms with a gain of 0.9, then high-passed; these values are our
+choice. Mean functions of 100 draws. Dotted lines are 0.5 and 1 over the delay.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.plot.look import (
+    letter,
+    new_figure,
+)
+from spiketime.sound.noise import comb_noise
+
+from .functions import draw_function, tokens, top
+
+CUTOFFS_HZ = [0, 800, 1600, 2400]
+
+
+def measure(seed: int) -> xr.Dataset:
+    noises = [partial(comb_noise, 2.5e-3, gain=-0.9, low_hz=hz) for hz in CUTOFFS_HZ]
+    means = [tokens(each, seed, 170, 560).mean("token") for each in noises]
+    return xr.Dataset({"strength": xr.concat(means, "cutoff_hz")}, {"cutoff_hz": CUTOFFS_HZ})
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    lead = np.array([top(x, 196, 204) / top(x, 320, 500) for x in data["strength"]])
+    yield judge(
+        "The lower octave starts highest, and loses its lead as the cutoff rises",
+        "Its peak goes from the highest to a lesser one.",
+        f"{listed(lead, 2)} times the best peak near 1 / delay",
+        [lead[0] > 1, lead[-1] < 1, *(np.diff(lead) < 0)],
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.1)
+    axes = figure.subplots(1, len(CUTOFFS_HZ), sharey=True)
+    for ax, hz in zip(axes, CUTOFFS_HZ, strict=True):
+        draw_function(data["strength"].sel(cutoff_hz=hz), ax, [200, 400])
+        ax.set_title(f"Above {hz} Hz")
+        ax.label_outer()
+    letter(axes)
+    return figure

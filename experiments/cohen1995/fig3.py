@@ -1,0 +1,87 @@
+"""Fig. 3: the low pitch with one mistuned harmonic.
+
+The paper's figure shows listeners; this is the model on their stimulus. One of the first six of 12
+harmonics is mistuned. The shift is half the difference between the two directions, averaged over
+the six. We also tried sounds of 100 ms, and Eq. 4 without its root.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.models.spinet import Spinet
+from spiketime.plot.look import (
+    MARKERS,
+    letter,
+    new_figure,
+)
+
+from .functions import MODEL, best, function, sines
+
+F0S_HZ, MISTUNINGS_PCT = [100, 200, 400], [1, 2, 3, 4, 5, 6, 8]
+VARIANTS = {
+    "as published": (MODEL, 0.025),
+    "100 ms": (MODEL, 0.1),
+    "no root": (Spinet(root=False), 0.025),
+}
+
+
+def _shift_pct(f0_hz: float, pct: float, model: Spinet, duration_s: float) -> float:
+    def pitch_hz(rank: int, sign: int) -> float:
+        ranks = np.arange(1, 13)
+        sound = sines(
+            f0_hz * ranks * (1 + sign * pct / 100 * (ranks == rank)), duration_s=duration_s
+        )
+        return best(function(sound, 0.96 * f0_hz, 1.04 * f0_hz, model))
+
+    return float(np.mean([pitch_hz(n, 1) - pitch_hz(n, -1) for n in range(1, 7)])) * 50 / f0_hz
+
+
+def measure(seed: int) -> xr.Dataset:
+    shifts = [
+        [[_shift_pct(hz, pct, *variant) for pct in MISTUNINGS_PCT] for hz in F0S_HZ]
+        for variant in VARIANTS.values()
+    ]
+    coords = {"variant": list(VARIANTS), "f0_hz": F0S_HZ, "mistuning_pct": MISTUNINGS_PCT}
+    return xr.Dataset({"shift_pct": xr.DataArray(shifts, coords)})
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    shifts = data["shift_pct"]
+    usual = shifts.sel(variant="as published")
+    yield judge(
+        "The pitch follows the mistuned harmonic",
+        "It first moves the same way.",
+        f"{listed(usual.sel(mistuning_pct=3), 2, '%')} at 3 %, for 100, 200, 400 Hz",
+        usual.sel(mistuning_pct=slice(1, 3)) > 0,
+    )
+    peak_pct = shifts.idxmax("mistuning_pct")
+    left = shifts.sel(mistuning_pct=8) / shifts.max("mistuning_pct")
+    yield judge(
+        "The shift peaks at 2-4 % and is under a quarter of that at 8 %",
+        "The model's graded sieve explains a pull that fades beyond 3 % and is gone by 8 %.",
+        "; ".join(
+            f"{name}: peaks at {listed(peak_pct[i], 0, '%')}, {listed(left[i], 2)} left"
+            for i, name in enumerate(VARIANTS)
+        ),
+        (abs(peak_pct[0] - 3) <= 1) & (left[0] < 0.25),
+        partly=(left[0] < 0.5).any(),
+        why="The model lets go late, and at 100 Hz not at all. Its spectral peaks are broad.",
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.4)
+    axes = figure.subplots(1, len(VARIANTS), sharey=True)
+    for ax, name in zip(axes, VARIANTS, strict=True):
+        for hz, marker in zip(F0S_HZ, MARKERS, strict=False):
+            curve = data["shift_pct"].sel(variant=name, f0_hz=hz)
+            ax.plot(MISTUNINGS_PCT, curve, marker=marker, label=f"{hz} Hz")
+        ax.set(title=name.capitalize(), xlabel="Mistuning (%)", ylabel="Shift of the low pitch (%)")
+        ax.label_outer()
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    letter(axes)
+    return figure

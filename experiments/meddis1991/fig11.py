@@ -1,0 +1,57 @@
+"""Fig. 11: the pitch of six and of twelve partials 400 Hz apart.
+
+As Fig. 10, between 320 and 500 Hz.
+"""
+
+from collections.abc import Iterator
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.plot.look import (
+    letter,
+    new_figure,
+)
+
+from . import series
+
+COUNTS = [6, 12]
+
+
+def measure(seed: int) -> xr.Dataset:
+    pitches = [series.pitches(400, count, seed) for count in COUNTS]
+    return xr.Dataset({"pitch_hz": xr.concat(pitches, "partials")}, {"partials": COUNTS})
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    hz = data["pitch_hz"].sel(source="probabilities")
+    yield judge(
+        "Every pitch lies between 340 and 460 Hz",
+        "The pitch swings within those bounds.",
+        f"from {float(hz.min()):.0f} to {float(hz.max()):.0f} Hz",
+        (hz >= 340) & (hz <= 460),
+        partly=((hz >= 340) & (hz <= 460)).mean() > 0.9,
+        why="With the lowest partial halfway between the first two harmonics, it swings further.",
+    )
+    six, twelve = (series.slopes(hz.sel(partials=count), 400) for count in COUNTS)
+    shallower = 100 * (1 - twelve / six)
+    yield judge(
+        "Twelve partials give a shallower slope than six, by under 5 %",
+        "The effect is there, but hardly measurable.",
+        f"shallower by {listed(shallower, 0, '%')} at harmonics {listed(series.WHOLE, 0)}",
+        (shallower > 0) & (shallower < 5),
+        partly=shallower > 0,
+        why="The direction is right, but for low harmonics the effect is plain to see.",
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.6)
+    axes = figure.subplots(1, 2, sharey=True)
+    for ax, count in zip(axes, COUNTS, strict=True):
+        series.draw_series(data["pitch_hz"].sel(partials=count), 400, ax)
+        ax.set_title(f"{count} partials")
+        ax.label_outer()
+    letter(axes)
+    return figure

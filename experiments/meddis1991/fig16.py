@@ -1,0 +1,118 @@
+"""Fig. 16: the pitches of noises.
+
+Means of 30 summaries, as in the paper. (a) The highest peak. (b) The highest peak within 20 % on
+either side of 1 / delay, where there is one. (c) Fully modulated noise at 60 dB, with a random
+modulator phase: the highest peak in 75-440 Hz (filled), and others within 5 % of its height.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.plot.look import (
+    BLUE,
+    GREY,
+    RED,
+    letter,
+    new_figure,
+)
+from spiketime.sound.noise import am_noise
+from spiketime.sound.sound import Sound
+
+from .ripples import rippled
+from .summaries import TOKENS, highest, peaks_of, tokens
+
+DELAYS_MS, RATES_HZ = np.array([2, 2.5, 3, 4, 5, 6, 8]), np.arange(100, 401, 50)
+
+
+def _modulated(hz: float, seed: int, rate_hz: float) -> Sound:
+    phase = np.random.default_rng([seed, 1]).uniform(0, 2 * np.pi)
+    return am_noise(hz, modulation_phase=phase, level_db=60, seed=seed, rate_hz=rate_hz)
+
+
+def measure(seed: int) -> xr.Dataset:
+    plus, minus = (
+        xr.concat(
+            [rippled(ms / 1e3, gain, seed, TOKENS).mean("token") for ms in DELAYS_MS], "delay_ms"
+        )
+        for gain in (1, -1)
+    )
+    am = [tokens(partial(_modulated, hz), seed).mean("token") for hz in RATES_HZ]
+    return xr.Dataset(
+        {"plus": plus, "minus": minus, "modulated": xr.concat(am, "modulation_hz")},
+        {"delay_ms": DELAYS_MS, "modulation_hz": RATES_HZ},
+    )
+
+
+def _plus_hz(data: xr.Dataset) -> np.ndarray:
+    return np.array([highest(acf)[0] for acf in data["plus"]])
+
+
+def _sides_hz(data: xr.Dataset) -> np.ndarray:
+    pairs = zip(data["minus"], 1e3 / DELAYS_MS, strict=True)
+    return np.array([[highest(x, 0.8 * hz, hz)[0], highest(x, hz, 1.2 * hz)[0]] for x, hz in pairs])
+
+
+def _rivals_hz(acf: xr.DataArray) -> np.ndarray:
+    """Return the peaks within 5 % of the highest, the highest first."""
+    hz, heights = peaks_of(acf, 75, 440)
+    return hz[np.argsort(-heights)][: np.sum(heights >= 0.95 * heights.max())]
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    ratios = _plus_hz(data) * DELAYS_MS / 1e3
+    yield judge(
+        "(a) The pitch is 1 / delay, within 2 %",
+        "It follows that straight line.",
+        f"{listed(ratios, 3)} over the delay",
+        abs(ratios - 1) < 0.02,
+    )
+    sides = _sides_hz(data) * DELAYS_MS[:, None] / 1e3
+    close = (abs(sides - [0.9, 1.1]) < 0.04).all(axis=1)
+    yield judge(
+        "(b) The side peaks are within 0.04 of 0.9 and 1.1 over the delay",
+        "The model fits those two lines well.",
+        f"at {close.sum()} of {len(close)} delays ({listed(DELAYS_MS[close], 1, 'ms')})",
+        close,
+        partly=close.any(),
+        why="The peaks keep about the same time from the dip, not the same fraction of the delay.",
+    )
+    rivals = [_rivals_hz(acf) / hz - 1 for acf, hz in zip(data["modulated"], RATES_HZ, strict=True)]
+    found, best = [(abs(x) < 0.05).any() for x in rivals], [abs(x[0]) < 0.05 for x in rivals]
+    yield judge(
+        "(c) One of those peaks is within 5 % of the modulation rate",
+        "The picture is confused, but such a peak is always there.",
+        f"at {sum(found)} of {len(found)} rates; it is the highest at {sum(best)}",
+        found,
+        partly=any(found),
+        why="The hump at the modulation's period is broad and weak, and its multiples beat it.",
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.5)
+    plus, minus, am = axes = figure.subplots(1, 3)
+    hz = 1e3 / DELAYS_MS
+    for ax, slopes, pitches_hz in (
+        (plus, [1], _plus_hz(data)),
+        (minus, [0.9, 1.1], _sides_hz(data)),
+    ):
+        ax.plot(hz, np.outer(hz, slopes), color=GREY, linewidth=0.6)
+        ax.plot(hz, pitches_hz, "o", color=BLUE)
+        ax.set(xlabel="1 / delay (Hz)", ylabel="Pitch (Hz)")
+    am.plot(RATES_HZ, RATES_HZ, color=GREY, linewidth=0.6)
+    for acf, rate_hz in zip(data["modulated"], RATES_HZ, strict=True):
+        rivals_hz = _rivals_hz(acf)
+        am.plot(
+            np.full(len(rivals_hz), rate_hz), rivals_hz, "o", color=BLUE, markerfacecolor="none"
+        )
+        am.plot(rate_hz, rivals_hz[0], "o", color=RED)
+    am.set(title="Modulated noise", xlabel="Modulation (Hz)", ylabel="Pitch (Hz)")
+    plus.set_title("Copy added")
+    minus.set_title("Copy subtracted")
+    letter(axes)
+    return figure

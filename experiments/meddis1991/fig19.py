@@ -1,0 +1,61 @@
+"""Fig. 19: the crossover for four fundamentals.
+
+As Fig. 18. Open symbols are from spikes. Plomp's listeners are not drawn: we do not have them.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.plot.look import (
+    BLUE,
+    MARKERS,
+    RED,
+    log_axis,
+    new_figure,
+)
+
+from . import plomp
+from .fig18 import LEVELS_DB
+from .summaries import SOURCES
+
+F0S_HZ = [200, 300, 450, 675]
+
+
+def measure(seed: int) -> xr.Dataset:
+    def pair(hz: float, db: float) -> list[float]:
+        acfs = plomp.summaries(hz, db, seed)
+        return [plomp.crossover(acfs.sel(source=source), hz) for source in SOURCES]
+
+    values = [[pair(hz, db) for hz in F0S_HZ] for db in LEVELS_DB]
+    coords = {"level_db": LEVELS_DB, "f0_hz": F0S_HZ, "source": SOURCES}
+    return xr.Dataset({"crossover": xr.DataArray(values, coords)})
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    for source in SOURCES:
+        crossover = data["crossover"].sel(source=source, level_db=50)
+        yield judge(
+            f"The crossover falls as the fundamental rises, from {source}",
+            "Dominance moves to lower harmonics.",
+            listed(crossover, 2),
+            np.diff(crossover) < 0,
+            partly=crossover[-1] < crossover[0],
+        )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.5, 4.2)
+    ax = figure.subplots()
+    for db, color, marker in zip(LEVELS_DB, (BLUE, RED), MARKERS, strict=False):
+        exact, spikes = (data["crossover"].sel(level_db=db, source=x) for x in SOURCES)
+        label = f"{db} dB ({'fitted' if db == 40 else 'assumed'})"
+        ax.plot(F0S_HZ, exact, marker=marker, color=color, label=label)
+        ax.plot(F0S_HZ, spikes, marker, color=color, markerfacecolor="none", markersize=7)
+    log_axis(ax.xaxis, F0S_HZ)
+    ax.set(xlabel="Fundamental (Hz)", ylabel="Lowered harmonics at the crossover", ylim=(1, 3.2))
+    ax.legend()
+    return figure

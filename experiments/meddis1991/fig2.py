@@ -1,0 +1,59 @@
+"""Fig. 2: the outer and middle ear.
+
+The filter of footnote 1 as printed, and ours, which is designed for any sample rate.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.ear.outer import EarFilter
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.plot.look import (
+    BLUE,
+    ORANGE,
+    log_axis,
+    new_figure,
+)
+
+from .summaries import RATE_HZ
+
+
+def measure(seed: int) -> xr.Dataset:
+    hz = np.geomspace(50, 9500, 200)
+    back = np.exp(-2j * np.pi * hz / RATE_HZ)
+    printed = 0.8878 * (1 - back**2) / (1 + 0.2243 * back - 0.7757 * back**2)
+    ours = np.polyval(EarFilter(RATE_HZ).process(np.eye(1, 400)[0])[::-1], back)
+    gains = {"printed_db": printed, "ours_db": ours}
+    return xr.Dataset({k: ("hz", 20 * np.log10(abs(x))) for k, x in gains.items()}, {"hz": hz})
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    apart = float(abs(data["ours_db"] - data["printed_db"]).max())
+    yield judge(
+        "Our filter is the printed one, within 0.01 dB",
+        "Footnote 1 gives its coefficients.",
+        f"apart by at most {apart:.4f} dB",
+        apart < 0.01,
+    )
+    ends = data["printed_db"][[0, -1]] - data["printed_db"].max()
+    yield judge(
+        "The filter falls by 3 dB or more at both ends",
+        "It is a flat-topped band-pass.",
+        f"{listed(ends, 1, 'dB')} at 50 and 9500 Hz",
+        ends < -3,
+        why="A pole cancels the zero at the Nyquist frequency, which leaves a high-pass at 800 Hz.",
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.4, 4.2)
+    ax = figure.subplots()
+    ax.plot(data["hz"], data["printed_db"], color=ORANGE, linewidth=3, label="as printed")
+    ax.plot(data["hz"], data["ours_db"], color=BLUE, label="ours")
+    log_axis(ax.xaxis, [100, 300, 1000, 3000, 10_000])
+    ax.set(xlabel="Frequency (Hz)", ylabel="Gain (dB)")
+    ax.legend(loc="lower right")
+    return figure

@@ -1,0 +1,141 @@
+"""Fig. 5: the hair cell alone.
+
+Tones of 1 kHz, with no filter before the cell. The steady rate is that of the last 50 ms of 500.
+Threshold is 5 % above the spontaneous rate, and the range ends 5 % below saturation. Two
+exponentials are fitted to 1 ms bins of a 300 ms tone, without the first bin. Recovery is the time
+for the deficit after that tone to fall to 1/e. The paper gives none of these definitions.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from scipy.optimize import least_squares
+
+from spiketime._checks import Floats
+from spiketime.ear.haircell import HairCell
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.plot.look import (
+    MARKERS,
+    letter,
+    log_axis,
+    new_figure,
+)
+from spiketime.sound.editing import join, silence
+from spiketime.sound.tones import tone
+
+from .summaries import RATE_HZ
+
+CELL = HairCell(method="euler")
+LEVELS_DB, BURSTS_DB = np.arange(0, 111.0), np.arange(25, 66.0, 5)
+LOCKING_HZ = np.arange(1010, 5011.0, 500)  # 10 Hz off, so that samples meet every phase
+
+
+def _burst(level_db: float, duration_s: float) -> Floats:
+    """Return the rate in 1 ms bins: the tone, and then 200 ms of silence."""
+    burst = tone(1000, level_db=level_db, duration_s=duration_s, rate_hz=RATE_HZ)
+    drive = CELL.drive(join(burst, silence(duration_s=0.2, rate_hz=RATE_HZ)))
+    return drive.values.reshape(-1, round(RATE_HZ / 1000)).mean(axis=1)
+
+
+def _time_constants_ms(rates_hz: Floats) -> Floats:
+    def residuals(log_ms: Floats) -> Floats:
+        decays = np.exp(-np.arange(len(rates_hz))[:, None] / np.exp(log_ms))
+        basis = np.column_stack([decays, np.ones(len(rates_hz))])
+        return basis @ np.linalg.lstsq(basis, rates_hz)[0] - rates_hz
+
+    return np.sort(np.exp(least_squares(residuals, np.log([60, 5])).x))[::-1]
+
+
+def _synchrony(hz: float) -> float:
+    drive = CELL.drive(tone(hz, level_db=60, duration_s=0.3, rate_hz=RATE_HZ))[-2000:]
+    return float(abs(np.sum(drive * np.exp(2j * np.pi * hz * drive["time_s"]))) / drive.sum())
+
+
+def measure(seed: int) -> xr.Dataset:
+    long = np.array([_burst(db, 0.5) for db in LEVELS_DB])
+    return xr.Dataset(
+        {
+            "onset_hz": ("level_db", long[:, 0]),
+            "steady_hz": ("level_db", long[:, 450:500].mean(axis=1)),
+            "response_hz": ("ms", _burst(35, 0.3)),
+            "constants_ms": (
+                ("burst_db", "kind"),
+                [_time_constants_ms(_burst(db, 0.3)[1:300]) for db in BURSTS_DB],
+            ),
+            "synchrony": ("hz", [_synchrony(float(hz)) for hz in LOCKING_HZ]),
+            "spontaneous_hz": CELL.spontaneous_hz,
+        },
+        {
+            "level_db": LEVELS_DB,
+            "burst_db": BURSTS_DB,
+            "hz": LOCKING_HZ,
+            "kind": ["short-term", "rapid"],
+        },
+    )
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    steady, rest_hz = data["steady_hz"].values, data["spontaneous_hz"].item()
+    rates_hz = np.array([rest_hz, steady[-1]])
+    with_dead_time_hz = 1 / (1 / rates_hz + 1e-3)
+    errors = [abs(hz / [60, 95] - 1) for hz in (rates_hz, with_dead_time_hz)]
+    yield judge(
+        "The spontaneous and saturated rates are both within 5 %",
+        "They are 60 and 95 spikes/s.",
+        f"{listed(rates_hz)}; with dead time {listed(with_dead_time_hz, 1, 'spikes/s')}",
+        any((error < 0.05).all() for error in errors),
+        partly=errors[0] < 0.1,
+        why="No one reading gives both: the first fits with dead time, and the second without.",
+    )
+    low_db, high_db = np.interp([1.05 * rest_hz, 0.95 * steady[-1]], steady, LEVELS_DB)
+    yield judge(
+        "The threshold and the dynamic range are within 2 dB",
+        "They are 15 dB and 25 dB.",
+        listed([low_db, high_db - low_db], 1, "dB"),
+        [abs(low_db - 15) < 2, abs(high_db - low_db - 25) < 2],
+    )
+    stated, lower = (data["constants_ms"].sel(burst_db=db) for db in (35, 25))
+    yield judge(
+        "The time constants of adaptation are within 10 %",
+        "They are 75 and 7.7 ms, at 20 dB above threshold.",
+        f"{listed(stated, 1, 'ms')} at 35 dB; {listed(lower, 1, 'ms')} at 25 dB",
+        abs(stated / [75, 7.7] - 1) < 0.1,
+        why="The paper's values appear some 10 dB below the level that it states.",
+    )
+    deficit = rest_hz - data["response_hz"].values[301:]
+    recovery_ms = np.interp(-deficit[0] / np.e, -deficit, np.arange(len(deficit)))
+    yield judge(
+        "Recovery is within 15 %",
+        "It takes 46 ms.",
+        f"{recovery_ms:.0f} ms",
+        abs(recovery_ms / 46 - 1) < 0.15,
+    )
+    yield judge(
+        "Vector strength falls with frequency, and is above 0.1 at 5 kHz",
+        "The cell locks to the fine structure up to 5 kHz.",
+        f"{listed(data['synchrony'][::2], 2)} at 1 to 5 kHz",
+        [*(np.diff(data["synchrony"]) < 0), data["synchrony"][-1] > 0.1],
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(4.4)
+    rate, burst, constants, locking = axes = figure.subplots(2, 2).ravel()
+    rate.plot(LEVELS_DB, data["onset_hz"], label="first millisecond")
+    rate.plot(LEVELS_DB, data["steady_hz"], "--", label="steady")
+    log_axis(rate.yaxis, [60, 100, 300, 1000, 3000])
+    rate.set(title="Rate against level", xlabel="Level (dB SPL)", ylabel="Rate (spikes/s)")
+    rate.legend(loc="center right")
+    burst.plot(data["response_hz"])
+    burst.set(title="A 300 ms tone at 35 dB", xlabel="Time (ms)", ylabel="Rate (spikes/s)")
+    for kind, marker in zip(data["kind"].values, MARKERS, strict=False):
+        constants.plot(BURSTS_DB, data["constants_ms"].sel(kind=kind), marker=marker, label=kind)
+    constants.set(title="Adaptation", xlabel="Level (dB SPL)", ylabel="Time constant (ms)")
+    constants.legend(loc="center right")
+    locking.plot(LOCKING_HZ / 1e3, data["synchrony"], "o-")
+    locking.set(title="Phase locking at 60 dB", xlabel="Frequency (kHz)", ylabel="Vector strength")
+    locking.set_ylim(0, 1)
+    letter(axes)
+    return figure

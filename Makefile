@@ -23,7 +23,7 @@ wheel-check: $(READY)
 	bash .ci/wheel-check
 
 figures: $(READY)
-	$(BIN)/spiketime reproduce --out figures --gallery
+	$(BIN)/spiketime reproduce --out figures --gallery $$($(BIN)/spiketime reproduce --list)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/engines.py

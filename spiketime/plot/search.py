@@ -36,10 +36,10 @@ def explore_figure(data: xr.Dataset) -> Figure:
             cloud.plot(at_4[own], at_8[own], marker, color=color, markersize=2.2, label=label)
         cloud.set(title="All circuits", xlabel="Outward shift at ±4 % mistuning (%)")
         cloud.set(ylabel="Outward shift at ±8 % (%)")
-        cloud.legend(markerscale=2, loc="lower right", bbox_to_anchor=(1.03, 0.98), ncols=3,
-                     columnspacing=0.3, handletextpad=0, borderaxespad=0)  # fmt: skip
-        cloud.set_title(cloud.get_title("left"), pad=14)
-        curves.set_title("The best ranked", pad=14)
+        low, high = cloud.get_ylim()
+        cloud.set_ylim(low, high + 0.14 * (high - low))
+        cloud.legend(loc="upper center", ncols=3, markerscale=2, columnspacing=0.3, handletextpad=0)
+        curves.set_title("The best ranked")
 
         for index in range(best.sizes["rank"]):
             one = best.isel(rank=index)

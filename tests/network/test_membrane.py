@@ -35,7 +35,7 @@ def test_a_users_neuron_feels_every_spike_of_a_crowded_step_at_the_right_time():
 
 def test_the_shipped_cell_relays_its_fibre_unless_inhibited():
     spikes = st.Spikes([1e-3] * 6 + [2e-3, 4e-3], [*range(7), 6], n_cells=7, duration_s=5e-3)
-    result = st.run(MEMBRANE, spikes, tau=1e-3, T0=9e-3, record=True)
+    result = st.run(MEMBRANE, spikes, tau=1e-3, T0=9e-3, w_i=1, record=True)
     assert result.vetoed().times_s.tolist() == [2e-3]
     assert result.passed().cells.tolist() == list(range(7))
     latency_s = result.passed().times_s - np.array([1e-3] * 6 + [4e-3])

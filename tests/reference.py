@@ -8,36 +8,43 @@ import spiketime as st
 
 DT_US = 10
 N_STEPS = 120
+EXTRAS = ({}, {}, {}, {}, {"channel": 1}, {"channel": -1}, {"spikes": 2}, {"spikes": 3})
 
 
 def passed_by_rule(gates, steps, values):
-    """Return, for each gate, the steps of the spikes that it passes. Times are whole us."""
+    """Return, by channel and gate, the steps of the spikes that pass. Times are whole us."""
 
     @cache
-    def spikes_at(source, n):
+    def spikes_at(source, channel, n):
         if source == "nerve":
-            return steps.count(n)
+            return steps[channel].count(n)
         gate = gates[source]
-        if not 0 <= n < N_STEPS or not spikes_at(gate["input"], n):
+        if not spikes_at(gate["input"], channel, n):
             return 0
-        if any(active(pathway, n) for pathway in gate["veto"]):
+        if any(active(pathway, channel, n) for pathway in gate["veto"]):
             return 0
-        if sum(active(pathway, n) for pathway in gate["require"]) < gate["at_least"]:
+        if sum(active(pathway, channel, n) for pathway in gate["require"]) < gate["at_least"]:
             return 0
-        return spikes_at(gate["input"], n)
+        return spikes_at(gate["input"], channel, n)
 
-    def active(pathway, n):
+    def active(pathway, channel, n):
         delay, window = (values.get(pathway[key], pathway[key]) for key in ("delay", "window"))
-        return window > 0 and any(
-            2 * abs((n - m) * DT_US - delay) <= window and spikes_at(pathway["from"], m)
-            for m in occupied
+        channel += pathway.get("channel", 0)
+        if window == 0 or not 0 <= channel < len(steps):
+            return False
+        within = (m for m in occupied[channel] if 2 * abs((n - m) * DT_US - delay) <= window)
+        return sum(spikes_at(pathway["from"], channel, m) for m in within) >= pathway.get(
+            "spikes", 1
         )
 
-    occupied = sorted(set(steps))
-    return {name: [n for n in occupied for _ in range(spikes_at(name, n))] for name in gates}
+    occupied = [sorted(set(each)) for each in steps]
+    return [
+        {name: [n for n in own for _ in range(spikes_at(name, channel, n))] for name in gates}
+        for channel, own in enumerate(occupied)
+    ]
 
 
-def random_gates(rng, n_gates):
+def random_gates(rng, n_gates, extras=({},)):
     """Return gates with loops, ties, windows that look ahead and swept settings."""
     names = [*("a", "b", "c")[: n_gates - 1], "out"]
     gates = {}
@@ -54,7 +61,9 @@ def random_gates(rng, n_gates):
                 window = [0, 10, 20, 50, int(rng.integers(10, 120)), "window"]
                 delay, window = delay[rng.integers(5)], window[rng.integers(6)]
             role = str(rng.choice(["veto", "require"]))
-            gate[role].append({"from": source, "delay": delay, "window": window})
+            gate[role].append(
+                {"from": source, "delay": delay, "window": window, **rng.choice(extras)}
+            )
         gate["at_least"] = int(rng.integers(bool(gate["require"]), len(gate["require"]) + 1))
         gates[name] = gate
     return gates
@@ -70,7 +79,9 @@ def circuit_of(gates, extra=""):
         for role in ("veto", "require"):
             pathways = (
                 f'{{ from = "{p["from"]}", delay = {setting(p["delay"])}, '
-                f"window = {setting(p['window'])}{extra} }}"
+                f"window = {setting(p['window'])}{extra}"
+                + "".join(f", {key} = {p[key]}" for key in ("channel", "spikes") if key in p)
+                + " }"
                 for p in gate[role]
             )
             lines.append(f"{role} = [{', '.join(pathways)}]")
@@ -92,12 +103,12 @@ def random_spikes(rng, n_channels=2, cells_per_channel=3):
     return spikes, [steps[spikes.channels == channel].tolist() for channel in range(n_channels)]
 
 
-def random_case(seed):
+def random_case(seed, extras=EXTRAS):
     """Return gates, spikes and their steps such that every gate passes some and stops some."""
     rng = np.random.default_rng(seed)
     while True:
-        gates = random_gates(rng, n_gates=1 + seed % 4)
+        gates = random_gates(rng, 1 + seed % 4, extras)
         spikes, steps = random_spikes(rng)
-        passed = {"nerve": steps[0], **passed_by_rule(gates, steps[0], {"tau": 230, "window": 30})}
+        passed = {"nerve": steps[0], **passed_by_rule(gates, steps, {"tau": 230, "window": 30})[0]}
         if all(0 < len(passed[name]) < len(passed[gate["input"]]) for name, gate in gates.items()):
             return gates, spikes, steps

@@ -21,7 +21,7 @@ from spiketime.network.conditions import CHANNEL, with_sweep
 from spiketime.network.run import Progress, check_engine, run
 
 PAPER_K = 8.0  # fitted by eye to listeners' shifts for partial 5 (de Cheveigné 1999)
-_LOW_PITCH_TRIALS = 10  # its standard error is then about 0.01 %
+_LOW_PITCH_TRIALS = 4  # its standard error is then about 0.02 %
 
 
 def mistuned(
@@ -61,7 +61,7 @@ def mistuned(
     estimate_t0 : bool
         Take each trial's T0 from the low pitch that the whole spiking nerve hears in it.
     compare : bool
-        Whether to run SPINET too, and to measure the low pitch in up to ten trials.
+        Whether to run SPINET too, and to measure the low pitch in up to four trials.
     **settings
         Any field of `MistunedPartial`, such as `partial`, `f0_hz` or `fibres`.
 

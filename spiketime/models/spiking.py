@@ -9,7 +9,8 @@ import numpy as np
 
 from spiketime._checks import Floats, number, settle, whole
 from spiketime._files import PathLike
-from spiketime.ear.cochlea import Cochlea, CochleaStream
+from spiketime.ear.cochlea import Cochlea
+from spiketime.ear.delays import ChannelDelays
 from spiketime.ear.fibres import DEAD_TIME_S, Nerve
 from spiketime.errors import CircuitError, InputError
 from spiketime.models.interface import BIN_S, LagModel
@@ -102,13 +103,14 @@ class Spiking(LagModel):
         """Yield rows for several nerves behind one ear, shape (trials, bins, columns)."""
         values = self._values(pitches_hz)
         history = self._history_bins(values)
-        ear = AlignedEar(self.cochlea, self.rate_hz)
-        n_channels = len(ear.delays)
+        ear = self.cochlea.stream(self.rate_hz)
+        n_channels, resting_hz = len(ear.cf_hz), self.cochlea.hair_cell.spontaneous_hz
+        delays = ChannelDelays(self._tail_s - ear.group_delay_s, self.rate_hz, resting_hz)
         nerve = Nerve(trials * n_channels, self.fibres, self.dead_time_s, self.rate_hz, seed)
         options: dict[str, Any] = {"engine": self.engine, "dt_s": self.dt_s, "bin_s": BIN_S}
 
         def drive_hz(pascals: Floats) -> Floats:
-            return np.tile(ear.drive_hz(pascals), (trials, 1))
+            return np.tile(delays.process(ear.drive_hz(pascals).T), (trials, 1))
 
         past_hz = drive_hz(np.zeros(round(history * BIN_S * self.rate_hz)))
         past = nerve.fire(past_hz)
@@ -167,20 +169,3 @@ class Spiking(LagModel):
             if abs(slope) < -2 * curvature * steps[-1]:
                 hz = 1 / (1 / pitches_hz[centre] - slope / (2 * curvature) / self.rate_hz)
         return float(hz)
-
-
-class AlignedEar:
-    """A cochlea whose channels are delayed until all are as late as the slowest."""
-
-    def __init__(self, cochlea: Cochlea, rate_hz: float) -> None:
-        self._stream = stream = CochleaStream(cochlea, rate_hz)
-        late_s = stream.group_delay_s
-        self.delays = np.rint((late_s.max() - late_s) * rate_hz).astype(int)
-        self._held = np.full((len(late_s), self.delays.max()), cochlea.hair_cell.spontaneous_hz)
-
-    def drive_hz(self, pascals: Floats) -> Floats:
-        """Return the next drive, shape (channels, samples)."""
-        drive_hz = np.hstack([self._held, self._stream.drive_hz(pascals).T])
-        self._held = drive_hz[:, len(pascals) :]
-        starts = self.delays.max() - self.delays
-        return np.array([x[i : i + len(pascals)] for x, i in zip(drive_hz, starts, strict=True)])

@@ -31,6 +31,7 @@ def remarks_on(circuit: Circuit) -> list[str]:
             heard |= {gate.input, *(pathway.source for pathway in gate.pathways)}
     remarks = [f"gates.{x} never reaches {OUT!r}." for x in circuit.gates if x not in heard]
     remarks += [f"parameters.{x} is not used." for x in circuit.parameters if not circuit.uses(x)]
+    crosses_channels = any(x.channel for gate in circuit.gates.values() for x in gate.pathways)
     return remarks + ["No delay depends on tau, so it cannot find a pitch."] * (
-        not circuit.uses("tau")
+        not (circuit.uses("tau") or crosses_channels)
     )

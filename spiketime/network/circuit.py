@@ -29,6 +29,8 @@ class Pathway:
     jitter: Linear
     failure: Linear
     weight: Linear
+    channel: Linear  # how many channels higher its source lies
+    spikes: Linear  # how many its window must hold
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +120,10 @@ class Circuit:
         return uses
 
 
-PATHWAY_UNITS = {"delay": "s", "window": "s", "jitter": "s", "failure": "", "weight": ""}
+PATHWAY_UNITS = {"delay": "s", "window": "s", "jitter": "s"}
+PATHWAY_UNITS |= dict.fromkeys(["failure", "weight", "channel", "spikes"], "")
+_ZERO, _ONE = Linear(), Linear("1", 1.0)
+USUAL = {"jitter": _ZERO, "failure": _ZERO, "weight": _ONE, "channel": _ZERO, "spikes": _ONE}
 
 
 def expressions_of(gate: Gate) -> Iterator[tuple[str, Linear, str]]:
@@ -131,16 +136,23 @@ def expressions_of(gate: Gate) -> Iterator[tuple[str, Linear, str]]:
 
 
 def check_ranges(circuit: Circuit, values: Mapping[str, Any]) -> None:
-    """Refuse any setting that `values` make negative, or a probability above 1."""
+    """Refuse any setting that `values` put out of its range."""
     for gate in circuit.gates.values():
         for place, expression, unit in expressions_of(gate):
-            if not expression or not set(expression.names) <= values.keys():
+            setting = place.rpartition(".")[2]
+            if expression is USUAL.get(setting) or not set(expression.names) <= values.keys():
                 continue
             amounts = expression(values)
-            if amounts.min() < -1e-15:  # T0 - tau may miss 0 by a rounding error
+            if setting in ("channel", "spikes") and np.any(amounts % 1):
+                raise CircuitError(f"{place}: {expression.text!r} is a fraction. Make it whole.")
+            if setting == "spikes" and amounts.min() < 1:
+                raise CircuitError(f"{place}: {amounts.min():g} is too few. Use 1 or more.")
+            if (
+                setting != "channel" and amounts.min() < -1e-15
+            ):  # T0 - tau may miss 0 by a rounding error
                 raise CircuitError(
                     f"{place}: {expression.text!r} is negative, "
                     f"{Quantity(float(amounts.min()), unit)}. Make it 0 or more."
                 )
-            if place.endswith(".failure") and np.any(amounts > 1):
+            if setting == "failure" and np.any(amounts > 1):
                 raise CircuitError(f"{place}: {amounts.max():g} is no probability. Use 0 to 1.")

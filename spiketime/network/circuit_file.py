@@ -17,6 +17,7 @@ from spiketime.network.circuit import (
     OUT,
     PATHWAY_UNITS,
     STANDARD_PARAMETERS,
+    USUAL,
     Circuit,
     Gate,
     Neuron,
@@ -150,19 +151,26 @@ def _pathway(
     items: object, key: str, role: str, sources: list[str], neuron: Neuron | None
 ) -> Pathway:
     table = Table(items, f"gates.{key}", ("from", *PATHWAY_UNITS))
-    if neuron and "window" in table.items:
-        raise table.error("window", "a neuron's equations set its timing. Remove the key.")
+    for name in ("window", "spikes"):
+        if neuron and name in table.items:
+            raise table.error(name, "a neuron's equations decide that. Remove the key.")
     if not neuron and "weight" in table.items:
         raise table.error("weight", "only a gate with a neuron has weights. Remove the key.")
+    if "spikes" in table.items and table.items.keys() & {"jitter", "failure", "channel"}:
+        raise table.error(
+            "spikes", "it goes with no jitter, failure or channel. Count in a gate of its own."
+        )
+    optional = {
+        name: table.linear(name, PATHWAY_UNITS[name]) if name in table.items else usual
+        for name, usual in USUAL.items()
+    }
     return Pathway(
         key=key,
         role=role,
         source=table.one_of("from", sources),
         delay=table.linear("delay", "s"),
         window=table.linear("window", "s", "0" if neuron else None),
-        jitter=table.linear("jitter", "s", "0"),
-        failure=table.linear("failure", "", "0"),
-        weight=table.linear("weight", "", "1"),
+        **optional,
     )
 
 

@@ -95,6 +95,8 @@ def _gates_in_series(plan: Plan) -> list[GateNode]:
                 raise refusal(f"{pathway.key} comes from a gate, whose spikes depend on each other")
             if link.on.any() and link.source != NERVE:
                 raise refusal(f"{pathway.key} has jitter or failure")
+            if link.channel.any() or link.spikes.max() > 1:
+                raise refusal(f"{pathway.key} crosses channels or needs several spikes")
         assert isinstance(node, GateNode)
         gates.append(node)
         name = gate.input

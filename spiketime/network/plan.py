@@ -4,7 +4,7 @@ import graphlib
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,8 +24,9 @@ _ZERO = np.array(0)
 
 @dataclass(frozen=True)
 class Link:
-    """Active at step n if `source` fired at any step from n - `last` to n - `first`.
+    """Active at step n if `source` fired `spikes` times from step n - `last` to n - `first`.
 
+    The source is in the channel that lies `channel` higher; beyond the last there is none.
     Like all arrays of a plan, these broadcast against the shape of the conditions.
     """
 
@@ -34,6 +35,8 @@ class Link:
     first: Ints
     last: Ints
     weight: Floats | float = 1.0
+    channel: Ints = field(default_factory=lambda: _ZERO)
+    spikes: Ints = field(default_factory=lambda: _ZERO + 1)
 
     @property
     def on(self) -> np.ndarray:
@@ -121,6 +124,26 @@ class Plan:
     def bin_edges(self) -> Ints:
         return np.minimum(np.arange(self.n_bins + 1) * self.bin_steps, self.n_steps)
 
+    @cached_property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """Each node's copies over the conditions: just one along a sweep that it cannot feel."""
+        n_channels, *sweeps = self.conditions.shape
+        values = self.conditions.values
+        shapes = dict.fromkeys(self.order, (n_channels, *(1 for _ in sweeps)))
+        for _ in self.nodes:  # often enough to get around any loop
+            for name, node in self.nodes.items():
+                arrays = [
+                    x for ln in node.links for x in (ln.last, ln.weight, ln.channel, ln.spikes)
+                ]
+                if isinstance(node, AxonNode):
+                    arrays.append(node.failure)
+                elif node.neuron:
+                    arrays += [node.neuron.refractory(values)]
+                    arrays += [values[each] for each in node.neuron.parameters]
+                sources = [shapes[link.source] for link in node.links]
+                shapes[name] = np.broadcast_shapes(*map(np.shape, arrays), *sources)
+        return shapes
+
     def _whole_steps(self, bin_s: float) -> int:
         steps = number("bin_s", bin_s, "s", above=0) / self.dt_s
         if round(steps) < 1 or abs(steps - round(steps)) > _TIE_STEPS:
@@ -151,7 +174,12 @@ class Plan:
         # No two spikes are further apart than the run is long, so the reach can be cut to that.
         first = np.clip(first, -self.n_steps, self.n_steps + 1).astype(np.int64)
         last = np.clip(last, -self.n_steps - 1, self.n_steps).astype(np.int64)
-        return Link(self._axon(pathway), pathway.role, first, last, pathway.weight(values))
+        channel, spikes = (
+            np.clip(each(values), -(2**30), 2**30).astype(np.int64)
+            for each in (pathway.channel, pathway.spikes)
+        )
+        source = self._axon(pathway)
+        return Link(source, pathway.role, first, last, pathway.weight(values), channel, spikes)
 
     def _axon(self, pathway: Pathway) -> str:
         """Return the node that feeds the pathway, adding an axon if the pathway is unreliable."""

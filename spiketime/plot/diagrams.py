@@ -197,6 +197,8 @@ def _gate_label(circuit: Circuit, name: str) -> str:
 
 def _pathway_label(pathway: Pathway) -> str:
     extras = [word for word in ("jitter", "failure") if getattr(pathway, word)]
+    extras += [f"channel + {pathway.channel.text}"] * bool(pathway.channel)
+    extras += [f"{pathway.spikes.text} spikes"] * (pathway.spikes.text != "1")
     return "\n".join([pathway.delay.text, *[", ".join(extras)] * bool(extras)])
 
 

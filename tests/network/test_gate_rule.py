@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from reference import DT_US, N_STEPS, circuit_of, passed_by_rule, random_case
+from reference import DT_US, EXTRAS, N_STEPS, circuit_of, passed_by_rule, random_case
 
 import spiketime as st
 
@@ -29,7 +29,7 @@ def test_counts_follow_the_rule_on_random_circuits(engine, seed):
     for channel in range(2):
         for i, tau in enumerate(TAUS_US):
             for j, window in enumerate(WINDOWS_US if "window" in sweep else [0]):
-                passed = passed_by_rule(gates, steps[channel], {"tau": tau, "window": window})
+                passed = passed_by_rule(gates, steps, {"tau": tau, "window": window})[channel]
                 bins = np.array(passed["out"], int) // bin_steps
                 wanted = np.bincount(bins, minlength=counts.sizes["time_s"])
                 got = counts.isel(channel=channel, tau=i, window=j, missing_dims="ignore")
@@ -44,7 +44,7 @@ def test_recorded_spikes_follow_the_rule(engine, seed):
     given = {name: f"{us} us" for name, us in values.items() if name in circuit.parameters}
     result = st.run(circuit, spikes, engine=engine, record=True, **given)
     for channel in range(2):
-        for name, wanted in passed_by_rule(gates, steps[channel], values).items():
+        for name, wanted in passed_by_rule(gates, steps, values)[channel].items():
             times_us = result.passed(name).channel(channel).times_s * 1e6
             assert sorted((times_us / DT_US + 1e-6).astype(int)) == wanted
     for name, gate in gates.items():
@@ -54,7 +54,7 @@ def test_recorded_spikes_follow_the_rule(engine, seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_engines_agree_with_jitter_and_failure(seed):
-    gates, spikes, _ = random_case(2000 + seed)
+    gates, spikes, _ = random_case(2000 + seed, extras=EXTRAS[:6])
     for name, gate in gates.items():  # jitter must not close a loop
         for pathway in gate["veto"] + gate["require"]:
             if pathway["from"] in list(gates)[list(gates).index(name) :]:
@@ -96,6 +96,13 @@ def test_a_gate_that_vetoes_itself_one_step_later_passes_every_other_step(engine
     )
     spikes = st.Spikes(np.arange(201) * 1e-5, np.zeros(201), n_cells=1, duration_s=3e-3)
     assert st.run(circuit, spikes, engine=engine).counts == 101
+
+
+@pytest.mark.parametrize("engine", COUNTING)
+def test_a_sweep_of_the_channel_gives_a_detector_for_every_pair(engine):
+    spikes = st.Spikes([1e-3, 5e-3, 1e-3, 5e-3, 1e-3], [0, 0, 2, 3, 3], 4, 1e-2, n_channels=4)
+    counts = st.run("matrix", spikes, apart=range(-1, 4), engine=engine).counts
+    assert counts.values.tolist() == [[0, 2, 0, 1, 2], [0] * 5, [0, 1, 1, 0, 0], [1, 2, 0, 0, 0]]
 
 
 def pairs_of_spikes(count):

@@ -34,14 +34,12 @@ def run(
     with _settings(target) as device, _explained(plan):
         built = CircuitNetwork(plan, spikes, record)
         if target == "cpp_standalone":
-            built.network.run(built.duration, namespace={})
+            built._run()
             with tempfile.TemporaryDirectory() as folder, redirect_stdout(sys.stderr):
                 device.build(directory=folder, with_output=False)
                 progress(1.0)
                 return built.result()
-        built.network.run(
-            built.duration,
-            namespace={},
+        built._run(
             report=lambda elapsed, fraction, start, duration: progress(fraction),
             report_period=0.2 * brian2.second,
         )

@@ -31,13 +31,25 @@ def add_nerve(parts: Parts, spikes: Spikes) -> Ints:
 
 
 def add_gate(parts: Parts, name: str, gate: GateNode) -> None:
-    """Add neurons whose threshold is the gate rule. Pathway k is active until step `until{k}`."""
-    roles = {k: link.role for k, link in enumerate(gate.links) if k}
-    rule = [f"until{k} <= t_in_timesteps" for k in roles if roles[k] == "veto"]
+    """Add neurons whose threshold is the gate rule.
+
+    Pathway k is active until step `until{k}`; or, if it must hold several spikes, while it has
+    `held{k}` of them.
+    """
+    variables, rule, required = [], [], []
+    for k, link in enumerate(gate.links[1:], start=1):
+        if link.spikes.max() > 1:
+            variables += [f"held{k} : integer", f"needed{k} : integer (constant)"]
+            active, silent = f"held{k} >= needed{k}", f"held{k} < needed{k}"
+        else:
+            variables += [f"until{k} : integer", f"width{k} : integer (constant)"]
+            active, silent = f"until{k} > t_in_timesteps", f"until{k} <= t_in_timesteps"
+        if link.role == "veto":
+            rule.append(silent)
+        else:
+            required.append(f"int({active})")
     if gate.at_least:
-        active = (f"int(until{k} > t_in_timesteps)" for k in roles if roles[k] == "require")
-        rule.append(f"{' + '.join(active)} >= {gate.at_least}")
-    variables = [f"until{k} : integer\nwidth{k} : integer (constant)" for k in roles]
+        rule.append(f"{' + '.join(required)} >= {gate.at_least}")
     parts.add_relay(name, rule, variables)
 
 
@@ -47,7 +59,13 @@ def wire_gate(parts: Parts, name: str, gate: GateNode) -> None:
     neurons = np.arange(len(group))
     parts.carry(gate.links[0], name, group, neurons, 0, "arrived_post += {count}")
     for k, link in enumerate(gate.links[1:], start=1):
-        on = parts.flat(link.on, name)
+        on = parts.fed(link, name)
+        if link.spikes.max() > 1:
+            setattr(group, f"needed{k}", parts.flat(link.spikes, name))
+            for sign, steps in (("+", link.first), ("-", link.last + 1)) if on.any() else ():
+                effect = f"held{k}_post {sign}= {{count}}"
+                parts.carry(link, name, group, neurons[on], parts.flat(steps, name)[on], effect)
+            continue
         if not on.any():
             continue
         width = parts.flat(link.last - link.first + 1 + parts.is_late(link, name), name)

@@ -67,7 +67,8 @@ def wire_membranes(parts: Parts, name: str, gate: GateNode, neuron: Neuron, cell
     )
 
     for link in gate.links[1:]:
-        targets = np.flatnonzero(parts.flat(link.on & (link.weight != 0), name).repeat(fibres))
+        felt = parts.fed(link, name) & parts.flat(link.weight != 0, name)
+        targets = np.flatnonzero(felt.repeat(fibres))
         if targets.size:
             parts.carry(
                 link,

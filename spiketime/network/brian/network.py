@@ -44,7 +44,8 @@ class CircuitNetwork:
     ) -> None:
         self._plan, self._spikes, self._record = plan, spikes, record
         self._parts = parts = Parts(plan, spikes.cells_per_channel, code_class, shared)
-        _assemble(parts, spikes)
+        with parts.abandoned_on_error():
+            _assemble(parts, spikes)
         self.clock, self.cells = parts.clock, parts.cells
         self.groups = {name: parts.groups[name] for name in (NERVE, *plan.circuit.gates)}
         self.monitors = {
@@ -64,6 +65,10 @@ class CircuitNetwork:
         self.network = brian2.Network(*parts.objects)
         self.lags_s = {name: parts.lags[name] * plan.dt_s for name in self.groups}
         self.duration = (plan.n_steps + max(parts.lags.values())) * self.clock.dt
+
+    def _run(self, **options: Any) -> None:
+        with self._parts.abandoned_on_error():
+            self.network.run(self.duration, namespace={}, **options)
 
     @property
     def finished(self) -> bool:

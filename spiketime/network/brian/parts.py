@@ -1,7 +1,8 @@
 """Making Brian2 groups and synapses that run in the right order and keep count of spikes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import IntEnum, auto
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from spiketime._checks import Ints
 from spiketime.network.circuit import OUT
-from spiketime.network.plan import AxonNode, Link, Plan
+from spiketime.network.plan import Link, Plan
 
 
 class Phase(IntEnum):
@@ -36,7 +37,7 @@ class Parts:
     def __init__(self, plan: Plan, fibres: int, code_class: Any, shared: bool) -> None:
         self._wildcard = "*" * shared
         self.plan, self.fibres, self.code_class = plan, fibres, code_class
-        self.shapes = _shapes(plan)
+        self.shapes = plan.shapes
         # Bins are sampled at multiples of their length, so the output's lag must be one too.
         delay = -plan.lags[OUT] % plan.bin_steps if plan.n_bins > 1 else 0
         self.lags = {name: lag + delay for name, lag in plan.lags.items()}
@@ -56,6 +57,16 @@ class Parts:
         name = self.name(kind.__name__)
         self.objects.append(kind(*arguments, name=name, codeobj_class=self.code_class, **options))
         return self.objects[-1]
+
+    @contextmanager
+    def abandoned_on_error(self) -> Iterator[None]:
+        """Keep Brian2 from adding to an error a warning about each group that never ran."""
+        try:
+            yield
+        except Exception:
+            for each in self.objects:
+                each._network = "abandoned"
+            raise
 
     def name(self, kind: str) -> str:
         return f"spiketime_{kind.lower()}{len(self.objects)}{self._wildcard}"
@@ -159,7 +170,13 @@ class Parts:
     def feeders(self, link: Link, node: str) -> Ints:
         """Return, for each neuron of a node's group, the neuron of the source that feeds it."""
         shape = self.shapes[link.source]
-        return self.flat(np.arange(math.prod(shape)).reshape(shape), node)
+        own = np.arange(math.prod(shape)).reshape(shape)
+        return self.flat(own + link.channel * math.prod(shape[1:]), node)
+
+    def fed(self, link: Link, node: str) -> np.ndarray:
+        """Return, for each neuron of a node's group, whether the link is on and has a source."""
+        feeders = self.feeders(link, node)
+        return self.flat(link.on, node) & (feeders >= 0) & (feeders < len(self.groups[link.source]))
 
     def is_late(self, link: Link, node: str) -> int:
         """Return 1 if the source's turn comes after the node's, so it must send a step early."""
@@ -211,21 +228,3 @@ class Parts:
             return self.most_in_a_step[node]
         direct = self.plan.nodes[node].links[0]
         return self._most_from(direct.source) * int((direct.last - direct.first).max() + 1)
-
-
-def _shapes(plan: Plan) -> dict[str, tuple[int, ...]]:
-    """Return each node's copies over the conditions: just one along a sweep that it cannot feel."""
-    n_channels, *sweeps = plan.conditions.shape
-    values = plan.conditions.values
-    shapes = dict.fromkeys(plan.order, (n_channels, *(1 for _ in sweeps)))
-    for _ in plan.nodes:  # often enough to get around any loop
-        for name, node in plan.nodes.items():
-            arrays = [array for link in node.links for array in (link.last, link.weight)]
-            if isinstance(node, AxonNode):
-                arrays.append(node.failure)
-            elif node.neuron:
-                arrays += [node.neuron.refractory(values)]
-                arrays += [values[each] for each in node.neuron.parameters]
-            sources = [shapes[link.source] for link in node.links]
-            shapes[name] = np.broadcast_shapes(*map(np.shape, arrays), *sources)
-    return shapes

@@ -17,7 +17,7 @@ if (_CHECKOUT / "pyproject.toml").is_file() and (_CHECKOUT / "circuits").is_dir(
 
 _PUBLIC = {
     "errors": "CircuitError InputError SpiketimeError SpiketimeWarning",
-    "sound.classics": "am_tone chord clicks glide plomp_complex qfm_tone shepard_tone",
+    "sound.classics": "am_tone chord clicks glide plomp_complex qfm_tone shepard_tone voice",
     "sound.editing": "join mix silence",
     "sound.noise": "am_noise comb_noise noise rippled_noise",
     "sound.files": "AudioFile read_sound write_sound",
@@ -38,6 +38,12 @@ _PUBLIC = {
     "models.pitch": "Pitch pitch",
     "models.sacf": "Sacf",
     "models.spiking": "Spiking",
+    "models.template.early": "EarlyStage",
+    "models.template.learning": "Template learn_template",
+    "models.template.matrix": "coincidence_matrix spiking_matrix",
+    "models.template.periodicity": "Periodicity",
+    "models.template.residue": "residue",
+    "models.template.sieve": "separate",
     "models.track": "pitch_track",
     "models.spinet": "Spinet",
     "lab.explore": "explore",

@@ -9,7 +9,7 @@ import gc
 import typer
 
 from spiketime import __version__
-from spiketime.cli import circuits, explore, mistuned, pitch, raster, reproduce
+from spiketime.cli import circuits, explore, mistuned, pitch, raster, reproduce, templates
 from spiketime.cli.common import guarded
 
 app = typer.Typer(
@@ -26,6 +26,8 @@ for _command in (
     pitch.pitch,
     circuits.circuits,
     explore.explore,
+    templates.learn,
+    templates.separate,
     reproduce.reproduce,
 ):
     app.command()(guarded(_command))

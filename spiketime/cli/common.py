@@ -104,14 +104,15 @@ def save_figure(figure: Any, stem: Path, formats: Iterable[str], dpi: float = 30
     return [plot.save(figure, stem.with_name(f"{stem.name}.{kind}"), dpi=dpi) for kind in formats]
 
 
-def describe_audio(file: Any, level_given: bool) -> dict[str, Any]:
+def describe_audio(file: Any, level_given: bool = True) -> dict[str, Any]:
     """Say what was assumed about an audio file, and return it for JSON."""
-    channel = f"channel {file.channel} of {file.n_channels}, " if file.n_channels > 1 else ""
-    assumed = "" if level_given else " (assumed; set it with --level)"
-    say(
-        f"{file.path}: {file.duration_s:.3g} s at {file.rate_hz:g} Hz, {channel}"
-        f"level {file.level_db:g} dB SPL{assumed}."
-    )
+    facts = [f"{file.path}: {file.duration_s:.3g} s at {file.rate_hz:g} Hz"]
+    if file.n_channels > 1:
+        facts.append(f"channel {file.channel} of 0-{file.n_channels - 1}")
+    if file.level_db is not None:
+        assumed = "" if level_given else " (assumed; set it with --level)"
+        facts.append(f"level {file.level_db:g} dB SPL{assumed}")
+    say(", ".join(facts) + ".")
     names = ("duration_s", "rate_hz", "channel", "level_db")
     return {"file": str(file.path)} | {name: getattr(file, name) for name in names}
 

@@ -16,7 +16,7 @@ _SHOWN_CANDIDATES = 4
 def pitch(
     file: Annotated[Path, Argument(help="Any audio file.")],
     model: Annotated[
-        str, Option(help="cancellation, coincidence, sacf, spinet, a list of them, or all.")
+        str, Option(help="cancellation, coincidence, sacf, spinet, template; several; or all.")
     ] = "cancellation",
     track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,
     level: Annotated[float | None, Option(help="Overall, in dB SPL.  [default: 60]")] = None,
@@ -31,6 +31,9 @@ def pitch(
         str | None, Option(help="For spiking models: event, brian2 or expected.  [default: event]")
     ] = None,
     fibres: Annotated[int | None, Option(help="In each spiking channel.  [default: 100]")] = None,
+    template: Annotated[
+        Path | None, Option(metavar="FILE", help="For the template model: one from `learn`.")
+    ] = None,
     seed: Seed = 1,
     formats: Formats = "png",
     out: Out = RESULTS,
@@ -42,6 +45,10 @@ def pitch(
     kinds, folder = common.formats_in(formats), common.writable(out)
     spiking = {"circuit": circuit, "engine": engine, "fibres": fibres}
     models = _models(model, spiking | {"parameters": common.settings_in(settings) or None})
+    if template:
+        if "template" not in models:
+            raise InputError("--template is for the template model. Add --model template.")
+        models["template"] = st.Periodicity(template=st.load(template))
     audio = st.AudioFile(file, level_db=60 if level is None else level, channel=channel)
     about = common.describe_audio(audio, level is not None)
 

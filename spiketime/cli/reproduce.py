@@ -2,6 +2,7 @@
 
 import collections
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -19,6 +20,9 @@ def reproduce(
     ] = None,
     only_list: Annotated[bool, Option("--list", help="List the experiments and stop.")] = False,
     listeners: Listeners = None,
+    voice: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Twice: your voices, for shamma/fig5.")
+    ] = None,
     gallery: Annotated[
         bool, Option("--gallery", help="Write small pictures and a README.md, and no data.")
     ] = False,
@@ -42,6 +46,9 @@ def reproduce(
     points = st.read_points(listeners) if listeners else None
     if listeners and not any(map(catalogue.takes_points, found)):
         raise InputError("--listeners has no figure to go in. Add cheveigne1999/fig5 or fig6.")
+    voices = [st.read_sound(path) for path in voice or ()]
+    if voices and (len(voices) != 2 or not any(map(catalogue.takes_voices, found))):
+        raise InputError("--voice needs two files and a figure. Give it twice, with shamma/fig5.")
     common.writable(out)
 
     done, files = [], []
@@ -49,7 +56,8 @@ def reproduce(
         for index, name in enumerate(found):
             progress(index / len(found))
             own_points = points if catalogue.takes_points(name) else None
-            done.append(st.reproduce(name, seed=seed, points=own_points))
+            own_voices = voices if catalogue.takes_voices(name) else []
+            done.append(st.reproduce(name, seed=seed, points=own_points, voices=own_voices))
             if not gallery:
                 files += common.save_figure(done[-1].figure, out / name, kinds, dpi=200)
                 files.append(st.save(done[-1].data, out / f"{name}.nc"))

@@ -87,7 +87,8 @@ class CochleaStream:
             self.cf_hz = default_cf_hz(rate_hz)
         else:
             self.cf_hz = np.array(cochlea.cf_hz)
-        self.b_hz = B_PER_ERB * np.array(cochlea.bandwidth_hz or erb_hz(self.cf_hz))
+        self.bandwidth_hz = np.array(cochlea.bandwidth_hz or erb_hz(self.cf_hz))
+        self.b_hz = B_PER_ERB * self.bandwidth_hz
         self.group_delay_s = np.broadcast_to(4 / (2 * np.pi * self.b_hz), self.cf_hz.shape)  # at CF
         self._bank = GammatoneBank(self.cf_hz, self.b_hz, rate_hz)
         self._ear_filter = EarFilter(rate_hz) if cochlea.ear_filter else None

@@ -27,6 +27,14 @@ class GammatoneBank:
         gain_at_cf = abs((1 - radius) ** -4 + (1 - radius / turn**2) ** -4) / 2
         self._coefficients = np.array([radius * turn.real, radius * turn.imag, 1 / gain_at_cf])
         self._state = np.zeros((8, len(cf_hz)))
+        self._rate_hz = rate_hz
+
+    def power_gain(self, channel: int, frequency_hz: Floats) -> Floats:
+        """Return one filter's squared gain at each frequency."""
+        real, imaginary, gain = self._coefficients[:, channel]
+        delay = np.exp(-2j * np.pi * frequency_hz / self._rate_hz)
+        halves = ((1 - complex(real, sign * imaginary) * delay) ** -4 for sign in (1, -1))
+        return abs(gain / 2 * sum(halves)) ** 2
 
     def process(self, samples: Floats) -> Floats:
         """Filter the next samples; the result has shape (samples, channels)."""

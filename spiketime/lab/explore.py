@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import xarray as xr
 
 from spiketime._checks import Floats, whole
 from spiketime._files import PathLike
+from spiketime._settings import flattened
 from spiketime.errors import InputError
 from spiketime.lab import verdicts
 from spiketime.lab.topologies import formula, topologies
@@ -110,8 +111,7 @@ def explore(
     if progress:
         progress(1.0)
     data = _table(sorted(findings.values(), key=lambda finding: finding.rank))
-    about = {name: value for name, value in asdict(model).items() if value is not None}
-    return data.assign_attrs(about, trials=trials, seed=seed)
+    return data.assign_attrs(flattened(model), trials=trials, seed=seed)
 
 
 class _Bench:

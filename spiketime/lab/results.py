@@ -16,16 +16,17 @@ from spiketime import __version__
 from spiketime._files import PathLike, atomic, write_text
 from spiketime.errors import InputError
 from spiketime.models.pitch import Pitch
+from spiketime.models.template.learning import Template
 from spiketime.network.result import Result
 from spiketime.spikes.spikes import Spikes
 
 FORMAT_VERSION = 1
-_KINDS: dict[str, Any] = {"spikes": Spikes, "result": Result, "pitch": Pitch}
+_KINDS: dict[str, Any] = {"spikes": Spikes, "result": Result, "pitch": Pitch, "template": Template}
 _PACKAGES = ("brian2", "numba", "numpy", "scipy", "xarray")
 
 
-def save(result: Spikes | Result | Pitch | xr.Dataset, path: PathLike) -> Path:
-    """Write spikes, a result, a pitch or a dataset to netCDF, with the versions that made it."""
+def save(result: Spikes | Result | Pitch | Template | xr.Dataset, path: PathLike) -> Path:
+    """Write spikes, a result, a pitch, a template or a dataset to netCDF, with package versions."""
     kind = next((name for name, each in _KINDS.items() if isinstance(result, each)), "dataset")
     if kind == "dataset" and not isinstance(result, xr.Dataset):
         raise InputError(f"Cannot save a {type(result).__name__}. Give a result or a Dataset.")

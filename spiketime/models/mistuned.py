@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from spiketime._checks import Floats, number, row, suggestion, whole
 from spiketime._files import PathLike
+from spiketime._settings import flattened
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.models.comparisons import low_pitches_hz, spinet_shifts_pct
 from spiketime.models.partial import MISTUNINGS_PCT, MistunedPartial
@@ -140,7 +141,7 @@ def mistuned(
     if compare:
         data["spinet_shift_pct"] = "mistuning_pct", spinet_pct.result()
     data.attrs = {
-        **{name: value for name, value in dataclasses.asdict(model).items() if value is not None},
+        **flattened(model),
         **{f"circuit.{name}": float(x) for name, x in result.counts.coords.items() if not x.ndim},
         "circuit": circuit.name,
         "circuit_toml": circuit.text,

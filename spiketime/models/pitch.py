@@ -10,11 +10,13 @@ import numpy as np
 import xarray as xr
 
 from spiketime._checks import Floats, choice, number, whole
+from spiketime._settings import flattened
 from spiketime.errors import InputError
 from spiketime.models.interface import BIN_S, PitchModel
 from spiketime.models.sacf import Sacf
 from spiketime.models.spiking import Spiking
 from spiketime.models.spinet import Spinet
+from spiketime.models.template.periodicity import Periodicity
 from spiketime.network.circuit import Circuit
 from spiketime.network.run import Progress
 from spiketime.sound.editing import Source, pieces
@@ -24,6 +26,7 @@ MODELS: dict[str, Callable[[], PitchModel]] = {
     "coincidence": lambda: Spiking("coincidence"),
     "sacf": Sacf,
     "spinet": Spinet,
+    "template": Periodicity,
 }
 LOW_HZ, HIGH_HZ = 60.0, 2000.0
 _BINS_A_PIECE = 100
@@ -96,9 +99,9 @@ def pitch(
     ----------
     sound : Sound or AudioFile
         At any rate. It goes through in pieces, so an `AudioFile` may be of any length.
-    model : str, Spiking, Sacf, Spinet or Circuit
-        "cancellation", "coincidence", "sacf" or "spinet"; a model with your own parameters; or a
-        circuit to put in the spiking model.
+    model : str, Spiking, Sacf, Spinet, Periodicity or Circuit
+        "cancellation", "coincidence", "sacf", "spinet" or "template"; a model with your own
+        parameters; or a circuit to put in the spiking model.
     low_hz, high_hz : float
         The range of pitches. A pitch above it is heard as a subharmonic.
     seed : int
@@ -212,19 +215,5 @@ class Hearing:
     @property
     def settings(self) -> dict[str, Any]:
         """Everything that the result depends on but the sound, as a result file can hold it."""
-        ranges = {"low_hz": self.low_hz, "high_hz": self.high_hz, "seed": str(self.seed)}
-        return {"model": self.model.name, **ranges, **dict(_flattened("", self.model))}
-
-
-def _flattened(prefix: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, Circuit):
-        yield "circuit_toml", value.text
-    elif dataclasses.is_dataclass(value) or isinstance(value, dict):
-        names = value if isinstance(value, dict) else [x.name for x in dataclasses.fields(value)]
-        for name in names:
-            item = value[name] if isinstance(value, dict) else getattr(value, name)
-            yield from _flattened(f"{prefix}.{name}".lstrip("."), item)
-    elif isinstance(value, tuple):
-        yield prefix, np.squeeze(value)[()]
-    elif value is not None:
-        yield prefix, value if isinstance(value, str) else float(value)
+        search = {"low_hz": self.low_hz, "high_hz": self.high_hz, "seed": self.seed}
+        return flattened({"model": self.model.name, **search}) | flattened(self.model)

@@ -18,7 +18,7 @@ from spiketime.ear.haircell import HairCell
 from spiketime.errors import InputError
 from spiketime.models.interface import BIN_S, LagModel
 from spiketime.sound.sound import Sound
-from spiketime.spikes.spikes import steps_of
+from spiketime.spikes.statistics import counts_by_step
 
 RATE_HZ = 20_000.0
 _COCHLEAR_DELAY_S = 4.7e-3  # a channel's at 1 kHz stands for all: the ear filter mutes lower ones
@@ -115,9 +115,7 @@ class Sacf(LagModel):
 
         def histograms(pascals: Floats) -> Floats:
             spikes = nerve.fire(stream.drive_hz(pascals).T)
-            slots = spikes.channels * len(pascals) + steps_of(spikes, 1 / RATE_HZ)
-            counts = np.bincount(slots, minlength=n_channels * len(pascals))
-            return counts.reshape(n_channels, -1) * np.float64(RATE_HZ / fibres)
+            return counts_by_step(spikes, 1 / RATE_HZ) * np.float64(RATE_HZ / fibres)
 
         return histograms
 

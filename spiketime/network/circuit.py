@@ -88,6 +88,9 @@ class Circuit:
     def __repr__(self) -> str:
         return f"<Circuit {self.name!r}: {', '.join(map(self.describe, self.parameters))}>"
 
+    def _as_setting(self) -> dict[str, str]:
+        return {"name": self.name, "toml": self.text}
+
     def describe(self, parameter: str) -> str:
         """Return a parameter's name, with its default if it has one."""
         if parameter not in self.defaults:

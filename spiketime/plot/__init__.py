@@ -7,6 +7,7 @@ from spiketime.plot.rasters import gate_raster, psth, raster
 from spiketime.plot.search import explore_figure
 from spiketime.plot.shifts import mistuned_figure, output_against_delay, shift_curve
 from spiketime.plot.sounds import waveform
+from spiketime.plot.templates import matrix, separation_figure, template_figure
 
 __all__ = [
     "circuit_figure",
@@ -14,6 +15,7 @@ __all__ = [
     "diagram",
     "explore_figure",
     "gate_raster",
+    "matrix",
     "mistuned_figure",
     "output_against_delay",
     "pitch_figure",
@@ -21,8 +23,10 @@ __all__ = [
     "psth",
     "raster",
     "save",
+    "separation_figure",
     "shift_curve",
     "style",
+    "template_figure",
     "track",
     "track_figure",
     "waveform",

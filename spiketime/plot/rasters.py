@@ -105,7 +105,7 @@ def label_by_cf(ax: Axes, cf_hz: np.ndarray, cells_per_channel: int = 1) -> None
     """Label an axis of cell numbers by their channels' CFs."""
     centres = (np.arange(len(cf_hz)) + 0.5) * cells_per_channel - 0.5
     ticks_hz = _CF_TICKS_HZ[(cf_hz[0] <= _CF_TICKS_HZ) & (cf_hz[-1] >= _CF_TICKS_HZ)]
-    if (np.diff(cf_hz) > 0).all() and len(ticks_hz) > 2 and len(cf_hz) > 8:
+    if (np.diff(cf_hz) > 0).all() and len(ticks_hz) > 1 and len(cf_hz) > 8:
         places = np.interp(ticks_hz, cf_hz, centres)
     else:
         every = -(-len(cf_hz) // 8)

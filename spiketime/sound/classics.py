@@ -6,10 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import number, row, whole
+from spiketime._checks import choice, number, row, whole
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, below_nyquist, rms_pa, sample_times_s
 from spiketime.sound.tones import harmonic_complex, partials
+
+_FORMANTS_HZ = {
+    "a": (730, 1090, 2440),
+    "e": (530, 1840, 2480),
+    "i": (270, 2290, 3010),
+    "o": (570, 840, 2410),
+    "u": (300, 870, 2240),
+}
+_FORMANT_WIDTH_HZ = 120.0
 
 
 def am_tone(
@@ -112,6 +121,39 @@ def glide(
     cycles = start_hz * (np.expm1(growth * time_s) / growth if growth else time_s)
     waves = sum(np.sin(2 * np.pi * rank * cycles) for rank in ranks)
     return Sound(np.sqrt(2) * rms_pa(number("level_db", level_db)) * waves, rate_hz).ramped(ramp_s)
+
+
+def voice(
+    f0_hz: ArrayLike,
+    vowels: str = "a",
+    *,
+    level_db: float = 60,
+    duration_s: float = 1,
+    rate_hz: float = 16_000,
+    ramp_s: float = 0.01,
+) -> Sound:
+    """Make a plain synthetic voice: harmonics up to 4 kHz under three formants.
+
+    The values of `f0_hz` and the letters of `vowels` (from "aeiou") are each spread evenly over the
+    sound, and it glides between them. The formants are assumed, and the level is overall.
+    """
+    contour_hz = row("f0_hz", f0_hz, "Hz", at_least=20)
+    formants_hz = np.array([_FORMANTS_HZ[choice("vowel", x, _FORMANTS_HZ)] for x in vowels or [""]])
+    rate_hz = number("rate_hz", rate_hz, "Hz", above=0)
+    below_nyquist("The fundamental", contour_hz, 0.9 * rate_hz)
+    n_samples, top_hz = len(sample_times_s(duration_s, rate_hz)), min(4000, 0.45 * rate_hz)
+
+    def spread(values: Any) -> Any:
+        return np.interp(np.linspace(0, len(values) - 1, n_samples), range(len(values)), values)
+
+    pitch_hz, peaks_hz = spread(contour_hz), np.array([spread(each) for each in formants_hz.T])
+    phase, pascals = 2 * np.pi * np.cumsum(pitch_hz) / rate_hz, np.zeros(n_samples)
+    for rank in range(1, int(top_hz / contour_hz.min()) + 1):
+        hz = rank * pitch_hz
+        resonance = 1 / abs(1 - (hz / peaks_hz) ** 2 + 1j * hz * _FORMANT_WIDTH_HZ / peaks_hz**2)
+        fade = np.clip(10 * (1 - hz / top_hz), 0, 1)
+        pascals += fade * resonance.prod(axis=0) / rank * np.sin(rank * phase)
+    return Sound(pascals, rate_hz).at_level(level_db).ramped(ramp_s)
 
 
 def clicks(

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from spiketime._checks import Floats, number
+from spiketime._checks import Floats, Ints, number
 from spiketime.spikes.spikes import Spikes, steps_in, steps_of
 
 
@@ -18,6 +18,13 @@ def psth(spikes: Spikes, *, bin_s: float = 1e-4) -> xr.DataArray:
         coords={"time_s": (edges_s[:-1] + edges_s[1:]) / 2},
         name="rate_hz",
     )
+
+
+def counts_by_step(spikes: Spikes, dt_s: float) -> Ints:
+    """Return the pooled spikes in each step, shape (channels, steps)."""
+    n_steps = steps_in(spikes.duration_s, dt_s)
+    slots = spikes.channels * n_steps + steps_of(spikes, dt_s)
+    return np.bincount(slots, minlength=spikes.n_channels * n_steps).reshape(-1, n_steps)
 
 
 def intervals_s(spikes: Spikes) -> Floats:

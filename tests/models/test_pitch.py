@@ -29,7 +29,8 @@ def test_a_missing_fundamental_is_found_at_any_rate(model, seed):
     )
     heard = st.pitch(sound, model)
     assert heard.pitch_hz == pytest.approx(f0_hz, rel=0.02)
-    assert heard.candidates[0] == heard.strength > 0.4
+    # The template's scale is its own: only a pure tone reaches 1.
+    assert heard.candidates[0] == heard.strength > (0.3 if model == "template" else 0.4)
     assert heard.candidates.pitch_hz[0] == heard.pitch_hz
 
 

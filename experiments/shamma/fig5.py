@@ -1,0 +1,79 @@
+"""Fig. 5: the pitch of two voices, and separating them.
+
+Two synthetic voices glide through three vowels; `--voice A.wav --voice B.wav` puts yours in their
+place. (a, b; the paper's A) The template model's track of each voice alone, over its pitch
+function; the blue line is the cancellation model's. (c-e; its B) The sieve on their mixture.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime import plot
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.models.track import pitch_track
+from spiketime.plot.look import (
+    BLUE,
+    letter,
+    new_figure,
+)
+from spiketime.plot.templates import draw_separation
+from spiketime.sound.classics import voice
+from spiketime.sound.sound import Sound
+
+from .gains import separated
+
+
+def measure(seed: int, voices: Sequence[Sound] = ()) -> xr.Dataset:
+    voices = voices or [
+        voice([105, 135, 110, 125], "aeo", duration_s=1.5),
+        voice([200, 165, 190, 160], "iau", duration_s=1.5),
+    ]
+    voices = [each.resampled(16_000) for each in voices]
+    length = min(map(len, voices))
+    voices = [Sound(each.pascals[:length], 16_000).at_level(60) for each in voices]
+    tracks = [
+        pitch_track(each, "template", high_hz=500)[["pitch_hz", "function"]].assign(
+            reference_hz=pitch_track(each, high_hz=500, seed=seed)["pitch_hz"]
+        )
+        for each in voices
+    ]
+    alone = xr.concat(tracks, "voice").rename(time_s="frame_s", pitch_hz="alone_hz")
+    return separated(*voices).assign(alone)
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    close = abs(data["alone_hz"] / data["reference_hz"] - 1) <= 0.03
+    share = 100 * close.sum("frame_s") / data["reference_hz"].count("frame_s")
+    yield judge(
+        "In 90 % of frames the pitch is within 3 % of the cancellation model's",
+        "The algorithm follows the pitch of speech.",
+        listed(share, 0, "%"),
+        share >= 90,
+        partly=share >= 50,
+        why="The narrow filters are slow to follow a low or changing voice.",
+    )
+    yield judge(
+        "Each voice gains 6 dB or more over the other",
+        "The sieve separates two speakers.",
+        listed(data["gain_db"], 1, "dB"),
+        data["gain_db"] >= 6,
+        partly=data["gain_db"] > 0,
+        why="The sieve needs two steady pitches at all times, and has only eight holes.",
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(6.4)
+    axes = figure.subplot_mosaic("ab;cc;dd;ee", height_ratios=[1.2, 1, 1, 1])
+    for index, ax in enumerate((axes["a"], axes["b"])):
+        one = data[["alone_hz", "reference_hz", "function"]].isel(voice=index)
+        one = one.rename(frame_s="time_s", alone_hz="pitch_hz")
+        plot.track(one.assign_attrs(model=f"Voice {index + 1}", low_hz=60, high_hz=500), ax)
+        ax.plot(one["time_s"], one["reference_hz"], color=BLUE, linewidth=0.5)
+    draw_separation(data, [axes[key] for key in "cde"])
+    for key in "cd":
+        axes[key].set_xlabel("")
+    letter(axes.values())
+    return figure

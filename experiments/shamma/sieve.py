@@ -1,0 +1,65 @@
+"""The sieve on two steady complexes.
+
+Equal complexes of harmonics 1 to 6 in random phase, 0.5 s long, for four lower fundamentals and
+seven intervals. The gain is that of each source over the other, averaged over the two.
+"""
+
+from collections.abc import Iterator
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge
+from spiketime.plot.look import (
+    MARKERS,
+    new_figure,
+)
+from spiketime.sound.tones import harmonic_complex
+
+from .gains import separated
+
+LOWER_HZ, SEMITONES = [110, 150, 200, 260], [2, 3, 4, 5, 6, 8, 9]
+
+
+def measure(seed: int) -> xr.Dataset:
+    def pair(lower_hz: float, semitones: int) -> xr.Dataset:
+        f0s_hz = [lower_hz, lower_hz * 2 ** (semitones / 12)]
+        data = separated(
+            *(
+                harmonic_complex(
+                    hz,
+                    range(1, 7),
+                    phase="random",
+                    duration_s=0.5,
+                    rate_hz=16_000,
+                    seed=2 * seed + i,
+                )
+                for i, hz in enumerate(f0s_hz)
+            )
+        )
+        errors = abs(data["pitch_hz"].median("time_s") / f0s_hz - 1)
+        return xr.Dataset({"gain_db": data["gain_db"].mean(), "error_pct": 100 * errors.max()})
+
+    rows = [xr.concat([pair(hz, n) for n in SEMITONES], "semitones") for hz in LOWER_HZ]
+    return xr.concat(rows, "lower_hz").assign_coords(lower_hz=LOWER_HZ, semitones=SEMITONES)
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    gains_db, found = data["gain_db"], int((data["error_pct"] <= 3).sum())
+    yield judge(
+        "The median gain is 10 dB or more",
+        "A sieve at the computed pitch separates simultaneous sources.",
+        f"median {float(gains_db.median()):.1f} dB, least {float(gains_db.min()):.1f} dB; both "
+        f"pitches within 3 % in {found} of {gains_db.size}",
+        gains_db.median() >= 10,
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.5, 4.4)
+    ax = figure.subplots()
+    for hz, marker in zip(LOWER_HZ, MARKERS, strict=False):
+        ax.plot(SEMITONES, data["gain_db"].sel(lower_hz=hz), marker=marker, label=f"{hz} Hz")
+    ax.set(xlabel="Interval (semitones)", ylabel="Gain (dB)", ylim=(0, None))
+    ax.legend(title="Lower fundamental", ncols=2, loc="lower left")
+    return figure

@@ -1,0 +1,30 @@
+"""Settings as the flat attributes that a result file can hold."""
+
+import dataclasses
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+
+def flattened(settings: Any) -> dict[str, Any]:
+    """Return nested dataclasses and dicts as text, numbers and arrays under dotted names."""
+    return dict(_items("", settings))
+
+
+def _items(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if hasattr(value, "_as_setting"):
+        value = value._as_setting()
+    elif dataclasses.is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _items(f"{name}.{key}".lstrip("."), item)
+    elif isinstance(value, str | os.PathLike):
+        yield name, str(value)
+    elif isinstance(value, int | np.integer | np.bool_):
+        yield name, int(value) if abs(int(value)) < 2**63 else str(value)  # netCDF has 64 bits
+    elif value is not None:
+        array = np.squeeze(np.asarray(value, dtype=np.float64))
+        yield name, array if array.ndim else float(array)

@@ -25,6 +25,8 @@ COMMANDS = [
     "reproduce cheveigne1999",
     "reproduce meddis1991",
     "reproduce cohen1995",
+    "reproduce shamma",
+    "reproduce grossberg1996",
     "pitch 60s.wav --track",
     "pitch 600s.wav --track",
 ]

@@ -19,7 +19,7 @@ from spiketime.errors import InputError
 from spiketime.lab.gallery import Reproduction
 from spiketime.sound.sound import Sound
 
-PAPERS = ("cheveigne1999", "meddis1991", "cohen1995", "shamma")
+PAPERS = ("cheveigne1999", "meddis1991", "cohen1995", "shamma", "grossberg1996")
 EXTENSIONS = "extensions"  # our own questions; they take minutes, so they run only when named
 
 

@@ -16,6 +16,14 @@ def erb_hz(frequency_hz: ArrayLike, *, formula: str = "glasberg1990") -> Floats:
     return 24.7 * (1 + 0.00437 * hz)
 
 
+def erb_place(frequency_hz: ArrayLike, *, formula: str = "glasberg1990") -> Floats:
+    """Return a measure of place that rises by equal steps with each ERB: the integral of 1/ERB."""
+    hz = numbers("frequency_hz", frequency_hz, "Hz", at_least=0)
+    if choice("ERB formula", formula, FORMULAS) == "moore1983":
+        return np.log((hz + 312) / (hz + 14675))
+    return np.log1p(0.00437 * hz)
+
+
 def erb_space(
     low_hz: float, high_hz: float, count: int, *, formula: str = "glasberg1990"
 ) -> Floats:
@@ -28,14 +36,11 @@ def erb_space(
     """
     low_hz = number("low_hz", low_hz, "Hz", above=0)
     ends_hz = np.array([low_hz, number("high_hz", high_hz, "Hz", at_least=low_hz)])
-    count = whole("count", count)
-    # The number of ERBs below f is the integral of 1 / ERB: the logarithm of these ratios.
-    if choice("ERB formula", formula, FORMULAS) == "moore1983":
-        low, high = (ends_hz + 312) / (ends_hz + 14675)
-        ratio = np.geomspace(low, high, count)
+    low, high = erb_place(ends_hz, formula=formula)
+    ratio = np.exp(np.linspace(low, high, whole("count", count)))
+    if formula == "moore1983":
         spaced_hz = (14675 * ratio - 312) / (1 - ratio)
     else:
-        low, high = 1 + 0.00437 * ends_hz
-        spaced_hz = (np.geomspace(low, high, count) - 1) / 0.00437
+        spaced_hz = (ratio - 1) / 0.00437
     spaced_hz[-1], spaced_hz[0] = ends_hz[1], ends_hz[0]  # free of rounding error
     return spaced_hz

@@ -7,6 +7,7 @@ from spiketime.plot.rasters import gate_raster, psth, raster
 from spiketime.plot.search import explore_figure
 from spiketime.plot.shifts import mistuned_figure, output_against_delay, shift_curve
 from spiketime.plot.sounds import waveform
+from spiketime.plot.streams import streams_figure
 from spiketime.plot.templates import matrix, separation_figure, template_figure
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "save",
     "separation_figure",
     "shift_curve",
+    "streams_figure",
     "style",
     "template_figure",
     "track",

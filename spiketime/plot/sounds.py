@@ -1,12 +1,15 @@
 """Drawing sounds."""
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 
-from spiketime.plot.look import BLACK, axes_or_current
+from spiketime.plot.look import BLACK, axes_or_current, log_axis
 from spiketime.sound.sound import Sound
 
 _MAX_POINTS = 8000
+
+TICKS_HZ = (100, 200, 500, 1000, 2000, 5000)
 
 
 def waveform(sound: Sound, ax: Axes | None = None, *, start_s: float = 0) -> Axes:
@@ -22,3 +25,12 @@ def waveform(sound: Sound, ax: Axes | None = None, *, start_s: float = 0) -> Axe
     limits_ms = (1e3 * start_s, 1e3 * (start_s + sound.duration_s))
     ax.set(xlim=limits_ms, xlabel="Time (ms)", ylabel="Pressure (mPa)")
     return ax
+
+
+def spectrogram(data: xr.DataArray, ax: Axes, top: float | None = None) -> None:
+    """Draw an array over (frequency, time_s) on a log axis; darker is higher."""
+    hz = data[data.dims[0]].values
+    top = top or float(data.quantile(0.995)) or 1
+    ax.pcolormesh(data["time_s"], hz, data.values, cmap="Greys", vmin=0, vmax=top, rasterized=True)
+    log_axis(ax.yaxis, TICKS_HZ)
+    ax.set(xlabel="Time (s)", ylabel="CF (Hz)", ylim=(hz[0], hz[-1]))

@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 
 from spiketime.models.template.learning import Template
 from spiketime.plot.look import COLOURS, GREY, axes_or_current, letter, log_axis, new_figure, style
-
-_TICKS_HZ = (100, 200, 500, 1000, 2000, 5000)
+from spiketime.plot.sounds import TICKS_HZ, spectrogram
 
 
 def matrix(data: xr.DataArray, ax: Axes | None = None, **mesh: Any) -> Axes:
@@ -21,7 +20,7 @@ def matrix(data: xr.DataArray, ax: Axes | None = None, **mesh: Any) -> Axes:
     mesh = {"cmap": "Greys", "vmin": low, "vmax": high, "rasterized": True, **mesh}
     ax.pcolormesh(cf_hz, cf_hz, data.values, **mesh)
     for axis in (ax.xaxis, ax.yaxis):
-        log_axis(axis, _TICKS_HZ)
+        log_axis(axis, TICKS_HZ)
     limits = (cf_hz[0], cf_hz[-1])
     ax.set(xlabel="CF (Hz)", ylabel="CF (Hz)", xlim=limits, ylim=limits, box_aspect=1)
     return ax
@@ -47,15 +46,6 @@ def template_figure(template: Template) -> Figure:
         right.set_title("Mean section, for lower CFs of 100-400 Hz")
         letter([left, right])
     return figure
-
-
-def spectrogram(data: xr.DataArray, ax: Axes, top: float | None = None) -> None:
-    """Draw an array over (frequency, time_s) on a log axis; darker is higher."""
-    hz = data[data.dims[0]].values
-    top = top or float(data.quantile(0.995)) or 1
-    ax.pcolormesh(data["time_s"], hz, data.values, cmap="Greys", vmin=0, vmax=top, rasterized=True)
-    log_axis(ax.yaxis, _TICKS_HZ)
-    ax.set(xlabel="Time (s)", ylabel="CF (Hz)", ylim=(hz[0], hz[-1]))
 
 
 def separation_figure(data: xr.Dataset, title: str = "") -> Figure:

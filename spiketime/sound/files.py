@@ -55,6 +55,11 @@ class AudioFile:
     def duration_s(self) -> float:
         return len(self) / self.rate_hz
 
+    @property
+    def full_scale_pa(self) -> float:
+        """The pressure that a sample value of 1 stands for."""
+        return float(self._gain) or 1.0
+
     def blocks(self) -> Iterator[Floats]:
         """Yield the pressure, block after block."""
         for frames in self._frames():

@@ -1,7 +1,6 @@
 """The harmonic sieve: two pitches at once, and the sound that belongs to each."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -13,6 +12,7 @@ from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.resynthesis import masked
 from spiketime.models.interface import BIN_S
 from spiketime.models.pitch import Hearing
+from spiketime.models.separation import Separation
 from spiketime.models.template.early import PER_OCTAVE
 from spiketime.models.template.periodicity import Periodicity
 from spiketime.network.run import Progress
@@ -21,22 +21,6 @@ from spiketime.sound.sound import Sound
 _HOP_BINS, _STEADYING_FRAMES = 4, 5
 _HOLE = 1.0  # channels: the standard deviation by which the sieve's holes are widened
 _OUTPUT_Q = 24.0  # of the filters that the sounds are made with
-
-
-@dataclass(frozen=True, eq=False)
-class Separation:
-    """Two sources, the one of lower pitch first.
-
-    Attributes
-    ----------
-    sounds : tuple of Sound
-        They add up to the mixture, within the range of the channels.
-    data : Dataset
-        Each `source`'s `pitch_hz` over `time_s` and its `mask`, and the mixture's `spectrum`.
-    """
-
-    sounds: tuple[Sound, ...]
-    data: xr.Dataset
 
 
 def separate(
@@ -53,7 +37,8 @@ def separate(
     In each frame, one pitch is found, its template is taken from the spectrum, and the other is
     found in the rest; then each is found again without the other. Every channel is shared out by
     the squares of the two templates. Two sources are always assumed, and their pitches must not
-    cross, or lie an octave apart.
+    cross, or lie an octave apart. The one of lower pitch comes first, and the two add up to the
+    mixture within the range of the channels.
 
     Parameters
     ----------

@@ -1,0 +1,86 @@
+"""Fig. 11: the G-wave.
+
+(a) One Gaussian wanes as another waxes; their width of 10 nodes and rate of 10/s are assumed.
+(b) The node that wins, for several separations. (c) ARTSTREAM's own winning pitch node, in the
+stream of the first of two successive tones.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.models.artstream.gwave import g_wave
+from spiketime.models.artstream.model import Artstream
+from spiketime.plot.look import letter, new_figure
+
+from .percepts import Heard
+from .stimuli import Scene
+
+WIDTH, SEPARATIONS, STEPS = 10, [5, 10, 15, 19, 25], [2, 3, 4, 6]
+_FIRST_NODE = 35
+
+
+def measure(seed: int) -> xr.Dataset:
+    waves = xr.concat([g_wave(apart, width=WIDTH) for apart in SEPARATIONS], "apart", join="inner")
+    model, winners = Artstream(), []
+    for step in STEPS:
+        courses = [([0], [model.cf_hz[_FIRST_NODE + k]]) for k in (0, step)]
+        heard = Heard(Scene("", courses, [[(0, 200)], [(200, 400)]], []), model, 1, [seed])
+        pitch = heard.data["pitch"].isel(stream=heard.tone_stream, drop=True)
+        pitch = pitch.sel(time_s=slice(0.15, 0.4)).rename(time_s="tones_s")
+        winners.append((pitch.argmax("node_hz") - _FIRST_NODE).where(pitch.max("node_hz") > 0))
+    return xr.Dataset(
+        {"wave": waves, "winner": waves.idxmax("node"), "pitch_node": xr.concat(winners, "step")},
+        {"apart": SEPARATIONS, "step": STEPS},
+    )
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    jumps, near = data["winner"].diff("time_s").max("time_s"), data["apart"] < 2 * WIDTH
+    yield judge(
+        "The winner moves a node at a time if the two lie under two widths apart, and else jumps",
+        "The maximum moves continuously if the Gaussians overlap enough.",
+        f"largest steps {listed(jumps, 0)} at separations {listed(data['apart'], 0)}",
+        [*(jumps[near] == 1), *(jumps[~near] > 1)],
+    )
+    passed_s = (data["winner"] >= data["apart"] / 2).idxmax("time_s")[near]
+    yield judge(
+        "It passes half-way at the same time, within 15 %, whatever the separation",
+        "A G-wave links tones of equal timing and different separation.",
+        listed(1e3 * passed_s, 0, "ms"),
+        passed_s.max() <= 1.15 * passed_s.min(),
+        partly=passed_s.max() <= 1.5 * passed_s.min(),
+        why="At an even separation the middle node itself wins early.",
+    )
+    visits = [set(range(k + 1)) <= set(data["pitch_node"].sel(step=k).values) for k in STEPS]
+    yield judge(
+        "In ARTSTREAM, the pitch visits every node between two successive tones",
+        "The model already has the mechanisms of a G-wave.",
+        f"at {listed(np.array(STEPS)[visits], 0) or 'none'} of {listed(STEPS, 0)} nodes apart",
+        visits,
+        partly=any(visits),
+        why="The sieve's Gaussians are narrow. A tone further off goes to the other stream.",
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.4)
+    sums, winners, pitches = figure.subplots(1, 3)
+    for time_s in (0, 0.04, 0.07, 0.12, 0.3):
+        wave = data["wave"].sel(apart=15).sel(time_s=time_s, method="nearest")
+        sums.plot(data["node"], wave, label=f"{1e3 * time_s:g} ms")
+    sums.set(xlabel="Node", ylabel="Summed input", title="15 nodes apart", ylim=(0, 1.45))
+    sums.legend(ncols=3, loc="upper center", columnspacing=0.6, handlelength=0.8)
+    winners.plot(1e3 * data["time_s"], data["winner"].T)
+    winners.set(xlabel="Time (ms)", ylabel="Winning node", title="5 to 25 nodes apart")
+    pitches.plot(1e3 * data["tones_s"] - 200, data["pitch_node"].T, label=STEPS)
+    pitches.set(xlabel="Time from the second tone (ms)", ylabel="Pitch node", title="In ARTSTREAM")
+    pitches.set_ylim(-0.5, 4)
+    pitches.legend(
+        title="Nodes apart", ncols=4, loc="upper center", columnspacing=0.6, handlelength=0.8
+    )
+    letter(figure.axes)
+    return figure

@@ -1,0 +1,1 @@
+"""ARTSTREAM: streams as resonances between spectra and pitches (Grossberg 1996)."""

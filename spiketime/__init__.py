@@ -33,10 +33,14 @@ _PUBLIC = {
     "network.circuit_file": "list_circuits load_circuit parse_circuit",
     "network.result": "Result",
     "network.run": "build_network run",
+    "models.artstream.model": "Artstream",
+    "models.artstream.streams": "streams",
+    "models.hearing_out": "hear_out",
     "models.mistuned": "mistuned",
     "models.partial": "MistunedPartial",
     "models.pitch": "Pitch pitch",
     "models.sacf": "Sacf",
+    "models.sieve": "Sieve",
     "models.spiking": "Spiking",
     "models.template.early": "EarlyStage",
     "models.template.learning": "Template learn_template",
@@ -51,6 +55,7 @@ _PUBLIC = {
     "lab.results": "load save",
     "lab.topologies": "topologies",
     "experiments.catalogue": "list_experiments reproduce",
+    "experiments.listeners.board": "listeners",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOMES)

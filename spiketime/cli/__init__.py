@@ -9,7 +9,17 @@ import gc
 import typer
 
 from spiketime import __version__
-from spiketime.cli import circuits, explore, mistuned, pitch, raster, reproduce, templates
+from spiketime.cli import (
+    circuits,
+    explore,
+    listeners,
+    mistuned,
+    pitch,
+    raster,
+    reproduce,
+    streams,
+    templates,
+)
 from spiketime.cli.common import guarded
 
 app = typer.Typer(
@@ -28,6 +38,8 @@ for _command in (
     explore.explore,
     templates.learn,
     templates.separate,
+    streams.streams,
+    listeners.listeners,
     reproduce.reproduce,
 ):
     app.command()(guarded(_command))

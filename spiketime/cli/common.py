@@ -90,6 +90,15 @@ def settings_in(items: Iterable[str] | None) -> dict[str, str]:
     return {name.strip(): value for name, _, value in pairs}
 
 
+def model_names(text: str) -> list[str]:
+    """Read the value of `--model`."""
+    from spiketime._checks import choice
+    from spiketime.models.pitch import MODELS
+
+    names = [choice("model", name.strip(), [*MODELS, "all"]) for name in text.split(",")]
+    return list(MODELS if "all" in names else dict.fromkeys(names))
+
+
 def formats_in(text: str) -> list[str]:
     """Read the value of `--format`."""
     from spiketime._checks import choice

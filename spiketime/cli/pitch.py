@@ -16,7 +16,7 @@ _SHOWN_CANDIDATES = 4
 def pitch(
     file: Annotated[Path, Argument(help="Any audio file.")],
     model: Annotated[
-        str, Option(help="cancellation, coincidence, sacf, spinet, template; several; or all.")
+        str, Option(help="cancellation, coincidence, sacf, spinet, template, sieve; several; all.")
     ] = "cancellation",
     track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,
     level: Annotated[float | None, Option(help="Overall, in dB SPL.  [default: 60]")] = None,
@@ -74,11 +74,9 @@ def pitch(
 
 def _models(text: str, spiking: dict[str, Any]) -> dict[str, Any]:
     from spiketime import Spiking
-    from spiketime._checks import choice
     from spiketime.models.pitch import MODELS
 
-    names = [choice("model", name.strip(), [*MODELS, "all"]) for name in text.split(",")]
-    models = {name: MODELS[name]() for name in (MODELS if "all" in names else names)}
+    models = {name: MODELS[name]() for name in common.model_names(text)}
     given = {name: value for name, value in spiking.items() if value is not None}
     circuit = given.pop("circuit", None)
     if circuit and "cancellation" not in models:
@@ -87,7 +85,8 @@ def _models(text: str, spiking: dict[str, Any]) -> dict[str, Any]:
         raise InputError("--engine, --fibres and --set are for spiking models. Drop them.")
     for name, each in models.items():
         if isinstance(each, Spiking):
-            models[name] = Spiking(circuit if circuit and name == "cancellation" else name, **given)
+            own = circuit if circuit and name == "cancellation" else each.circuit
+            models[name] = type(each)(own, **given)
     return {each.name: each for each in models.values()}
 
 

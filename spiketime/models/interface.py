@@ -80,6 +80,7 @@ class LagModel(PitchModel):
 
     # How near a whole multiple of another a pitch must be to count as one.
     _multiple_within: ClassVar[float]
+    _nearly: ClassVar[float] = 0.1
     _octave_bonus: ClassVar[float] = 0.08
     _frame_threshold: ClassVar[float] = 0.25
     # Added to the function at lag 0, so that the chance peaks of a resting nerve stay weak.
@@ -95,17 +96,20 @@ class LagModel(PitchModel):
         return 1 / periods_s, heights, np.maximum(heights / reference, 0)
 
     def _choose(self, hz: Floats, heights: Floats, function: Floats) -> int:
-        return shortest_good_lag(hz, heights, function[:-1].min(), self._multiple_within)
+        floor = function[:-1].min()
+        return shortest_good_lag(hz, heights, floor, self._multiple_within, self._nearly)
 
 
-def shortest_good_lag(hz: Floats, heights: Floats, floor: float, within: float) -> int:
+def shortest_good_lag(
+    hz: Floats, heights: Floats, floor: float, within: float, nearly: float = 0.1
+) -> int:
     """Choose among a period's multiples, which are about equally good.
 
     Of the peaks whose pitch is a whole multiple of the highest one's, to a fraction `within`, and
-    that are lower by at most a tenth of its height above the `floor`, the highest pitch wins.
+    that are lower by at most `nearly` of its height above the `floor`, the highest pitch wins.
     """
     best = heights.argmax()
     ratios = hz / hz[best]
     multiples = abs(ratios - ratios.round()) <= within * ratios.round()
-    nearly_as_high = heights >= heights[best] - 0.1 * (heights[best] - floor)
+    nearly_as_high = heights >= heights[best] - nearly * (heights[best] - floor)
     return int(np.where(multiples & nearly_as_high, hz, 0).argmax())

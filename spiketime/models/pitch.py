@@ -14,6 +14,7 @@ from spiketime._settings import flattened
 from spiketime.errors import InputError
 from spiketime.models.interface import BIN_S, PitchModel
 from spiketime.models.sacf import Sacf
+from spiketime.models.sieve import Sieve
 from spiketime.models.spiking import Spiking
 from spiketime.models.spinet import Spinet
 from spiketime.models.template.periodicity import Periodicity
@@ -27,6 +28,7 @@ MODELS: dict[str, Callable[[], PitchModel]] = {
     "sacf": Sacf,
     "spinet": Spinet,
     "template": Periodicity,
+    "sieve": Sieve,
 }
 LOW_HZ, HIGH_HZ = 60.0, 2000.0
 _BINS_A_PIECE = 100
@@ -99,9 +101,9 @@ def pitch(
     ----------
     sound : Sound or AudioFile
         At any rate. It goes through in pieces, so an `AudioFile` may be of any length.
-    model : str, Spiking, Sacf, Spinet, Periodicity or Circuit
-        "cancellation", "coincidence", "sacf", "spinet" or "template"; a model with your own
-        parameters; or a circuit to put in the spiking model.
+    model : str, Spiking, Sacf, Spinet, Periodicity, Sieve or Circuit
+        "cancellation", "coincidence", "sacf", "spinet", "template" or "sieve"; a model with your
+        own parameters; or a circuit to put in the spiking model.
     low_hz, high_hz : float
         The range of pitches. A pitch above it is heard as a subharmonic.
     seed : int
@@ -126,8 +128,20 @@ def pitches_of_trials(
     hearing = Hearing(sound, model, low_hz, high_hz, seed)
     samples = hearing.pieces(hearing.full_bins[1])
     totals = hearing.summed(model._listen_often(samples, hearing.pitches_hz, seed, trials))
-    candidates = (hearing.read(total).candidates["pitch_hz"].values for total in totals)
-    return np.array([hz[0] if hz.size else np.nan for hz in candidates])
+    return np.array([hearing.best_hz(total) for total in totals])
+
+
+def best_guess_hz(sound: Source, model: Any, low_hz: float, high_hz: float, seed: int) -> float:
+    """Return the best candidate, however weak, or NaN."""
+    hearing = Hearing(sound, model, low_hz, high_hz, seed)
+    return hearing.best_hz(hearing.summed(hearing.evidence(hearing.full_bins[1], None)))
+
+
+def model_of(model: str | PitchModel | Circuit) -> PitchModel:
+    """Return the model that a name or a circuit stands for."""
+    if isinstance(model, Circuit):
+        return Spiking(model)
+    return model if isinstance(model, PitchModel) else MODELS[choice("model", model, MODELS)]()
 
 
 class Hearing:
@@ -138,10 +152,7 @@ class Hearing:
             raise InputError(
                 f"Got a {type(sound).__name__}. Give Sound(pascals, rate_hz) or AudioFile(path)."
             )
-        if isinstance(model, Circuit):
-            model = Spiking(model)
-        elif not isinstance(model, PitchModel):
-            model = MODELS[choice("model", model, MODELS)]()
+        model = model_of(model)
         self.sound, self.seed = sound, whole("seed", seed, at_least=0)
         self.model: PitchModel = model
         self.low_hz = number("low_hz", low_hz, "Hz", at_least=10)
@@ -189,23 +200,32 @@ class Hearing:
         inside = (hz >= self.low_hz * 0.995) & (hz <= self.high_hz * 1.005)  # a pitch on the limit
         return hz[inside], heights[inside], strengths[inside]
 
-    def read(self, evidence: Floats) -> Pitch:
-        """Turn summed rows into a pitch."""
-        function = self.model._function(evidence)
+    def ranked(self, function: Floats) -> tuple[Floats, Floats]:
+        """Return the candidates' pitches and strengths: the best first, then by height."""
         hz, heights, strengths = self.candidates(function)
         order = np.argsort(-heights, kind="stable")
         if hz.size:
             chosen = self.model._choose(hz, heights, function)
             hz[chosen] = self.model._refined_hz(self.pitches_hz, function, hz[chosen])
             order = np.append(chosen, order[order != chosen])
-        strength = float(strengths[order[0]]) if hz.size else 0.0
+        return hz[order], strengths[order]
+
+    def best_hz(self, evidence: Floats) -> float:
+        hz, _ = self.ranked(self.model._function(evidence))
+        return float(hz[0]) if hz.size else np.nan
+
+    def read(self, evidence: Floats) -> Pitch:
+        """Turn summed rows into a pitch."""
+        function = self.model._function(evidence)
+        hz, strengths = self.ranked(function)
+        strength = float(strengths[0]) if hz.size else 0.0
         floor, chance = self.model._threshold
         threshold = floor + chance / math.sqrt((self.full_bins[1] - self.full_bins[0]) * BIN_S)
         rising = np.argsort(self.pitches_hz)
         return Pitch(
-            pitch_hz=float(hz[order[0]]) if strength >= min(threshold, _SURELY_A_PITCH) else None,
+            pitch_hz=float(hz[0]) if strength >= min(threshold, _SURELY_A_PITCH) else None,
             strength=strength,
-            candidates=xr.DataArray(strengths[order], {"pitch_hz": hz[order]}, name="candidates"),
+            candidates=xr.DataArray(strengths, {"pitch_hz": hz}, name="candidates"),
             function=xr.DataArray(
                 function[rising], {"pitch_hz": self.pitches_hz[rising]}, name="function"
             ),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,7 +20,7 @@ from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import conditions_of, with_sweep
 from spiketime.network.plan import Plan
 from spiketime.network.run import check_engine, run
-from spiketime.spikes.spikes import in_succession
+from spiketime.spikes.spikes import Spikes, in_succession
 
 _SATURATED_HZ = 100.0
 _NEAR_ZERO_S = 1e-4  # just too long for a spike to fall in its own window
@@ -103,31 +104,44 @@ class Spiking(LagModel):
         """Yield rows for several nerves behind one ear, shape (trials, bins, columns)."""
         values = self._values(pitches_hz)
         history = self._history_bins(values)
+        for index, heard in enumerate(self._spikes(pieces, values, seed, trials)):
+            yield self._centred(self._counts(heard, values, seed + index, trials)[:, history:])
+
+    def _spikes(
+        self, pieces: Iterable[Floats], values: Mapping[str, Any], seed: int, trials: int
+    ) -> Iterator[Spikes]:
+        """Yield each piece's spikes, after as many earlier ones as a gate can see."""
         ear = self.cochlea.stream(self.rate_hz)
         n_channels, resting_hz = len(ear.cf_hz), self.cochlea.hair_cell.spontaneous_hz
         delays = ChannelDelays(self._tail_s - ear.group_delay_s, self.rate_hz, resting_hz)
         nerve = Nerve(trials * n_channels, self.fibres, self.dead_time_s, self.rate_hz, seed)
-        options: dict[str, Any] = {"engine": self.engine, "dt_s": self.dt_s, "bin_s": BIN_S}
 
         def drive_hz(pascals: Floats) -> Floats:
             return np.tile(delays.process(ear.drive_hz(pascals).T), (trials, 1))
 
-        past_hz = drive_hz(np.zeros(round(history * BIN_S * self.rate_hz)))
+        past_hz = drive_hz(np.zeros(round(self._history_bins(values) * BIN_S * self.rate_hz)))
         past = nerve.fire(past_hz)
-        for index, piece in enumerate(pieces):
+        for piece in pieces:
             if self.engine == "expected":  # it reads the drive that spikes carry: keep that whole
                 whole_hz = np.hstack([past_hz, drive_hz(piece)])
                 heard, past_hz = nerve.fire(whole_hz), whole_hz[:, len(piece) :]
             else:
                 heard = in_succession([past, nerve.fire(drive_hz(piece))])
                 past = heard.between(len(piece) / self.rate_hz)
-            counts = run(self.circuit, heard, seed=seed + index, **options, **values).counts.values
-            summed = counts.reshape(trials, n_channels, *counts.shape[-2:]).sum(axis=1)
-            scale = n_channels * self.fibres * BIN_S * _SATURATED_HZ
-            rows = summed.transpose(0, 2, 1)[:, history:]
-            # The mean follows the input. It goes now, before a track shifts the delays in time.
-            rows = rows - rows[..., :-1].mean(axis=-1, keepdims=True)
-            yield np.pad(rows, [(0, 0), (0, 0), (0, 1)], constant_values=scale)
+            yield heard
+
+    def _counts(self, heard: Spikes, values: Mapping[str, Any], seed: int, groups: int) -> Floats:
+        """Return the output summed within equal groups of channels: (groups, bins, delays)."""
+        options: dict[str, Any] = {"engine": self.engine, "dt_s": self.dt_s, "bin_s": BIN_S}
+        counts = run(self.circuit, heard, seed=seed, **options, **values).counts.values
+        return counts.reshape(groups, -1, *counts.shape[-2:]).sum(axis=1).transpose(0, 2, 1)
+
+    def _centred(self, counts: Floats) -> Floats:
+        """Turn the whole nerve's counts into rows, whose last column is their scale."""
+        # The mean follows the input. It goes now, before a track shifts the delays in time.
+        rows = counts - counts[..., :-1].mean(axis=-1, keepdims=True)
+        scale = len(self._cf_hz) * self.fibres * BIN_S * _SATURATED_HZ
+        return np.concatenate([rows, np.full_like(rows[..., :1], scale)], axis=-1)
 
     def _history_bins(self, values: Mapping[str, Any]) -> int:
         """Return how far back a gate can see, through all the gates before it."""
@@ -141,14 +155,21 @@ class Spiking(LagModel):
 
         counts, near_zero, scale = np.split(evidence, [-2, -1], axis=-1)
         smooth = gaussian_filter1d(counts, _SMOOTHING_S / self.dt_s, mode="nearest")
-        sign = -1 if load_circuit(self.circuit).read == "minimum" else 1
-        return sign * np.concatenate([smooth, near_zero], axis=-1) / scale
+        return self._sign * np.concatenate([smooth, near_zero], axis=-1) / scale
 
     def _latency_s(self, pitches_hz: Floats) -> Floats:
         # A gate compares a spike with one a period earlier.
         return self._tail_s + np.append(0.5 / pitches_hz, [0, 0])
 
     @property
+    def _sign(self) -> int:
+        return -1 if load_circuit(self.circuit).read == "minimum" else 1
+
+    @cached_property
+    def _cf_hz(self) -> Floats:
+        return self.cochlea.stream(self.rate_hz).cf_hz
+
+    @cached_property
     def _tail_s(self) -> float:
         return float(self.cochlea.stream(self.rate_hz).group_delay_s.max())
 

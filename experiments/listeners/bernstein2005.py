@@ -1,0 +1,71 @@
+"""Bernstein & Oxenham (2005): telling fundamentals apart, against the lowest harmonic.
+
+Harmonics of 48.3 dB under a fixed band-pass filter, in noise, in sine or random phase. Thresholds
+come from two-interval trials pooled over fundamentals of 100-300 Hz, and are scored as logarithms
+at harmonics 1-30.
+"""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.plot.look import letter, log_axis, new_figure
+
+from .drawing import finish, panel
+from .scoring import offsets_pct, published, scores, thresholds_pct
+from .trials import Trial, butterworth_db, in_noise, ranks_of, shaped_complex
+
+UNIT = "log10 threshold"
+_BAND_HZ = (2500, 3500)
+_FOOT_HZ = _BAND_HZ[0] / (10**1.5 - 1) ** (1 / 8)  # where the filter is 15 dB down
+_HARMONICS = np.arange(1, 31)
+
+
+def grid(quick: bool) -> dict[str, Any]:
+    return {
+        "phase": ["sine", "random"],
+        "harmonic": [1, 5, 9, 13, 20, 30] if quick else [1, 3, 5, 7, 9, 11, 13, 15, 18, 22, 26, 30],
+        "f0_hz": np.geomspace(100, 300, 3)[1:2] if quick else np.geomspace(100, 300, 6),
+        "offset_pct": offsets_pct(4 if quick else 6),
+    }
+
+
+def trial(seed: int, phase: str, harmonic: int, f0_hz: float, offset_pct: float) -> Trial:
+    true_hz = f0_hz * (1 + offset_pct / 100)
+    on_filter_hz = np.maximum(true_hz * ranks_of(true_hz) + _FOOT_HZ - harmonic * f0_hz, 1)
+    levels_db = 48.3 + butterworth_db(on_filter_hz, *_BAND_HZ, order=4)
+    return Trial(in_noise(shaped_complex(true_hz, levels_db, phase, seed), seed), true_hz, f0_hz)
+
+
+def summary(ratio: xr.DataArray) -> xr.Dataset:
+    ours, table = thresholds_pct(ratio, "f0_hz"), published("bernstein2005")
+    table["point"] = table.groupby(["spectrum", "phase"]).cumcount()
+    means = table.groupby(["phase", "point"])[["lowest_harmonic", "threshold_pct"]].mean()
+    heard = means.to_xarray().sel(phase=ours["phase"]).isel(point=slice(None, None, -1))
+    between = xr.DataArray(
+        [
+            np.interp(_HARMONICS, *pair)
+            for pair in zip(heard["lowest_harmonic"], heard["threshold_pct"], strict=True)
+        ],
+        {"phase": ours["phase"].values, "harmonic": _HARMONICS},
+    )
+    logs = xr.ufuncs.log10(ours).interp(harmonic=_HARMONICS)
+    return scores(logs, xr.ufuncs.log10(between)).assign(
+        threshold_pct=ours,
+        listener_harmonic=heard["lowest_harmonic"],
+        listener_pct=heard["threshold_pct"],
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(3)
+    axes = figure.subplots(1, 2, sharey=True)
+    for ax, phase in zip(axes, data["phase"].values, strict=True):
+        one = data.sel(phase=phase)
+        panel(ax, one["threshold_pct"], one["listener_harmonic"], one["listener_pct"])
+        log_axis(ax.yaxis, [0.01, 0.1, 1, 10, 100])
+        ax.set_title(f"{phase.title()} phase")
+    letter(axes)
+    return finish(figure, "Lowest harmonic", "Threshold (% of F0)")

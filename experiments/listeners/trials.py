@@ -1,0 +1,65 @@
+"""What the studies' stimuli share. They follow Saddler et al.'s (2021) re-creations."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spiketime._checks import Floats
+from spiketime.sound.sound import REFERENCE_PA, Sound
+from spiketime.sound.tones import harmonic_complex
+
+RATE_HZ, DURATION_S = 32_000, 0.15
+RAMP_S = 0.01  # assumed
+_INAUDIBLE_DB = -20
+
+
+class Trial(NamedTuple):
+    """A sound, its true fundamental, and the range within which a model may answer."""
+
+    sound: Sound
+    f0_hz: float
+    centre_hz: float
+    octaves: float = 0.5
+
+
+def spread(count: int, pct: float) -> Floats:
+    """Return percentages spaced evenly within `pct` either side of 0."""
+    return np.linspace(-pct, pct, 2 * count + 1, dtype=np.float64)[1::2]
+
+
+def ranks_of(f0_hz: float) -> np.ndarray:
+    return np.arange(1, int(0.49 * RATE_HZ / f0_hz))
+
+
+def butterworth_db(hz: ArrayLike, low_hz: float, high_hz: float, order: int) -> Floats:
+    """Return the gain of a high-pass and a low-pass filter in a row."""
+    hz = np.asarray(hz)
+    return -10 * np.log10((1 + (low_hz / hz) ** (2 * order)) * (1 + (hz / high_hz) ** (2 * order)))
+
+
+def shaped_complex(
+    f0_hz: float, levels_db: Floats, phase: str, seed: int, **options: float
+) -> Sound:
+    """Make harmonics 1, 2 and so on at these levels."""
+    audible = levels_db > _INAUDIBLE_DB
+    return harmonic_complex(
+        f0_hz,
+        np.flatnonzero(audible) + 1,
+        level_db=levels_db[audible],
+        phase=phase,
+        seed=seed,
+        duration_s=DURATION_S,
+        rate_hz=RATE_HZ,
+        ramp_s=RAMP_S,
+        **options,  # type: ignore[arg-type]
+    )
+
+
+def in_noise(sound: Sound, seed: int) -> Sound:
+    """Add noise of 15 dB SPL a hertz up to 600 Hz, which falls by 2 dB an octave above."""
+    hz = np.fft.rfftfreq(len(sound), 1 / sound.rate_hz)
+    density_db = 15 - 2 * np.log2(np.maximum(hz / 600, 1))
+    white = np.random.default_rng([seed, 1]).normal(size=len(sound)) * np.sqrt(sound.rate_hz / 2)
+    noise = np.fft.irfft(np.fft.rfft(white) * REFERENCE_PA * 10 ** (density_db / 20), len(sound))
+    return Sound(sound.pascals + Sound(noise, sound.rate_hz).ramped(RAMP_S).pascals, sound.rate_hz)

@@ -48,7 +48,7 @@ class Sieve(Spiking):
     rolloff: float = field(default=5.1, kw_only=True)
 
     # A multiple of the period may happen to fit the mistuned partial too, and must not win by that.
-    _nearly: ClassVar[float] = 0.15
+    _nearly: ClassVar[float] = 0.18
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -35,7 +35,9 @@ def numbers(
         wanted = f"real numbers in {unit}" if unit else "real numbers"
         raise InputError(f"{name}={reprlib.repr(value)} is not numeric. Give {wanted}.") from None
 
-    allowed = np.isfinite(array)
+    # All values are within the bounds if the extremes are, and NaN spreads to both.
+    checked = np.array([array.min(), array.max()]) if array.size > 1000 else array
+    allowed = np.isfinite(checked)
     bounds = []
     for words, bound, holds in (
         ("above", above, np.greater),
@@ -43,10 +45,10 @@ def numbers(
         ("at most", at_most, np.less_equal),
     ):
         if bound is not None:
-            allowed &= holds(array, bound)
+            allowed &= holds(checked, bound)
             bounds.append(f"{words} {bound:g} {unit}".strip())
     if not allowed.all():
-        culprit = f"{array[~allowed].flat[0]:g} {unit}".strip()
+        culprit = f"{checked[~allowed].flat[0]:g} {unit}".strip()
         subject = f"{name} holds {culprit}, which" if array.ndim else f"{name}={culprit}"
         wanted = "a value that is " + " and ".join(bounds) if bounds else "a finite value"
         raise InputError(f"{subject} is out of range. Use {wanted}.")

@@ -71,7 +71,7 @@ class Cochlea:
     def motion(self, sound: Sound) -> xr.DataArray:
         """Return the filters' output in pascals, over (cf_hz, time_s)."""
         stream = self.stream(_checked(sound).rate_hz)
-        return stream._labelled(stream.motion_pa, sound, "motion_pa", "Pa")
+        return stream._labelled(lambda x: stream.motion_pa(x).T, sound, "motion_pa", "Pa")
 
     def stream(self, rate_hz: float) -> "CochleaStream":
         """Return a cochlea at rest that takes a sound in pieces and keeps its state between."""
@@ -101,14 +101,15 @@ class CochleaStream:
 
     def motion_pa(self, pascals: Floats) -> Floats:
         """Advance the filters alone, on bare arrays: the result is (samples, channels)."""
-        self._samples_done += len(pascals)
-        if self._ear_filter:
-            pascals = self._ear_filter.process(pascals)
-        return self._bank.process(pascals)
+        return self._bank.process(self._admitted(pascals))
 
     def drive_hz(self, pascals: Floats) -> Floats:
-        """Advance all stages, on bare arrays: the result is (samples, channels)."""
-        return self._hair_cells.process(self.motion_pa(pascals))
+        """Advance all stages, on bare arrays: the result is (channels, samples)."""
+        return self._hair_cells.process(self._admitted(pascals), self._bank.arrays)
+
+    def _admitted(self, pascals: Floats) -> Floats:
+        self._samples_done += len(pascals)
+        return self._ear_filter.process(pascals) if self._ear_filter else pascals
 
     def _labelled(
         self, stages: Callable[[Floats], Floats], piece: Sound, name: str, units: str
@@ -124,7 +125,7 @@ class CochleaStream:
         )
         time_s = (self._samples_done + np.arange(len(piece))) / self.rate_hz
         return xr.DataArray(
-            stages(piece.pascals).T,
+            stages(piece.pascals),
             coords={"cf_hz": self.cf_hz, "time_s": time_s},
             name=name,
             attrs={"units": units},

@@ -19,18 +19,23 @@ class DeadTime:
         self._recent = np.zeros((self.lag + 1, n_channels))
         self._ready = np.ones(n_channels)
 
-    def process(self, if_ready: Floats) -> Floats:
-        """Turn the chance that a ready fibre fires, shape (steps, channels), into the chance."""
-        fires = np.concatenate([self._recent, if_ready])
-        _thin(fires, self._ready, self.lag, self.share)
+    def process(self, if_ready: Floats, certain: float = 1.0) -> Floats:
+        """Turn the chance that a ready fibre fires, shape (steps, channels), into the chance.
+
+        Both are in units in which `certain` is a spike in every step.
+        """
+        fires = np.empty((len(self._recent) + len(if_ready), len(self._ready)))
+        fires[: self.lag + 1], fires[self.lag + 1 :] = self._recent, if_ready
+        _thin(fires, self._ready, self.lag, self.share, 1 / certain)
         self._recent = fires[-self.lag - 1 :].copy()
         return fires[self.lag + 1 :]
 
 
 @numba.njit(cache=True, nogil=True, fastmath={"contract"})
-def _thin(fires: Floats, ready: Floats, lag: int, share: float) -> None:
+def _thin(fires: Floats, ready: Floats, lag: int, share: float, scale: float) -> None:
     for n in range(lag + 1, len(fires)):
         now, last, sooner, later = fires[n], fires[n - 1], fires[n - lag], fires[n - lag - 1]
         for c in range(len(ready)):
-            ready[c] += share * sooner[c] + (1 - share) * later[c] - last[c]
+            ready[c] += scale * (share * sooner[c] + (1 - share) * later[c] - last[c])
+        for c in range(len(ready)):
             now[c] *= ready[c]

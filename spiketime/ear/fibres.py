@@ -1,18 +1,14 @@
-"""Nerve fibres: inhomogeneous Poisson processes with a dead time, in continuous time.
-
-Spikes come by time rescaling. A fibre draws an exponential amount of drive, and fires when the
-integral of the drive since its dead time ended has used that up. The cost is per spike, not per
-sample, and no spike time is rounded.
-"""
+"""Nerve fibres: inhomogeneous Poisson processes with a dead time, in continuous time."""
 
 from typing import Any
 
-import numba
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from spiketime._checks import Floats, Ints, fits_in_memory, number, numbers, seed_or_none, whole
+from spiketime._threads import in_parts
+from spiketime.ear.firing import fire_channel
 from spiketime.errors import InputError
 from spiketime.spikes.spikes import Origin, Spikes
 
@@ -85,33 +81,34 @@ class Nerve:
         """Return the spikes of the next piece, shape (channels, samples), timed from its start."""
         n_channels, n_samples = drive_hz.shape
         duration_s = n_samples / self._rate_hz
-        mean_counts = drive_hz.sum(axis=1) / self._rate_hz
-        if self._dead_time_s:
-            mean_counts = np.minimum(mean_counts, duration_s / self._dead_time_s + 1)
-        bound = self.check_room(mean_counts.sum())
-
-        # Dead time only removes spikes, so overflow takes a Poisson count ten sigma high.
-        capacity = int(bound + 10 * np.sqrt(bound) + 100)
-        times, cells = np.empty(capacity), np.empty(capacity, np.int64)
-        count = 0
-        for channel, channel_hz in enumerate(drive_hz):
-            first = channel * self._fibres
-            own = slice(first, first + self._fibres)
-            count = _fire_channel(
-                channel_hz / self._rate_hz,
-                self._dead_time_s * self._rate_hz,
-                (self._streams[own], self._ready_at[own], self._owed[own]),
-                first,
-                (times, cells),
-                count,
-            )
-        times_s = np.divide(times[:count], self._rate_hz, out=times[:count])
-        silence = Spikes([], [], len(self._streams), duration_s, n_channels=n_channels, cf_hz=cf_hz)
-        return silence._with(
-            times_s=np.minimum(times_s, np.nextafter(duration_s, 0), out=times_s),
-            cells=cells[:count],
-            _origins=tuple(Origin(each, self._rate_hz, self._dead_time_s) for each in drive_hz),
+        dead_samples, means = (
+            self._dead_time_s * self._rate_hz,
+            drive_hz.sum(axis=1) / self._rate_hz,
         )
+        most = np.minimum(means, n_samples / dead_samples + 1) if dead_samples else means
+        bound = self.check_room(most.sum())
+
+        def fire_some(first: int, stop: int) -> tuple[Floats, Ints]:
+            # Dead time only removes spikes, so overflow takes a Poisson count ten sigma high.
+            expected = self._fibres * most[first:stop].sum()
+            capacity = int(expected + 10 * np.sqrt(expected) + 100)
+            output, count = (np.empty(capacity), np.empty(capacity, np.int64)), 0
+            scratch = np.empty(n_samples + 2), np.empty(n_samples + 2, np.int32)
+            for channel in range(first, stop):
+                own = slice(channel * self._fibres, (channel + 1) * self._fibres)
+                state = self._streams[own], self._ready_at[own], self._owed[own]
+                hz = np.require(drive_hz[channel], requirements="CW")
+                timing = self._rate_hz, dead_samples, means[channel]
+                count = fire_channel(hz, timing, state, own.start, scratch, output, count)
+            return output[0][:count], output[1][:count]
+
+        parts = in_parts(fire_some, n_channels, 15 * bound + drive_hz.size)
+        times_s, cells = (
+            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        )
+        silence = Spikes([], [], len(self._streams), duration_s, n_channels=n_channels, cf_hz=cf_hz)
+        origins = tuple(Origin(each, self._rate_hz, self._dead_time_s) for each in drive_hz)
+        return silence._with(times_s=times_s, cells=cells, _origins=origins)
 
 
 def _unpack(drive: Any, rate_hz: float | None) -> tuple[Floats, float, Floats | None]:
@@ -139,61 +136,3 @@ def _rate_of(time_s: Floats, claimed_hz: float | None) -> float:
     if claimed_hz is not None and not np.isclose(number("rate_hz", claimed_hz, "Hz"), rate_hz):
         raise InputError(f"rate_hz={claimed_hz} is not the drive's {rate_hz:g} Hz. Leave it out.")
     return rate_hz
-
-
-@numba.njit(cache=True, nogil=True, inline="always")
-def _exponential(stream: np.uint64) -> tuple[np.uint64, float]:
-    """Step a SplitMix64 generator (Steele, Lea & Flood 2014); return it and an Exp(1) number."""
-    stream += np.uint64(0x9E3779B97F4A7C15)
-    bits = (stream ^ (stream >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
-    return stream, -np.log((np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52)
-
-
-@numba.njit(cache=True, nogil=True, error_model="numpy")
-def _fire_channel(
-    hazard: Floats,
-    dead_samples: float,
-    state: tuple[NDArray[np.uint64], Floats, Floats],
-    first_cell: int,
-    output: tuple[Floats, Ints],
-    count: int,
-) -> int:
-    streams, ready_at, owed = state
-    times, cells = output
-    n_samples = len(hazard)
-    integral = np.zeros(n_samples + 1)
-    for n in range(n_samples):
-        integral[n + 1] = integral[n] + hazard[n]
-    total = integral[n_samples]
-    # guide[k] is a sample at or before the one where the integral reaches k / scale.
-    scale = n_samples / total if total > 1e-200 else 0.0
-    guide = np.zeros(n_samples + 2, np.int64)
-    for n in range(n_samples):
-        guide[int(integral[n] * scale) + 1] = n
-    for k in range(1, len(guide)):
-        guide[k] = max(guide[k], guide[k - 1])
-
-    for fibre in range(len(streams)):
-        stream, ready, due = streams[fibre], ready_at[fibre], owed[fibre]
-        if np.isnan(due):
-            stream, due = _exponential(stream)
-        while ready < n_samples:
-            n = int(ready)
-            target = integral[n] + (ready - n) * hazard[n] + due
-            if target >= total:
-                due = target - total
-                break
-            n = guide[int(target * scale)]
-            while integral[n + 1] <= target:
-                n += 1
-            if count == len(times):
-                raise OverflowError("more spikes than their buffer holds")
-            times[count] = max(n + (target - integral[n]) / hazard[n], ready)
-            cells[count] = first_cell + fibre
-            ready = times[count] + dead_samples
-            count += 1
-            stream, due = _exponential(stream)
-        streams[fibre], ready_at[fibre], owed[fibre] = stream, max(ready - n_samples, 0.0), due
-    return count

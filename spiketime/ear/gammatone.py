@@ -5,15 +5,15 @@ unit circle by construction, whereas the same filter multiplied out into one pol
 unstable at low centre frequencies and high rates.
 """
 
-import numba
+from functools import partial
+
 import numpy as np
 
 from spiketime._checks import Floats
+from spiketime._simd import LANES
+from spiketime._threads import in_parts
+from spiketime.ear import kernels
 from spiketime.sound.sound import below_nyquist
-
-# A decaying state is set to zero here, long before it turns subnormal and slows the processor.
-NEGLIGIBLE = 1e-100
-_SAMPLES_BETWEEN_FLUSHES = 64
 
 
 class GammatoneBank:
@@ -26,7 +26,11 @@ class GammatoneBank:
         # Taking the real part adds the filter's mirror image, which matters near 0 and Nyquist.
         gain_at_cf = abs((1 - radius) ** -4 + (1 - radius / turn**2) ** -4) / 2
         self._coefficients = np.array([radius * turn.real, radius * turn.imag, 1 / gain_at_cf])
-        self._state = np.zeros((8, len(cf_hz)))
+        # The coefficients and the state, as the kernels take them.
+        self.arrays = (
+            kernels.grouped(self._coefficients),
+            kernels.grouped(np.zeros((8, len(cf_hz)))),
+        )
         self._rate_hz = rate_hz
 
     def power_gain(self, channel: int, frequency_hz: Floats) -> Floats:
@@ -38,31 +42,7 @@ class GammatoneBank:
 
     def process(self, samples: Floats) -> Floats:
         """Filter the next samples; the result has shape (samples, channels)."""
-        output = np.empty((len(samples), self._state.shape[1]))
-        _filter(np.array(samples), self._coefficients, self._state, output)
-        return output
-
-
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
-def _filter(samples: Floats, coefficients: Floats, state: Floats, output: Floats) -> None:
-    pole_re, pole_im, gain = coefficients[0], coefficients[1], coefficients[2]
-    n_channels = len(gain)
-    signal_im = np.empty(n_channels)
-    for n in range(len(samples)):
-        signal_re = output[n]
-        for c in range(n_channels):
-            signal_re[c] = gain[c] * samples[n]
-            signal_im[c] = 0.0
-        # Channels are the inner loop: they are independent, so it vectorises.
-        for stage in range(4):
-            state_re, state_im = state[2 * stage], state[2 * stage + 1]
-            for c in range(n_channels):
-                re = signal_re[c] + pole_re[c] * state_re[c] - pole_im[c] * state_im[c]
-                im = signal_im[c] + pole_re[c] * state_im[c] + pole_im[c] * state_re[c]
-                state_re[c] = signal_re[c] = re
-                state_im[c] = signal_im[c] = im
-        if n % _SAMPLES_BETWEEN_FLUSHES == 0:
-            for part in range(8):
-                for c in range(n_channels):
-                    if abs(state[part, c]) < NEGLIGIBLE:
-                        state[part, c] = 0.0
+        samples, groups = np.array(samples, dtype=np.float64), len(self.arrays[0])
+        output = np.empty((len(samples), LANES * groups))
+        in_parts(partial(kernels.motion, samples, *self.arrays, output), groups, output.size / 2)
+        return np.ascontiguousarray(output[:, : self._coefficients.shape[1]])

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, fields
+from functools import partial
 
-import numba
 import numpy as np
 import xarray as xr
 
 from spiketime._checks import Floats, choice, number, settle
+from spiketime._threads import in_parts
+from spiketime.ear import kernels
 from spiketime.errors import InputError
 from spiketime.sound.sound import REFERENCE_PA, Sound
 
@@ -54,8 +56,8 @@ class HairCell:
 
     def drive(self, sound: Sound) -> xr.DataArray:
         """Return the firing rate over time when the sound reaches the cell with no filter."""
-        motion = sound.pascals[:, None].copy()
-        drive_hz = HairCells(self, 1, sound.rate_hz).process(motion)[:, 0]
+        no_filter = kernels.grouped([[0], [0], [1]]), kernels.grouped(np.zeros((8, 1)))
+        drive_hz = HairCells(self, 1, sound.rate_hz).process(sound.pascals, no_filter)[0]
         return xr.DataArray(drive_hz, coords={"time_s": sound.time_s}, name="drive_hz")
 
     def _at_rest(self) -> tuple[float, float, float]:
@@ -95,32 +97,15 @@ class HairCells:
             cell.reuptake_hz / clearing_hz,
             old_left,
             new_left,
-            cell.firing_hz,
+            cell.firing_hz / self._substeps,
         )
-        self._state = np.outer(cell._at_rest(), np.ones(n_channels))
+        self._state = kernels.grouped(np.outer(cell._at_rest(), np.ones(n_channels)))
+        self._n_channels = n_channels
 
-    def process(self, motion: Floats) -> Floats:
-        """Turn filter outputs of shape (samples, channels) into spikes/s, overwriting them."""
-        if self._substeps == 1:
-            _transduce(motion, self._coefficients, self._state)
-            return motion
-        held = np.repeat(motion, self._substeps, axis=0)
-        _transduce(held, self._coefficients, self._state)
-        return held.reshape(len(motion), self._substeps, -1).mean(axis=1)
-
-
-@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-def _transduce(signal: Floats, coefficients: tuple[float, ...], state: Floats) -> None:
-    offset, half, release, replenish, reprocess, reuptake, old_left, new_left, firing = coefficients
-    free, cleft, store = state[0], state[1], state[2]
-    for n in range(len(signal)):
-        now = signal[n]
-        for c in range(len(now)):
-            opening = max(now[c] + offset, 0.0)
-            released = free[c] * release * opening / (opening + half)
-            returned = reprocess * store[c]
-            left = old_left * cleft[c] + new_left * released
-            store[c] += reuptake * (cleft[c] + released - left) - returned
-            free[c] += replenish * (1 - free[c]) + returned - released
-            cleft[c] = left
-            now[c] = firing * left
+    def process(self, samples: Floats, bank: tuple[Floats, Floats]) -> Floats:
+        """Take samples through a bank's `arrays` and the cells; return (channels, samples)."""
+        output = np.empty((self._n_channels, len(samples)))
+        cells = self._coefficients, self._substeps, self._state
+        work = partial(kernels.drive, np.array(samples, dtype=np.float64), bank, cells, output)
+        in_parts(work, len(self._state), output.size)
+        return output

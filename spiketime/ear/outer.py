@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from spiketime._checks import Floats
-from spiketime.ear.gammatone import NEGLIGIBLE
+from spiketime.ear.kernels import NEGLIGIBLE
 from spiketime.sound.sound import below_nyquist
 
 CUTOFF_HZ = 800.0

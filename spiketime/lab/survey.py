@@ -83,4 +83,4 @@ def _hear(sound: Sound, cf_hz: np.ndarray, fibres: int, seed: list[int]) -> Spik
     nerve = Nerve(len(cf_hz), fibres, DEAD_TIME_S, sound.rate_hz, seed)
     nerve.check_room(len(cf_hz) * 100.0 * sound.duration_s)  # a hair cell saturates at 100/s
     pieces = np.array_split(sound.pascals, len(sound) // _PIECE_SAMPLES + 1)
-    return in_succession(nerve.fire(stream.drive_hz(piece).T, cf_hz) for piece in pieces)
+    return in_succession(nerve.fire(stream.drive_hz(piece), cf_hz) for piece in pieces)

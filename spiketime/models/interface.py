@@ -54,6 +54,10 @@ class PitchModel(ABC):
         """Return the sound's age when the first bin with a full history ends."""
 
     @property
+    def _bins_a_piece(self) -> int:
+        return 100
+
+    @property
     def _tail_s(self) -> float:
         """How long after the sound's end its bins go on being full of it."""
         return 0.0

@@ -149,7 +149,7 @@ class MistunedPartial:
     def drive_hz(self, sound: Sound) -> Floats:
         """Return the fibres' drive."""
         cochlea = Cochlea(self.cf_hz or self.nominal_hz, hair_cell=self.hair_cell)
-        drive = cochlea.stream(sound.rate_hz).drive_hz(sound.pascals)[:, 0] ** self.power
+        drive = cochlea.stream(sound.rate_hz).drive_hz(sound.pascals)[0] ** self.power
         return drive * (self.mean_drive_hz / drive[round(self.discard_s * sound.rate_hz) :].mean())
 
     def spikes(

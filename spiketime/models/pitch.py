@@ -31,7 +31,6 @@ MODELS: dict[str, Callable[[], PitchModel]] = {
     "sieve": Sieve,
 }
 LOW_HZ, HIGH_HZ = 60.0, 2000.0
-_BINS_A_PIECE = 100
 _SURELY_A_PITCH = 0.8
 
 
@@ -175,7 +174,9 @@ class Hearing:
     def pieces(self, n_bins: int) -> Iterator[Floats]:
         """Yield that many bins of the sound at the model's rate."""
         each = round(BIN_S * self.model.rate_hz)
-        return pieces(self.sound, self.model.rate_hz, _BINS_A_PIECE * each, n_bins * each)
+        return pieces(
+            self.sound, self.model.rate_hz, self.model._bins_a_piece * each, n_bins * each
+        )
 
     def summed(self, evidence: Iterator[Floats]) -> Floats:
         """Add up rows from the first full bin on."""

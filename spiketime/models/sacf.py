@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numba
 import numpy as np
 import xarray as xr
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from spiketime._checks import Floats, number, settle, whole
 from spiketime.ear.cochlea import Cochlea
@@ -89,12 +89,12 @@ class Sacf(LagModel):
                 f"The sound lasts {1e3 * sound.duration_s:.3g} ms. The correlogram needs "
                 f"{1e3 * needed / RATE_HZ:.3g} ms."
             )
-        rates_hz = self._nerve(seed)(pascals)[:, -needed:]
-        products = np.zeros((len(rates_hz), 1, lags))
-        _correlate(np.ascontiguousarray(rates_hz), self._weights, 1, 0, products)
+        rates_hz = self._nerve(seed)(pascals)[-needed:].T
+        earlier_hz = sliding_window_view(rates_hz[:, :-1], len(self._weights), axis=1)
+        products = np.einsum("clk,ck->cl", earlier_hz, self._weights * rates_hz[:, lags:])
         cf_hz = self.cochlea.stream(RATE_HZ).cf_hz
         coords = {"cf_hz": cf_hz, "lag_s": np.arange(1, lags + 1) / RATE_HZ}
-        return xr.DataArray(products[:, 0, ::-1], coords=coords, name="correlogram")
+        return xr.DataArray(products[:, ::-1], coords=coords, name="correlogram")
 
     @property
     def _weights(self) -> Floats:
@@ -104,18 +104,18 @@ class Sacf(LagModel):
         return weights / weights.sum()
 
     def _nerve(self, seed: int) -> Callable[[Floats], Floats]:
-        """Return stages 1-5: a function from the next samples to spikes/s, (channels, samples)."""
+        """Return stages 1-5: a function from the next samples to spikes/s, (samples, channels)."""
         stream = self.cochlea.stream(RATE_HZ)
         n_channels = len(stream.cf_hz)
         if self.fibres is None:
             # The paper's sum leaves out the spike's own step, which adds half a step on average.
             dead_time = DeadTime(n_channels, self.dead_time_s * RATE_HZ + 0.5)
-            return lambda pascals: RATE_HZ * dead_time.process(stream.drive_hz(pascals) / RATE_HZ).T
+            return lambda pascals: dead_time.process(stream.drive_hz(pascals).T, RATE_HZ)
         fibres, nerve = self.fibres, Nerve(n_channels, self.fibres, self.dead_time_s, RATE_HZ, seed)
 
         def histograms(pascals: Floats) -> Floats:
-            spikes = nerve.fire(stream.drive_hz(pascals).T)
-            return counts_by_step(spikes, 1 / RATE_HZ) * np.float64(RATE_HZ / fibres)
+            spikes = nerve.fire(stream.drive_hz(pascals))
+            return counts_by_step(spikes, 1 / RATE_HZ).T * np.float64(RATE_HZ / fibres)
 
         return histograms
 
@@ -123,18 +123,16 @@ class Sacf(LagModel):
         first, last = np.rint(RATE_HZ / pitches_hz[[0, -1]]).astype(int)
         hop = round(BIN_S * RATE_HZ)
         weights = np.convolve(self._weights, np.ones(hop) / hop)  # the state's mean over a bin
+        weights = np.pad(weights, (-len(weights) % hop, 0)).reshape(-1, hop)  # a row for each bin
         nerve = self._nerve(seed)
-        history = len(weights) + last - hop
+        history = weights.size - hop + last
         nerve(np.zeros(math.ceil(20 * self.dead_time_s * RATE_HZ) + 1))  # all fibres start ready
         past_hz = nerve(np.zeros(history))
         for piece in pieces:
-            rates_hz = np.ascontiguousarray(np.hstack([past_hz, nerve(piece)]))
-            past_hz = rates_hz[:, -history:]
-            products = np.zeros((1, len(piece) // hop, len(pitches_hz)))
-            _correlate(rates_hz, weights, first, hop, products)
-            near_zero = np.zeros((1, len(piece) // hop, 1))
-            _correlate(np.ascontiguousarray(rates_hz[:, last - 1 :]), weights, 1, hop, near_zero)
-            yield np.hstack([products[0, :, ::-1], near_zero[0]])
+            rates_hz = np.concatenate([past_hz, nerve(piece)])
+            past_hz = rates_hz[-history:]
+            rows = _summary(rates_hz, weights, last)
+            yield np.column_stack([rows[:, first - 1 :], rows[:, 0]])
 
     def _function(self, evidence: Floats) -> Floats:
         return evidence / np.maximum(evidence[..., :-1].mean(axis=-1, keepdims=True), 1e-9) - 1
@@ -146,15 +144,19 @@ class Sacf(LagModel):
         return BIN_S + 3 * self.time_constant_s + 1 / low_hz
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
-def _correlate(rates: Floats, weights: Floats, first_lag: int, hop: int, products: Floats) -> None:
-    """Add each frame's weighted products, longest lag first, by channel or (in one row) summed."""
-    n_lags = products.shape[2]
-    for channel in range(len(rates)):
-        for frame in range(products.shape[1]):
-            total = products[min(channel, len(products) - 1), frame]
-            for k in range(len(weights)):
-                start = frame * hop + k
-                now = weights[k] * rates[channel, start + first_lag + n_lags - 1]
-                for j in range(n_lags):
-                    total[j] += now * rates[channel, np.uint64(start + j)]
+def _summary(rates_hz: Floats, weights: Floats, n_lags: int) -> Floats:
+    """Return each bin's weighted products at lags 1 to `n_lags`, summed over channels.
+
+    A sum over channels is a matrix product, of a bin's samples with those before them. The lags are
+    its diagonals. The first `n_lags` samples, and all but one bin of `weights`, are history.
+    """
+    (reach, hop), n_bins = weights.shape, (len(rates_hz) - n_lags) // weights.shape[1]
+    products = np.empty((hop, hop + n_lags))
+    diagonals = as_strided(products, (hop, n_lags), (8 * (hop + n_lags + 1), 8))
+    shares = np.empty((n_bins, reach, n_lags))
+    for index, share in enumerate(shares):
+        recent_hz = rates_hz[index * hop : (index + 1) * hop + n_lags]
+        np.matmul(recent_hz[n_lags:], recent_hz.T, out=products)
+        np.matmul(weights, diagonals, out=share)
+    total = np.sum([shares[age : n_bins - reach + 1 + age, age] for age in range(reach)], axis=0)
+    return np.asarray(total[:, ::-1])

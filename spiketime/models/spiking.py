@@ -19,11 +19,12 @@ from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import conditions_of, with_sweep
 from spiketime.network.plan import Plan
-from spiketime.network.run import check_engine, run
+from spiketime.network.run import check_engine, summed_counts
 from spiketime.spikes.spikes import Spikes, in_succession
 
 _SATURATED_HZ = 100.0
 _NEAR_ZERO_S = 1e-4  # just too long for a spike to fall in its own window
+_VALUES_A_PIECE = 3.9e6  # under 32 MB, above which the allocator gives memory back each time
 _SMOOTHING_S = 6e-5  # as a standard deviation, the 0.2 ms box of de Cheveigné (1999)
 
 
@@ -117,7 +118,8 @@ class Spiking(LagModel):
         nerve = Nerve(trials * n_channels, self.fibres, self.dead_time_s, self.rate_hz, seed)
 
         def drive_hz(pascals: Floats) -> Floats:
-            return np.tile(delays.process(ear.drive_hz(pascals).T), (trials, 1))
+            aligned = delays.process(ear.drive_hz(pascals))
+            return aligned if trials == 1 else np.tile(aligned, (trials, 1))
 
         past_hz = drive_hz(np.zeros(round(self._history_bins(values) * BIN_S * self.rate_hz)))
         past = nerve.fire(past_hz)
@@ -132,9 +134,9 @@ class Spiking(LagModel):
 
     def _counts(self, heard: Spikes, values: Mapping[str, Any], seed: int, groups: int) -> Floats:
         """Return the output summed within equal groups of channels: (groups, bins, delays)."""
-        options: dict[str, Any] = {"engine": self.engine, "dt_s": self.dt_s, "bin_s": BIN_S}
-        counts = run(self.circuit, heard, seed=seed, **options, **values).counts.values
-        return counts.reshape(groups, -1, *counts.shape[-2:]).sum(axis=1).transpose(0, 2, 1)
+        grid: dict[str, Any] = {"dt_s": self.dt_s, "bin_s": BIN_S, "seed": seed}
+        counts = summed_counts(self.circuit, heard, groups, values, str(self.engine), **grid)
+        return counts.transpose(0, 2, 1)
 
     def _centred(self, counts: Floats) -> Floats:
         """Turn the whole nerve's counts into rows, whose last column is their scale."""
@@ -160,6 +162,11 @@ class Spiking(LagModel):
     def _latency_s(self, pitches_hz: Floats) -> Floats:
         # A gate compares a spike with one a period earlier.
         return self._tail_s + np.append(0.5 / pitches_hz, [0, 0])
+
+    @property
+    def _bins_a_piece(self) -> int:
+        values = len(self._cf_hz) * BIN_S * max(self.rate_hz, 4 * self.fibres * _SATURATED_HZ)
+        return int(np.clip(_VALUES_A_PIECE / values, 10, 100))
 
     @property
     def _sign(self) -> int:

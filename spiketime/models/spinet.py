@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from spiketime._checks import Floats, Ints, number, row, settle, whole
 from spiketime._peaks import peaks
 from spiketime.ear.erb import erb_hz, erb_space
-from spiketime.ear.gammatone import NEGLIGIBLE, GammatoneBank
+from spiketime.ear.gammatone import GammatoneBank
+from spiketime.ear.kernels import NEGLIGIBLE
 from spiketime.errors import InputError
 from spiketime.models.interface import BIN_S, PitchModel
 from spiketime.sound.sound import Sound

@@ -7,12 +7,15 @@ NOT. How many spikes each step holds is kept apart, as binary digits, and joins 
 
 import math
 from collections.abc import Mapping
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from spiketime._checks import Ints, fits_in_memory
+from spiketime._threads import in_parts
 from spiketime.errors import CircuitError
+from spiketime.network import event_array
 from spiketime.network import event_kernels as kernels
 from spiketime.network.circuit import OUT
 from spiketime.network.event_kernels import Wiring, Words
@@ -32,16 +35,24 @@ def pack(spikes: Spikes, dt_s: float) -> Words:
         n_digits *= 2
 
 
-def count(plan: Plan, digits: Words) -> Ints:
-    """Return the output of packed spikes, shape (*conditions, bins)."""
-    return _simulate(plan, digits, False)[0]
+def count(plan: Plan, digits: Words, groups: int | None = None) -> Ints:
+    """Return the output of packed spikes, shape (*conditions, bins).
+
+    With `groups`, it is summed within that many equal runs of channels.
+    """
+    wiring, (n_channels, *sweeps) = _wiring(plan), plan.conditions.shape
+    shape = (groups or n_channels, *sweeps, plan.n_bins)
+    if (link := _swept_link(plan, wiring)) is not None:
+        return _count_array(plan, wiring, digits, link, shape[0]).reshape(shape)
+    counts = _simulate(plan, wiring, digits, False)[0]
+    return counts if groups is None else counts.reshape(groups, -1, *shape[1:]).sum(axis=1)
 
 
 def run(plan: Plan, spikes: Spikes, record: bool) -> tuple[Ints, Mapping[str, Spikes]]:
     """Return the counts and, if asked, the spikes that each gate passed."""
-    counts, masks = _simulate(plan, pack(spikes, plan.dt_s), record)
     if not record:
-        return counts, {}
+        return count(plan, pack(spikes, plan.dt_s)), {}
+    counts, masks = _simulate(plan, _wiring(plan), pack(spikes, plan.dt_s), True)
     steps, channels = steps_of(spikes, plan.dt_s), spikes.channels
     bits = np.uint64(1) << (steps % 64).astype(np.uint64)
     return counts, {
@@ -50,9 +61,55 @@ def run(plan: Plan, spikes: Spikes, record: bool) -> tuple[Ints, Mapping[str, Sp
     }
 
 
-def _simulate(plan: Plan, digits: Words, record: bool) -> tuple[Ints, Words]:
-    wiring, shape = _wiring(plan), plan.conditions.shape
+def _swept_link(plan: Plan, wiring: Wiring) -> int | None:
+    """Return the one link that differs between conditions, if the array's short cut suits it."""
+    settings, out = wiring.settings, plan.order.index(OUT)
+    if len(settings) > 1 or out in wiring.source or settings[..., kernels.CHANNEL].any():
+        return None
+    varying = np.flatnonzero((settings[0] != settings[0, 0]).any(axis=(0, 2)))
+    if len(varying) != 1 or (wiring.noise != wiring.noise[:, :1]).any():
+        return None
+    first, last, _, spikes = settings[0, :, varying[0]].T
+    width = last - first + 1
+    on_out = wiring.first_link[out] < varying[0] < wiring.first_link[out + 1]
+    alike = (spikes == 1).all() and 0 < width.min() == width.max() <= 64
+    return int(varying[0]) if on_out and alike and np.ptp(first) < 16 * len(first) else None
+
+
+def _count_array(plan: Plan, wiring: Wiring, digits: Words, link: int, rows: int) -> Ints:
+    out, (first, last, _, _) = plan.order.index(OUT), wiring.settings[0, :, link].T
+    settings = wiring.settings[:, :1].copy()
+    settings[..., link, : kernels.CHANNEL] = 1, 0  # a window that is never active
+    without = wiring._replace(settings=settings, noise=wiring.noise[:, :1])
+    masks = _simulate(plan, without, digits, True)[1]
+    silent = swayed = np.ascontiguousarray(masks[:, out])
+    if not wiring.vetoes[link]:  # when it is active, the gate needs one fewer of the others
+        at_least = np.maximum(wiring.at_least - (np.arange(len(plan.order)) == out), 0)
+        easier = _simulate(plan, without._replace(at_least=at_least), digits, True)[1]
+        swayed = easier[:, out] & ~silent
+    parts = silent, swayed, np.ascontiguousarray(masks[:, wiring.source[link]])
+    pathway = (
+        np.ascontiguousarray(first),
+        int(last[0] - first[0] + 1),
+        1 - 2 * int(wiring.vetoes[link]),
+    )
+
+    def tally(start: int, stop: int) -> Ints:
+        counts = np.zeros((rows, len(first), plan.n_bins), np.int64)
+        event_array.tally(digits, parts, pathway, plan.bin_edges, counts, start, stop)
+        return counts
+
+    cost_ns = len(digits) * digits.shape[2] * (30 + len(first) / 8)
+    return reduce(np.add, in_parts(tally, len(digits), cost_ns))
+
+
+def _simulate(plan: Plan, wiring: Wiring, digits: Words, record: bool) -> tuple[Ints, Words]:
     n_channels, _, n_words = digits.shape
+    shape = (
+        (n_channels, -1)
+        if wiring.settings.shape[1] < math.prod(plan.conditions.shape[1:])
+        else plan.conditions.shape
+    )
     margin = int(abs(wiring.settings[..., : kernels.CHANNEL]).max()) // 64 + 2
     fixed = (margin, plan.has_loop, plan.order.index(OUT), plan.bin_edges)
 
@@ -62,7 +119,10 @@ def _simulate(plan: Plan, digits: Words, record: bool) -> tuple[Ints, Words]:
         }
         counts = np.empty((n_channels, tables["settings"].shape[1], plan.n_bins), np.int64)
         masks = np.empty((n_channels * keep, len(plan.order), n_words), np.uint64)
-        kernels.simulate(wiring._replace(**tables), digits, others, *fixed, counts, masks)
+        work = partial(
+            kernels.simulate, wiring._replace(**tables), digits, others, *fixed, counts, masks
+        )
+        in_parts(work, n_channels, counts[..., 0].size * (n_words + 10 * plan.n_bins))
         return counts, masks
 
     shared = {x.source for node in plan.nodes.values() for x in node.links if x.channel.any()}

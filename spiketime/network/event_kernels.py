@@ -34,7 +34,7 @@ _inlined = numba.njit(cache=True, nogil=True, error_model="numpy", inline="alway
 
 
 @intrinsic
-def _popcount(typing_context: Any, word: Any) -> Any:
+def popcount(typing_context: Any, word: Any) -> Any:
     return numba.int64(numba.uint64), lambda context, builder, _, args: builder.ctpop(args[0])
 
 
@@ -88,7 +88,7 @@ def _crowd(bits: Words, digits: Words, smeared: Words, width: int, needed: int) 
         for index in range(digits.shape[1]):
             word = bits[index] & digits[digit, index]
             while word:
-                spikes[width + 64 * index + _popcount(~word & (word - _ONE))] += 1 << digit
+                spikes[width + 64 * index + popcount(~word & (word - _ONE))] += 1 << digit
                 word &= word - _ONE
     held = 0
     for index in range(len(smeared)):
@@ -108,7 +108,7 @@ def _transmit(
     for index in range(len(output)):
         word = fired[source, margin + index]
         while word:
-            step = 64 * index + _popcount(~word & (word - _ONE))
+            step = 64 * index + popcount(~word & (word - _ONE))
             word &= word - _ONE
             moved = step + math.floor(noise[1] * draws[1, step] + 0.5)
             if draws[0, step] >= noise[0] and 0 <= moved < draws.shape[1]:
@@ -140,8 +140,10 @@ def simulate(
     bin_edges: Ints,
     counts: Ints,
     masks: Words,
+    first_channel: int,
+    stop_channel: int,
 ) -> None:
-    """Fill `counts` (channels, conditions, bins) and, unless it is empty, `masks`.
+    """Fill some channels of `counts` (channels, conditions, bins) and, unless empty, `masks`.
 
     `masks` gets the last condition's output, shape (channels, nodes, words). Pathways from other
     channels read theirs from `others`, which has that shape too.
@@ -159,7 +161,7 @@ def simulate(
     smeared_at = np.zeros(n_links, np.int64)
     smeared_as = [(0, 0, 0)] * n_links
 
-    for channel in range(n_channels):
+    for channel in range(first_channel, stop_channel):
         row = channel if len(settings) > 1 else 0
         now += 1
         changed_at[:] = now
@@ -266,8 +268,8 @@ def _tally(
             total = 0
             for index in range(stop - start):
                 at = np.uint64(start + index)
-                total += _popcount(fired[node, np.uint64(margin) + at] & digits[channel, digit, at])
+                total += popcount(fired[node, np.uint64(margin) + at] & digits[channel, digit, at])
             whole_words += total << digit
-            in_last_word += _popcount(rest & digits[channel, digit, stop]) << digit
+            in_last_word += popcount(rest & digits[channel, digit, stop]) << digit
         counts[channel, condition, each] = whole_words + in_last_word - up_to_last_edge
         up_to_last_edge = whole_words + in_last_word

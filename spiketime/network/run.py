@@ -95,6 +95,24 @@ def run(
     return result_of(plan, spikes, engine, counts, passed)
 
 
+def summed_counts(
+    circuit: Circuit | PathLike,
+    spikes: Spikes,
+    groups: int,
+    parameters: Mapping[str, Any],
+    engine: str,
+    **grid: Any,
+) -> np.ndarray:
+    """Return binned counts, summed within `groups` equal runs of channels: (groups, sweep, bins)."""
+    if engine == "event":  # it sums as it goes, and so never holds every channel's counts
+        from spiketime.network import event
+
+        plan = _plan(circuit, spikes, parameters, False, **grid)
+        return event.count(plan, event.pack(spikes, plan.dt_s), groups)
+    counts = run(circuit, spikes, engine=engine, **grid, **parameters).counts.values
+    return np.asarray(counts.reshape(groups, -1, *counts.shape[-2:]).sum(axis=1))
+
+
 def build_network(
     circuit: Circuit | PathLike,
     spikes: Spikes,

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 
 from spiketime._checks import Floats
-from spiketime.ear.gammatone import NEGLIGIBLE
+from spiketime.ear.kernels import NEGLIGIBLE
 
 
 class Weights(NamedTuple):

@@ -118,7 +118,7 @@ def spiking_matrix(
     rng, total = np.random.default_rng([seed, 1]), np.zeros((stage.channels,) * 2)
     options = {**(parameters or {}), "dt_s": 1 / stage.rate_hz}
     for piece, frame in _pieces(sound, stage.rate_hz, frame_s, progress):
-        spikes = nerve.fire(ear.drive_hz(piece).T)
+        spikes = nerve.fire(ear.drive_hz(piece))
         if jitter_s:
             moved_s = (spikes.times_s + rng.normal(0, jitter_s, len(spikes))) % spikes.duration_s
             spikes = spikes._with(times_s=moved_s, _origins=None)

@@ -1,0 +1,134 @@
+"""Short vectors for numba kernels.
+
+A recursive filter is fast only if its state stays in registers, and no compiler does that for a
+loop over channels. A `Vector` is 64 bytes of an array as one value, with + - * / elementwise; a
+plain number on the right is spread over all lanes. LLVM splits it up for narrower processors.
+Nothing checks bounds: arrays must be contiguous, and padded by the caller.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+BYTES = 64
+LANES = BYTES // 8  # of float64
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.lanes = dtype, 8 * BYTES // dtype.bitwidth
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        element = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, kind.lanes))
+
+
+def _indices(values: Any) -> Any:
+    return ir.Constant(ir.VectorType(ir.IntType(32), len(values)), list(values))
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+    if isinstance(kind, Vector):
+        return value
+    empty = ir.Constant(context.get_value_type(vector), None)
+    value = context.cast(builder, value, kind, vector.dtype)
+    first = builder.insert_element(empty, value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, empty, _indices([0] * vector.lanes))
+
+
+def _elementwise(function: Any, build: Callable[[Any, Any, Any], Any]) -> None:
+    @type_callable(function)
+    def typing(context: Any) -> Any:
+        return lambda left, right: left if isinstance(left, Vector) else None
+
+    def lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, kind = signature.args
+        return build(builder, arguments[0], _spread(context, builder, arguments[1], kind, vector))
+
+    for right in (Vector, types.Number):
+        lower_builtin(function, Vector, right)(lowering)
+
+
+def _add(builder: Any, a: Any, b: Any) -> Any:
+    whole = isinstance(a.type.element, ir.IntType)
+    return builder.add(a, b) if whole else builder.fadd(a, b, flags=["contract"])
+
+
+def at_least(vector: Any, floor: Any) -> Any:
+    """Raise each lane to `floor`."""
+    raise NotImplementedError("only compiled code can call this")
+
+
+def flushed(vector: Any, tiny: Any) -> Any:
+    """Set the lanes that are nearer to 0 than `tiny` to 0."""
+    raise NotImplementedError("only compiled code can call this")
+
+
+def _flush(builder: Any, a: Any, tiny: Any) -> Any:
+    zero = ir.Constant(a.type, None)
+    below = builder.fcmp_ordered("<", a, tiny)
+    above = builder.fcmp_ordered(">", a, builder.fsub(zero, tiny))
+    return builder.select(builder.and_(below, above), zero, a)
+
+
+_elementwise(operator.add, _add)
+_elementwise(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
+_elementwise(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+_elementwise(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
+_elementwise(at_least, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+_elementwise(flushed, _flush)
+
+
+def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, to: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), to.as_pointer())
+
+
+@intrinsic
+def load(typing_context: Any, array: Any, index: Any) -> Any:
+    """Return the vector that starts at a flat index."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = context.get_value_type(signature.return_type)
+        return builder.load(_pointer(context, builder, array, *arguments, kind), align=1)
+
+    return Vector(array.dtype)(array, types.intp), build
+
+
+@intrinsic
+def store(typing_context: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write a vector at a flat index."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        target, at, value = arguments
+        builder.store(value, _pointer(context, builder, array, target, at, value.type), align=1)
+
+    return types.void(array, types.intp, vector), build
+
+
+@intrinsic
+def transpose(typing_context: Any, array: Any, index: Any) -> Any:
+    """Transpose the 8 x 8 floats that start at a flat index, in place."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = context.get_value_type(Vector(types.float64))
+        start = _pointer(context, builder, array, *arguments, kind)
+        places = [builder.gep(start, [ir.IntType(32)(k)]) for k in range(LANES)]
+        rows = [builder.load(place, align=1) for place in places]
+        zipped = [k // 2 + LANES * (k % 2) for k in range(LANES)]
+        halves = _indices(zipped), _indices([k + LANES // 2 for k in zipped])
+        for _ in range(3):  # three perfect shuffles
+            pairs = zip(rows[: LANES // 2], rows[LANES // 2 :], strict=True)
+            rows = [builder.shuffle_vector(a, b, half) for a, b in pairs for half in halves]
+        for row, place in zip(rows, places, strict=True):
+            builder.store(row, place, align=1)
+
+    return types.void(array, types.intp), build

@@ -1,0 +1,69 @@
+"""The fast paths against plain ones, and on any number of threads."""
+
+import numpy as np
+import pytest
+
+import spiketime as st
+from spiketime import _threads
+from spiketime.ear.firing import exponentials
+from spiketime.network import event
+
+
+def test_the_series_is_the_logarithm():
+    def splitmix(state):
+        z = (state + 0x9E3779B97F4A7C15) % 2**64
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+        return z ^ z >> 31
+
+    states, draws = (
+        np.random.default_rng(1).integers(2**64, size=5000, dtype=np.uint64),
+        np.empty(5000),
+    )
+    exponentials(states, draws)
+    uniform = [((splitmix(int(x)) >> 12) + 0.5) / 2**52 for x in states]
+    np.testing.assert_allclose(draws, -np.log(uniform), rtol=2e-15)
+
+
+@pytest.mark.parametrize("channels", [1, 7, 8, 9, 21])
+@pytest.mark.parametrize("samples", [1, 7, 64, 203])
+def test_a_channel_does_not_depend_on_its_lane(channels, samples):
+    sound = st.Sound(np.random.default_rng(1).normal(0, 0.1, samples), 16_000)
+    cf_hz = st.erb_space(200, 4000, channels)
+    for stage in (st.Cochlea.drive, st.Cochlea.motion):
+        alone = [stage(st.Cochlea(hz), sound).values[0] for hz in cf_hz]
+        np.testing.assert_allclose(stage(st.Cochlea(cf_hz), sound), alone, rtol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_arrays_short_cut_counts_as_the_general_engine_does(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    name = ["cancellation", "three-pathway", "cascade", "coincidence", "excitatory", "conjunction"][
+        seed % 6
+    ]
+    count, duration_s = rng.choice([0, 30, 3000, 30_000]), rng.uniform(0.001, 0.02)
+    times_s = rng.uniform(0, duration_s, count) * rng.choice([1, 0.01])  # crowded steps too
+    spikes = st.Spikes(times_s, rng.integers(6, size=count), 6, duration_s, n_channels=3)
+    taus_s = rng.permutation(np.arange(rng.integers(0, 50), rng.integers(60, 300)))[::2] * 1e-5
+    options = {"tau": taus_s, "engine": "event", "bin_s": rng.choice([None, 1e-5, 37e-5, 64e-5])}
+    options |= {"T0": 1e-3} if st.load_circuit(name).uses("T0") else {}
+    taken, short_cut = [], event._count_array
+    monkeypatch.setattr(event, "_count_array", lambda *x: taken.append(1) or short_cut(*x))
+    quick = st.run(name, spikes, **options)
+    assert taken or taus_s.max() > duration_s - 5e-5
+    monkeypatch.setattr(event, "_swept_link", lambda *_: None)
+    assert quick == st.run(name, spikes, **options)
+
+
+def test_any_number_of_threads_gives_the_same(monkeypatch):
+    def everything(threads):
+        monkeypatch.setenv("SPIKETIME_THREADS", str(threads))
+        sound, cochlea = st.harmonic_complex(200, [3, 4, 5], rate_hz=20_000), st.Cochlea()
+        spikes = st.fire(cochlea.drive(sound), fibres=150, seed=1)
+        swept = st.run("three-pathway", spikes, tau=[1e-3, 2e-3], T0=[4e-3, 5e-3], engine="event")
+        motion = cochlea.motion(sound).values.tobytes()
+        return motion, spikes, swept, st.pitch(sound), st.pitch(sound, "sieve")
+
+    monkeypatch.setattr(_threads, "_WORTH_A_THREAD_NS", 1)
+    assert everything(1) == everything(2) == everything(7)
+    assert len(_threads.in_parts(lambda *part: part, 60, 1e9)) == 7

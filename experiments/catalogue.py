@@ -69,6 +69,7 @@ def reproduce(
         data = module.overlay(data, points)
     title, _, method = (module.__doc__ or "").partition("\n")
     data.attrs |= {"experiment": name, "method": " ".join(method.split()), "seed": seed}
+    data.attrs |= {"own_input": 1} if voices or points is not None else {}
     with plot.style():
         figure = module.draw(data)
     return Reproduction(

@@ -16,7 +16,7 @@ if (_CHECKOUT / "pyproject.toml").is_file() and (_CHECKOUT / "circuits").is_dir(
     __path__.append(str(_CHECKOUT))
 
 _PUBLIC = {
-    "errors": "CircuitError InputError SpiketimeError SpiketimeWarning",
+    "errors": "CircuitError InputError MissingExtraError SpiketimeError SpiketimeWarning",
     "sound.classics": "am_tone chord clicks glide plomp_complex qfm_tone shepard_tone voice",
     "sound.editing": "join mix silence",
     "sound.noise": "am_noise comb_noise noise rippled_noise",
@@ -24,11 +24,14 @@ _PUBLIC = {
     "sound.sound": "Sound",
     "sound.tones": "harmonic_complex partials tone",
     "spikes.spikes": "Spikes stack",
+    "spikes.neo": "from_neo to_neo",
     "spikes.statistics": "intervals_s psth vector_strength",
     "ear.cochlea": "Cochlea",
     "ear.erb": "erb_hz erb_space",
     "ear.fibres": "fire",
     "ear.haircell": "HairCell",
+    "ear.zilany": "fire_zilany",
+    "network.brian.exchange": "from_brian2 to_brian2",
     "network.circuit": "Circuit",
     "network.circuit_file": "list_circuits load_circuit parse_circuit",
     "network.result": "Result",
@@ -53,9 +56,12 @@ _PUBLIC = {
     "lab.explore": "explore",
     "lab.points": "fit_k read_points",
     "lab.results": "load save",
+    "lab.spike_files": "read_spikes write_spikes",
+    "lab.sweep.running": "sweep",
     "lab.topologies": "topologies",
     "experiments.catalogue": "list_experiments reproduce",
     "experiments.listeners.board": "listeners",
+    "experiments.rerun": "rerun",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_HOMES)

@@ -96,6 +96,12 @@ def suggestion(word: object, options: Iterable[str]) -> str:
     return f"{guess}Choose from: {', '.join(by_lower_case.values())}."
 
 
+def spelt(word: str, options: Iterable[str]) -> str:
+    """Return the one option that is `word` in any letter case; failing that, `word`."""
+    matches = [option for option in options if option.lower() == word.lower()]
+    return matches[0] if len(matches) == 1 else word
+
+
 def choice(name: str, value: Any, options: Iterable[str]) -> str:
     """Return `value` if it is one of `options`."""
     options = list(options)

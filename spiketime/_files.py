@@ -4,7 +4,7 @@ import codecs
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from spiketime.errors import InputError
@@ -13,24 +13,37 @@ PathLike = str | os.PathLike[str]
 MAX_TEXT_BYTES = 1_000_000
 
 
-def read_text(path: PathLike) -> str:
-    """Read a small text file in UTF-8, or in the encoding that its byte-order mark names."""
+def check_readable(path: PathLike) -> None:
+    """Refuse a file that cannot be opened, in the system's words."""
     try:
-        with Path(path).open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    if len(data) > MAX_TEXT_BYTES:
-        raise InputError(f"{path} is over {MAX_TEXT_BYTES:,} bytes. Is it the right file?")
+        Path(path).open("rb").close()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"Cannot read {path}: {reason}. Check the path.") from None
+
+
+def read_text(path: PathLike, limit: int = MAX_TEXT_BYTES) -> str:
+    """Read UTF-8, what a byte-order mark names, or else Windows' Western code page."""
+    check_readable(path)
+    with Path(path).open("rb") as file:
+        size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+        data = b"" if size > limit else file.read(limit + 1)
+    if (size := max(size, len(data))) > limit:
+        raise InputError(
+            f"{path} has {size:,} bytes, and would need about {size / 1e8:.2g} GB of memory. The "
+            f"limit is {limit:,} bytes. Is it the right file?"
+        )
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
-    if "\0" in text:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    for encoding in ["utf-16"] if is_utf16 else ["utf-8-sig", "cp1252"]:
+        with suppress(UnicodeDecodeError):
+            if "\0" not in (text := data.decode(encoding)):
+                return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.")
+
+
+def printable(path: PathLike) -> str:
+    """Return a file's name as text, even if its bytes are in no encoding."""
+    return str(path).encode(errors="replace").decode()
 
 
 @contextmanager

@@ -1,8 +1,9 @@
 """Settings as the flat attributes that a result file can hold."""
 
 import dataclasses
+import functools
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,3 +29,25 @@ def _items(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     elif value is not None:
         array = np.squeeze(np.asarray(value, dtype=np.float64))
         yield name, array if array.ndim else float(array)
+
+
+def dotted(
+    tables: Mapping[str, Any], leaf: Callable[[Mapping[str, Any]], bool] = lambda table: False
+) -> dict[str, Any]:
+    """Turn dicts within dicts into one with dotted names; a `leaf` stays whole."""
+    flat: dict[str, Any] = {}
+    for name, value in tables.items():
+        if isinstance(value, Mapping) and not leaf(value):
+            flat |= {f"{name}.{key}": item for key, item in dotted(value, leaf).items()}
+        else:
+            flat[name] = value
+    return flat
+
+
+def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo `dotted`."""
+    tables: dict[str, Any] = {}
+    for name, value in flat.items():
+        *path, last = name.split(".")
+        functools.reduce(lambda table, key: table.setdefault(key, {}), path, tables)[last] = value
+    return tables

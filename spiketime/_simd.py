@@ -98,7 +98,9 @@ def load(typing_context: Any, array: Any, index: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = context.get_value_type(signature.return_type)
-        return builder.load(_pointer(context, builder, array, *arguments, kind), align=1)
+        return builder.load(
+            _pointer(context, builder, array, arguments[0], arguments[1], kind), align=1
+        )
 
     return Vector(array.dtype)(array, types.intp), build
 
@@ -120,7 +122,7 @@ def transpose(typing_context: Any, array: Any, index: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = context.get_value_type(Vector(types.float64))
-        start = _pointer(context, builder, array, *arguments, kind)
+        start = _pointer(context, builder, array, arguments[0], arguments[1], kind)
         places = [builder.gep(start, [ir.IntType(32)(k)]) for k in range(LANES)]
         rows = [builder.load(place, align=1) for place in places]
         zipped = [k // 2 + LANES * (k % 2) for k in range(LANES)]

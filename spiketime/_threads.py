@@ -23,7 +23,7 @@ def threads() -> int:
 
 
 def in_parts(work: Callable[[int, int], T], count: int, cost_ns: float) -> list[T]:
-    """Call ``work(start, stop)`` on parts of ``range(count)``, which takes about `cost_ns` in all."""
+    """Call ``work(start, stop)`` on parts of ``range(count)``, which take `cost_ns` in all."""
     parts = 1 if cost_ns < 2 * _WORTH_A_THREAD_NS else threads()
     parts = max(1, min(parts, count, int(cost_ns / _WORTH_A_THREAD_NS)))
     first, *others = pairwise(count * k // parts for k in range(parts + 1))

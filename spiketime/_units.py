@@ -53,16 +53,26 @@ class Quantity(NamedTuple):
 def plain(text: str) -> str:
     """Replace a word processor's micro signs, minus signs and spaces by ASCII."""
     text = unicodedata.normalize("NFKC", text)
+    text = text.replace("\N{GREEK CAPITAL LETTER MU}", "U")  # what a micro sign becomes in capitals
     return text.replace("\N{GREEK SMALL LETTER MU}", "u").replace("\N{MINUS SIGN}", "-").strip()
 
 
-def parse_quantity(text: str) -> Quantity:
-    """Read a number with an optional unit."""
-    match = re.fullmatch(rf"([-+]?{NUMBER})\s*([A-Za-z]*)", plain(text))
+def with_points(text: str) -> str:
+    """Turn decimal commas into points, but leave one that might mark thousands, as in "1,000"."""
+    return re.sub(r"(?<![\d.])(0|\d+(?!,\d{3}(?!\d))),(?=\d)", r"\1.", plain(text))
+
+
+def parse_quantity(text: str, likely: str = "") -> Quantity:
+    """Read a number with an optional unit. If it is `likely` in s or Hz, letter case is free."""
+    match = re.fullmatch(rf"([-+]?{NUMBER})\s*([A-Za-z]*)", with_points(text))
     if not match:
         hint = "a decimal point, not a comma" if "," in text else "a number and its unit"
         raise InputError(f'cannot read {text!r}. Write {hint}, as in "0.05 ms".')
     number, spelling = match.groups()
+    if likely == "s" and _SPELLINGS.get(spelling.lower(), (0, ""))[1] == "s":
+        spelling = spelling.lower()
+    elif likely == "Hz":
+        spelling = {"hz": "Hz", "khz": "kHz"}.get(spelling.lower(), spelling)
     if spelling not in _SPELLINGS:
         raise InputError(
             f"{text!r} has the unknown unit {spelling!r}. Use s, ms or us for a time, or a unit "

@@ -15,3 +15,7 @@ class CircuitError(InputError):
 
 class SpiketimeWarning(UserWarning):
     """The job runs, but not quite as it was asked for."""
+
+
+class MissingExtraError(SpiketimeError, ImportError):
+    """An optional library is not installed. The message gives the command that installs it."""

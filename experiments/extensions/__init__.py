@@ -3,4 +3,4 @@
 Shifts are in per cent of 1000 Hz and not divided by k; bars are one standard error.
 """
 
-FIGURES = ("topologies", "unreliable", "inhibition")
+FIGURES = ("topologies", "unreliable", "inhibition", "sieve", "zilany")

@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -52,6 +53,9 @@ class Scoreboard:
             for model in data["model"].values.tolist()
         ]
 
+    def _repr_html_(self) -> str:
+        return str(pd.DataFrame(self.scores).iloc[:, :5].to_html(index=False, float_format="%.2f"))
+
     def figure(self, study: str) -> Figure:
         """Draw one study's listeners and models together."""
         with plot.style():
@@ -90,7 +94,8 @@ def listeners(
     modules = {name: _module(choice("study", name, STUDIES)) for name in studies}
     grids = {name: module.grid(quick) for name, module in modules.items()}
     total, done = sum(math.prod(map(len, grid.values())) for grid in grids.values()), 0
-    settings = flattened({name: x for name, x in named.items() if isinstance(x, PitchModel)})
+    built_in = {i: x._settings() for i, x in enumerate(named.values()) if isinstance(x, PitchModel)}
+    settings = flattened({"made_by": "listeners", "models": built_in})
 
     results = {}
     for name, module in modules.items():

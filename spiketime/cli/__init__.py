@@ -17,7 +17,9 @@ from spiketime.cli import (
     pitch,
     raster,
     reproduce,
+    run,
     streams,
+    sweep,
     templates,
 )
 from spiketime.cli.common import guarded
@@ -34,13 +36,16 @@ for _command in (
     mistuned.mistuned,
     raster.raster,
     pitch.pitch,
+    run.run,
     circuits.circuits,
     explore.explore,
     templates.learn,
     templates.separate,
     streams.streams,
     listeners.listeners,
+    sweep.sweep,
     reproduce.reproduce,
+    run.rerun,
 ):
     app.command()(guarded(_command))
 

@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from spiketime._files import printable
 from spiketime.errors import InputError, SpiketimeError, SpiketimeWarning
 
 RESULTS = Path("results")
@@ -30,6 +31,7 @@ Listeners = Annotated[
     Path | None,
     typer.Option(metavar="CSV", help="Your listeners' shifts: draw them, and fit k to them."),
 ]
+NERVE_HELP = "meddis, or zilany (an extra) for that of Bruce, Zilany and Carney."
 Channel = Annotated[
     int | None, typer.Option(help="The file's channel, from 0.  [default: the strongest]")
 ]
@@ -117,13 +119,20 @@ def describe_audio(file: Any, level_given: bool = True) -> dict[str, Any]:
     """Say what was assumed about an audio file, and return it for JSON."""
     facts = [f"{file.path}: {file.duration_s:.3g} s at {file.rate_hz:g} Hz"]
     if file.n_channels > 1:
-        facts.append(f"channel {file.channel} of 0-{file.n_channels - 1}")
+        facts.append(f"channel {file.channel} of 0-{file.n_channels - 1} alone, not a mix")
     if file.level_db is not None:
         assumed = "" if level_given else " (assumed; set it with --level)"
         facts.append(f"level {file.level_db:g} dB SPL{assumed}")
     say(", ".join(facts) + ".")
     names = ("duration_s", "rate_hz", "channel", "level_db")
-    return {"file": str(file.path)} | {name: getattr(file, name) for name in names}
+    return {"file": printable(file.path)} | {name: getattr(file, name) for name in names}
+
+
+def with_audio(data: Any, file: Any) -> Any:
+    """Note in a dataset which audio it came from."""
+    from spiketime._settings import flattened
+
+    return data.assign_attrs(flattened({"audio": file}))
 
 
 @contextmanager
@@ -177,9 +186,9 @@ def report(as_json: bool, content: Mapping[str, Any], files: Sequence[Path]) -> 
     if as_json:
         print(json.dumps(_plain({**content, "files": list(map(str, files))}), allow_nan=False))
     elif len(files) > 6:
-        print(f"Saved {', '.join(map(str, files[:3]))} and {len(files) - 3} more")
+        print(f"Saved {', '.join(map(printable, files[:3]))} and {len(files) - 3} more")
     elif files:
-        print("Saved " + ", ".join(map(str, files)))
+        print("Saved " + ", ".join(map(printable, files)))
 
 
 def _console(stderr: bool = False) -> Any:

@@ -35,7 +35,7 @@ def explore(
     """Rank circuits by how like listeners they shift a partial."""
     import spiketime as st
     from spiketime._files import write_text
-    from spiketime.lab.results import write_csv
+    from spiketime._tables import write_csv
 
     kinds, stem = common.formats_in(formats), common.writable(out) / "explore"
     size: dict[str, Any] = {"gates": gates, "pathways": pathways, "feedback": feedback or None}

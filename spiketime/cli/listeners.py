@@ -40,8 +40,8 @@ def listeners(
 ) -> None:
     """Score pitch models against real listeners."""
     import spiketime as st
+    from spiketime._tables import write_csv
     from spiketime.experiments.listeners import STUDIES, board, palmer1986
-    from spiketime.lab.results import write_csv
 
     kinds, folder = common.formats_in(formats), common.writable(out / "listeners")
     with contextlib.redirect_stdout(sys.stderr):  # a user's function may print

@@ -33,6 +33,7 @@ def mistuned(
     engine: Annotated[str, Option(help="brian2, event or expected.")] = "brian2",
     target: Annotated[str, Option(help="For brian2: numpy, cython or cpp_standalone.")] = "numpy",
     fibres: Annotated[int, Option(help="How many are pooled.")] = 100,
+    nerve: Annotated[str, Option(help=common.NERVE_HELP)] = "meddis",
     cf: Annotated[float | None, Option(help="In Hz.  [default: the partial's, in tune]")] = None,
     dt: Annotated[float, Option(help="The longest time step, in seconds.")] = 1e-5,
     valley: Annotated[int, Option(help="Read the pitch at this multiple of the period.")] = 1,
@@ -49,7 +50,7 @@ def mistuned(
 ) -> None:
     """Measure the pitch shift of a mistuned partial."""
     import spiketime as st
-    from spiketime.lab.results import write_csv
+    from spiketime._tables import write_csv
 
     kinds, stem = common.formats_in(formats), common.writable(out) / "mistuned"
     points = st.read_points(listeners) if listeners else None
@@ -71,6 +72,7 @@ def mistuned(
             level_db=level,
             duration_s=duration,
             fibres=fibres,
+            nerve=nerve,
             cf_hz=cf,
             dt_s=dt,
             valley=valley,
@@ -97,9 +99,8 @@ def _print(data: Any, columns: dict[str, list[float]]) -> None:
     if "listener_rms_pct" in about:
         fit = f"fitted to your listeners, with an RMS error of {about['listener_rms_pct']:.2f} %"
     print(f"k = {about['k']:.3g} is {fit}. SPINET's shift is relative to the tone alone.")
-    print(
-        f"The low pitch is the whole spiking nerve's; its shift is in % of {about['f0_hz']:g} Hz."
-    )
+    if data.sizes["low_pitch_trial"]:
+        print(f"The low pitch is the whole spiking nerve's, shifted in % of {about['f0_hz']:g} Hz.")
     windows_us = [f"{1e6 * data['window_s'].sel(pathway=x).max():.4g}" for x in data["pathway"]]
     if set(windows_us) != {"0"}:
         step_us = 1e6 * about["step_s"]

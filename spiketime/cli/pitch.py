@@ -31,6 +31,7 @@ def pitch(
         str | None, Option(help="For spiking models: event, brian2 or expected.  [default: event]")
     ] = None,
     fibres: Annotated[int | None, Option(help="In each spiking channel.  [default: 100]")] = None,
+    nerve: Annotated[str | None, Option(help=common.NERVE_HELP)] = None,
     template: Annotated[
         Path | None, Option(metavar="FILE", help="For the template model: one from `learn`.")
     ] = None,
@@ -43,7 +44,7 @@ def pitch(
     import spiketime as st
 
     kinds, folder = common.formats_in(formats), common.writable(out)
-    spiking = {"circuit": circuit, "engine": engine, "fibres": fibres}
+    spiking = {"circuit": circuit, "engine": engine, "fibres": fibres, "nerve": nerve}
     models = _models(model, spiking | {"parameters": common.settings_in(settings) or None})
     if template:
         if "template" not in models:
@@ -62,12 +63,11 @@ def pitch(
     stem = folder / ("track" if track else "pitch")
     rows, files = (_report_tracks if track else _report_pitches)(results, stem, as_json)
     for name, result in results.items():
-        (result.attrs if track else result.settings).update(
-            {f"audio.{k}": x for k, x in about.items()}
-        )
         files.append(st.save(result, f"{stem}-{re.sub(r'[^A-Za-z0-9-]', '_', name)}.nc"))
     draw = st.plot.track_figure if track else st.plot.pitch_figure
-    files += common.save_figure(draw(list(results.values()), file.name), stem, kinds)
+    files += common.save_figure(
+        draw(list(results.values()), common.printable(file.name)), stem, kinds
+    )
     # The first model's answer stands at the top, so that one key serves for one model or several.
     common.report(as_json, about | rows[0] | {"models": rows}, files)
 
@@ -82,7 +82,7 @@ def _models(text: str, spiking: dict[str, Any]) -> dict[str, Any]:
     if circuit and "cancellation" not in models:
         raise InputError("--circuit takes the place of the model cancellation. Drop --model.")
     if given and not any(isinstance(each, Spiking) for each in models.values()):
-        raise InputError("--engine, --fibres and --set are for spiking models. Drop them.")
+        raise InputError("--engine, --fibres, --nerve and --set are for spiking models. Drop them.")
     for name, each in models.items():
         if isinstance(each, Spiking):
             own = circuit if circuit and name == "cancellation" else each.circuit
@@ -93,7 +93,7 @@ def _models(text: str, spiking: dict[str, Any]) -> dict[str, Any]:
 def _report_pitches(
     results: dict[str, Any], stem: Path, quiet: bool
 ) -> tuple[list[dict[str, Any]], list[Path]]:
-    from spiketime.lab.results import write_csv
+    from spiketime._tables import write_csv
 
     rows: list[dict[str, Any]] = [
         {
@@ -122,7 +122,7 @@ def _report_pitches(
 def _report_tracks(
     results: dict[str, Any], stem: Path, quiet: bool
 ) -> tuple[list[dict[str, Any]], list[Path]]:
-    from spiketime.lab.results import write_csv
+    from spiketime._tables import write_csv
 
     keys = ("time_s", "pitch_hz", "strength")
     rows = [

@@ -33,9 +33,9 @@ def reproduce(
 ) -> None:
     """Reproduce a paper's figures, and test its claims."""
     import spiketime as st
+    from spiketime._tables import write_csv
     from spiketime.experiments import catalogue
     from spiketime.lab.gallery import STATUSES, write_gallery
-    from spiketime.lab.results import write_csv
 
     if only_list:
         found = st.list_experiments(*(names or [*catalogue.PAPERS, catalogue.EXTENSIONS]))

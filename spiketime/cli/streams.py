@@ -41,14 +41,16 @@ def streams(
         found = st.streams(audio.read(), model, levelling=levelling, progress=shown)
     common.say(f"The model works only within a few dB of one level; {_LEVELLED[levelling]}.")
 
-    data = found.data.assign_attrs({f"audio.{name}": x for name, x in about.items()})
+    data = common.with_audio(found.data, audio)
     names, pitch_hz = data["stream"].values.tolist(), data["pitch_hz"].to_pandas()
     files = [
         st.write_sound(sound, f"{stem}-{name}.wav", full_scale_pa=audio.full_scale_pa)
         for sound, name in zip(found.sounds, names, strict=True)
     ]
     files.append(st.save(data, stem.with_suffix(".nc")))
-    files += common.save_figure(st.plot.streams_figure(data, file.name), stem, kinds)
+    files += common.save_figure(
+        st.plot.streams_figure(data, common.printable(file.name)), stem, kinds
+    )
     active_pct = (100 * pitch_hz.notna().mean(axis=1)).tolist()
     medians_hz = [float(row.dropna().median()) for _, row in pitch_hz.iterrows()]
     if not as_json:

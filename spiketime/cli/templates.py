@@ -77,8 +77,10 @@ def separate(
         st.write_sound(x, f"{stem}-{name}.wav")
         for x, name in zip(found.sounds, sources, strict=True)
     ]
-    files.append(st.save(found.data, stem.with_suffix(".nc")))
-    files += common.save_figure(st.plot.separation_figure(found.data, file.name), stem, kinds)
+    files.append(st.save(common.with_audio(found.data, audio), stem.with_suffix(".nc")))
+    files += common.save_figure(
+        st.plot.separation_figure(found.data, common.printable(file.name)), stem, kinds
+    )
     pitches_hz = found.data["pitch_hz"].median("time_s").values.tolist()
     if not as_json:
         columns = {"source": sources, "median pitch (Hz)": pitches_hz}

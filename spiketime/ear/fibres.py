@@ -29,7 +29,8 @@ def fire(
     ----------
     drive : DataArray or array_like, shape (channels, samples) or (samples,)
         The firing rate without dead time, in spikes/s, constant within each sample. A steady
-        drive d gives ``1 / (1 / d + dead_time_s)`` spikes/s.
+        drive d gives ``1 / (1 / d + dead_time_s)`` spikes/s. A brian2hears filterbank serves too,
+        once its output is rectified and scaled to spikes/s.
     fibres : int
         The number of fibres in each channel.
     dead_time_s : float
@@ -97,7 +98,7 @@ class Nerve:
             for channel in range(first, stop):
                 own = slice(channel * self._fibres, (channel + 1) * self._fibres)
                 state = self._streams[own], self._ready_at[own], self._owed[own]
-                hz = np.require(drive_hz[channel], requirements="CW")
+                hz = np.require(drive_hz[channel], requirements=["C", "W"])
                 timing = self._rate_hz, dead_samples, means[channel]
                 count = fire_channel(hz, timing, state, own.start, scratch, output, count)
             return output[0][:count], output[1][:count]
@@ -114,6 +115,11 @@ class Nerve:
 def _unpack(drive: Any, rate_hz: float | None) -> tuple[Floats, float, Floats | None]:
     """Return the drive as (channels, samples), its sample rate, and its CFs if it has them."""
     cf_hz = None
+    if hasattr(drive, "samplerate"):  # brian2hears: a filterbank or a sound, (samples, channels)
+        if rate_hz is not None:
+            raise InputError("This drive has its own sample rate. Leave rate_hz out.")
+        rate_hz, cf_hz = float(drive.samplerate), getattr(drive, "cf", None)
+        drive = np.asarray(drive.process() if hasattr(drive, "process") else drive).T
     if isinstance(drive, xr.DataArray) and "time_s" in drive.dims:
         drive = drive.transpose(..., "time_s")
         if "cf_hz" in drive.coords:

@@ -1,6 +1,5 @@
 """Running many circuits on the same spikes, and ranking them against listeners."""
 
-import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ import xarray as xr
 from spiketime._checks import Floats, whole
 from spiketime._files import PathLike
 from spiketime._settings import flattened
+from spiketime._threads import threads
 from spiketime.errors import InputError
 from spiketime.lab import verdicts
 from spiketime.lab.topologies import formula, topologies
@@ -78,7 +78,8 @@ def explore(
     -------
     Dataset
         Over `rank`: each circuit's `name`, `formula`, `toml`, `verdict` ("survives", "fails" or
-        "unclear"), its `outcome` for each `criterion`, and its `shift_pct` with `sem_pct`.
+        "unclear"), its `outcome` for each `criterion`, and its `shift_pct` with `sem_pct`;
+        and its place as `given`.
     """
     model = model_of(settings)
     if "tau_stride" not in settings and 2 * model.step_s * model.nominal_hz < 0.025:
@@ -98,7 +99,7 @@ def explore(
     for number, n_trials in enumerate(rounds):
         bench = _Bench(model, n_trials, seed * len(rounds) + number)
         # The event engine releases the interpreter; Brian2 is not made for threads.
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
+        with ThreadPoolExecutor(threads()) as pool:
             apply: Any = map if has_membrane else pool.map
             cases = ([loaded[i] for i in open_cases], [values[i] for i in open_cases])
             for done, finding in enumerate(apply(bench.test, *cases)):
@@ -110,8 +111,9 @@ def explore(
             break
     if progress:
         progress(1.0)
-    data = _table(sorted(findings.values(), key=lambda finding: finding.rank))
-    return data.assign_attrs(flattened(model), trials=trials, seed=seed)
+    order = sorted(findings, key=lambda index: findings[index].rank)
+    data = _table([findings[index] for index in order]).assign(given=("rank", order))
+    return data.assign_attrs(flattened(model), made_by="explore", trials=trials, seed=seed)
 
 
 class _Bench:

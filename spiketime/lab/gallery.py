@@ -40,6 +40,9 @@ class Reproduction:
     claims: tuple[Claim, ...]
     figure: Figure
 
+    def _repr_markdown_(self) -> str:
+        return "\n".join([f"**{_text(self.title)}**", "", *_claims_table(self.claims)])
+
 
 def write_gallery(done: Sequence[Reproduction], folder: Path) -> list[Path]:
     """Write small pictures and a README.md that shows them."""
@@ -67,14 +70,16 @@ def write_gallery(done: Sequence[Reproduction], folder: Path) -> list[Path]:
             files.append(_save_small(each.figure, folder / f"{each.name}.png"))
             lines += ["", f"### {_text(each.title)}", "", f"`spiketime reproduce {each.name}`"]
             lines += ["", f"![{_text(each.title)}]({each.name}.png)", "", _text(each.method)]
-            if each.claims:
-                lines += ["", _row(["Claim", "Paper", "Ours", "Status"]), "|---" * 4 + "|"]
-            for claim in each.claims:
-                status = (
-                    f"**{claim.status}**. {_text(claim.reason)}" if claim.reason else claim.status
-                )
-                lines.append(_row([claim.claim, claim.paper, claim.value]) + f" {status} |")
+            lines += ["", *_claims_table(each.claims)]
     return [write_text(folder / "README.md", "\n".join(lines) + "\n"), *files]
+
+
+def _claims_table(claims: Sequence[Claim]) -> list[str]:
+    lines = [_row(["Claim", "Paper", "Ours", "Status"]), "|---" * 4 + "|"]
+    for claim in claims:
+        status = f"**{claim.status}**. {_text(claim.reason)}" if claim.reason else claim.status
+        lines.append(_row([claim.claim, claim.paper, claim.value]) + f" {status} |")
+    return lines
 
 
 def _save_small(figure: Figure, path: Path) -> Path:

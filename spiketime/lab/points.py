@@ -1,14 +1,10 @@
 """A user's own listener data for the shift of a mistuned partial, and fitting k to it."""
 
-import csv
-import re
-from collections.abc import Iterator
-
 import numpy as np
 import xarray as xr
 
 from spiketime._files import PathLike, read_text
-from spiketime._units import NUMBER, plain
+from spiketime._tables import check_once, number_in, records
 from spiketime.errors import InputError
 
 REQUIRED, OPTIONAL = ("mistuning_pct", "shift_pct"), ("sem_pct", "partial")
@@ -20,20 +16,12 @@ def read_points(path: PathLike) -> xr.Dataset:
     The columns are `mistuning_pct` and `shift_pct`, and optionally `sem_pct` and `partial`. Others
     are left alone.
     """
-    rows = _rows(read_text(path), path)
-    _, header = next(rows)
+    header, rows = records(
+        read_text(path), path, lambda names: set(REQUIRED) <= set(names), " and ".join(REQUIRED)
+    )
     wanted = [name for name in REQUIRED + OPTIONAL if name in header]
-    if twice := [name for name in wanted if header.count(name) > 1]:
-        raise InputError(f"{path} has two columns named {twice[0]}. Rename one.")
-    points = []
-    for line, cells in rows:
-        if any(cells[len(header) :]):
-            raise InputError(
-                f"{path}, line {line} has more cells than the header. Between commas, write "
-                "numbers with a decimal point."
-            )
-        named = dict(zip(header, cells, strict=False))
-        points.append([_number(named.get(x, ""), x, f"{path}, line {line}") for x in wanted])
+    check_once(header, wanted, path)
+    points = [[_number(row.get(x, ""), x, place) for x in wanted] for place, row in rows]
     if not points:
         raise InputError(f"{path} has a header but no points. Add a row for each.")
     columns = zip(wanted, np.array(points).T, strict=True)
@@ -73,31 +61,8 @@ def fit_k(data: xr.Dataset, points: xr.Dataset, *, partial: int | None = None) -
     return data.assign(scaled | theirs).assign_attrs(k=k, listener_rms_pct=rms_pct)
 
 
-def _rows(text: str, path: PathLike) -> Iterator[tuple[int, list[str]]]:
-    """Yield the line number and cells of the header, then of each row that is not empty."""
-    for delimiter in ",;\t|":
-        reader = csv.reader(
-            text.splitlines(keepends=True), delimiter=delimiter, skipinitialspace=True
-        )
-        try:
-            rows = [(reader.line_num, [plain(cell) for cell in cells]) for cells in reader]
-        except csv.Error as error:
-            raise InputError(f"{path} is not a CSV file: {error}. Save it as one.") from None
-        for index, (line, cells) in enumerate(rows):
-            header = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
-            if set(REQUIRED) <= set(header):
-                yield line, header
-                body = rows[index + 1 :]
-                yield from (row for row in body if any(row[1]) and not row[1][0].startswith("#"))
-                return
-    raise InputError(f"{path} has no header with {' and '.join(REQUIRED)}. Add that row.")
-
-
 def _number(cell: str, column: str, place: str) -> float:
-    # No shift or mistuning reaches 1,000, so a comma can only be a decimal one.
-    text = cell.replace(",", ".").removesuffix("%").strip()
-    if not re.fullmatch(rf"[-+]?{NUMBER}", text) or not np.isfinite(value := float(text)):
-        raise InputError(f"{place}: {column} is {cell!r}. Write a number, or remove the row.")
+    value = number_in(cell, column, place)
     if column in OPTIONAL and value <= 0:
         raise InputError(f"{place}: {column} is {cell}. Give a value above 0, or drop the column.")
     return value

@@ -1,10 +1,7 @@
-"""Result files: netCDF that xarray, MATLAB and R can open, and plain CSV."""
+"""Result files: netCDF that xarray, MATLAB and R can open."""
 
-import csv
-import io
-import math
 import platform
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from spiketime import __version__
-from spiketime._files import PathLike, atomic, write_text
+from spiketime._files import PathLike, atomic, check_readable
 from spiketime.errors import InputError
 from spiketime.models.pitch import Pitch
 from spiketime.models.template.learning import Template
@@ -37,7 +34,8 @@ def save(result: Spikes | Result | Pitch | Template | xr.Dataset, path: PathLike
     attrs = {f"{package}_version": each for package, each in versions.items()} | data.attrs
     attrs |= {"format_version": FORMAT_VERSION, "kind": kind}
     data = data.copy().assign_attrs({name: _storable(value) for name, value in attrs.items()})
-    packed = {name: {"zlib": True} for name, each in data.data_vars.items() if each.size > 1000}
+    large = (name for name, x in data.data_vars.items() if x.size > 1000 and x.dtype.kind in "bif")
+    packed = {name: {"zlib": True} for name in large}
     with atomic(path) as scratch:
         data.to_netcdf(scratch, engine="h5netcdf", encoding=packed)
     return Path(path)
@@ -45,10 +43,7 @@ def save(result: Spikes | Result | Pitch | Template | xr.Dataset, path: PathLike
 
 def load(path: PathLike) -> Any:
     """Read what `save` wrote, as the type that it was."""
-    try:
-        Path(path).open("rb").close()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    check_readable(path)
     try:
         data = xr.load_dataset(Path(path), engine="h5netcdf", decode_timedelta=False)
         found, kind = data.attrs["format_version"], data.attrs["kind"]
@@ -59,19 +54,11 @@ def load(path: PathLike) -> Any:
     return _KINDS[kind].from_dataset(data) if kind in _KINDS else data
 
 
-def write_csv(path: PathLike, columns: Mapping[str, Iterable[Any]]) -> Path:
-    """Write columns of equal length. A missing number is an empty cell."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, columns))
-    writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
-    return write_text(path, text.getvalue())
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):  # a spreadsheet would run such text as a formula
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
-    return "" if isinstance(value, float) and math.isnan(value) else value
+def tidy(data: xr.Dataset) -> dict[str, Iterable[Any]]:
+    """Return a column for each dimension and variable, with a row a point, at no cost in memory."""
+    variables = [data[name].variable for name in (*data.dims, *data.data_vars)]
+    columns = (each.set_dims(dict(data.sizes)).values.flat for each in variables)
+    return dict(zip(map(str, (*data.dims, *data.data_vars)), columns, strict=True))
 
 
 def _storable(value: Any) -> Any:

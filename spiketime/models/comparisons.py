@@ -35,7 +35,9 @@ def low_pitches_hz(
 ) -> Floats:
     """Return the cancellation model's pitch, shape (mistunings, trials); NaN where it has none."""
     engine = "expected" if noiseless else "event"
-    nerve = Spiking(engine=engine, fibres=model.fibres, dead_time_s=model.dead_time_s)
+    nerve = Spiking(
+        engine=engine, fibres=model.fibres, dead_time_s=model.dead_time_s, nerve=model.nerve
+    )
     # The longest period has to fit in the sound, after the model has settled.
     low_hz = max(model.f0_hz / _SEARCH, 10, 1 / max(model.duration_s - 0.02, 1e-3))
     high_hz = min(model.f0_hz * _SEARCH, nerve.rate_hz / 4)

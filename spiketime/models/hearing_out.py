@@ -69,8 +69,9 @@ def hear_out(
     evidence = hearing.summed(model._rows(heard, values, hearing.seed))
     f0_hz = hearing.read(evidence).pitch_hz
     found = {"low_pitch_hz": f0_hz or np.nan, "harmonic": np.nan, "partial_hz": np.nan}
+    settings = hearing.settings("hear_out") | ({} if harmonic is None else {"cued": harmonic})
     if not f0_hz:
-        return xr.Dataset(found, attrs=hearing.settings)
+        return xr.Dataset(found, attrs=settings)
 
     data = model._by_channel(hearing.pitches_hz, model._function(evidence), f0_hz)
     if harmonic := _odd_one(data, f0_hz) if harmonic is None else whole("harmonic", harmonic):
@@ -81,7 +82,7 @@ def hear_out(
         spikes = in_succession(x.channel(channel).between(history_s) for x in heard)
         partial_hz = _partial_hz(spikes.between(first * BIN_S), f0_hz, harmonic, str(model.engine))
         found |= {"harmonic": harmonic, "partial_hz": partial_hz}
-    return data.assign(found).assign_attrs(hearing.settings)
+    return data.assign(found).assign_attrs(settings)
 
 
 def _odd_one(data: xr.Dataset, f0_hz: float) -> int | None:

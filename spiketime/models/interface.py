@@ -3,12 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from spiketime._checks import Floats
 from spiketime._peaks import peaks
+from spiketime._settings import flattened
 
 BIN_S = 5e-3
 
@@ -32,6 +33,9 @@ class PitchModel(ABC):
     @abstractmethod
     def rate_hz(self) -> float:
         """The sample rate that the model runs at."""
+
+    def _settings(self) -> dict[str, Any]:
+        return {"model_class": type(self).__name__} | flattened(self)
 
     @abstractmethod
     def _pitches_hz(self, low_hz: float, high_hz: float) -> Floats:

@@ -22,7 +22,8 @@ from spiketime.network.conditions import CHANNEL, with_sweep
 from spiketime.network.run import Progress, check_engine, run
 
 PAPER_K = 8.0  # fitted by eye to listeners' shifts for partial 5 (de Cheveigné 1999)
-_LOW_PITCH_TRIALS = 4  # its standard error is then about 0.02 %
+# Four give a standard error of about 0.02 %. The whole zilany nerve would take minutes a trial.
+_LOW_PITCH_TRIALS = {"meddis": 4, "zilany": 0}
 
 
 def mistuned(
@@ -62,7 +63,7 @@ def mistuned(
     estimate_t0 : bool
         Take each trial's T0 from the low pitch that the whole spiking nerve hears in it.
     compare : bool
-        Whether to run SPINET too, and to measure the low pitch in up to four trials.
+        Whether to run SPINET too, and (with our nerve) to measure the low pitch in four trials.
     **settings
         Any field of `MistunedPartial`, such as `partial`, `f0_hz` or `fibres`.
 
@@ -97,7 +98,7 @@ def mistuned(
 
     spikes = model.spikes(mistunings, trials=trials, seed=seed)
     options: dict[str, Any] = {"engine": engine, "target": target, "progress": progress}
-    low_trials = trials if estimate_t0 else min(trials, _LOW_PITCH_TRIALS)
+    low_trials = trials if estimate_t0 else min(trials, _LOW_PITCH_TRIALS[model.nerve])
     # The comparisons are compiled code, which runs on another core while Brian2 holds this one.
     with ThreadPoolExecutor(1) as beside:
         if compare or estimate_t0:
@@ -152,6 +153,9 @@ def mistuned(
         "target": target,
         "k": k,
         "estimate_t0": estimate_t0,
+        "compare": compare,
+        "made_by": "mistuned",
+        **flattened({"parameters": parameters or {}}),
     }
     return data
 

@@ -10,6 +10,8 @@ from spiketime._checks import Floats, choice, fits_in_memory, number, settle, wh
 from spiketime._peaks import vertex
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S, Nerve
+from spiketime.ear.nerves import OURS, check_nerve
+from spiketime.ear.zilany import fire_zilany
 from spiketime.errors import InputError
 from spiketime.network.plan import DT_S
 from spiketime.sound.sound import MAX_LEVEL_DB, Sound, below_nyquist
@@ -57,6 +59,8 @@ class MistunedPartial:
         period, which matters above 1.7 kHz.
     valley : int
         Read the pitch from the valley at this multiple of the period.
+    nerve : {"meddis", "zilany"}
+        Ours, or that of `fire_zilany`, whose rate is neither sharpened nor scaled.
     """
 
     partial: int = 5
@@ -78,6 +82,7 @@ class MistunedPartial:
     tau_stride: int = 1
     smoothing_s: float = 2e-4
     valley: int = 1
+    nerve: str = OURS
 
     def __post_init__(self) -> None:
         for name in ("partial", "n_partials", "fibres", "tau_stride", "valley"):
@@ -93,6 +98,10 @@ class MistunedPartial:
             dt_s=number("dt_s", self.dt_s, "s", above=0),
         )
         choice("phase", self.phase, PHASES)
+        check_nerve(self.nerve, self.dead_time_s)
+        for name in ("hair_cell", "power", "mean_drive_hz"):
+            if self.nerve != OURS and getattr(self, name) != getattr(MistunedPartial, name):
+                raise InputError(f"{name} has no effect on the {self.nerve} nerve. Leave it alone.")
         for rank in (self.partial, self.n_partials):
             below_nyquist(f"Partial {rank}", rank * self.f0_hz, self.rate_hz)
         if self.partial > self.n_partials:
@@ -168,11 +177,20 @@ class MistunedPartial:
         total = len(mistunings_pct) * trials * self.fibres * self.mean_drive_hz * self.duration_s
         fits_in_memory(f"{total:.3g} spikes", 64 * total, "Use fewer trials or fibres.")
         for mistuning_pct in mistunings_pct:
-            drive_hz = self.drive_hz(self.sound(mistuning_pct, alone=alone))
-            key = [*key_of(seed, mistuning_pct), alone]
-            nerve = Nerve(trials, self.fibres, self.dead_time_s, self.rate_hz, key)
-            drives_hz = np.broadcast_to(drive_hz, (trials, len(drive_hz)))
-            trains.append(nerve.fire(drives_hz).between(self.discard_s))
+            sound, key = (
+                self.sound(mistuning_pct, alone=alone),
+                [*key_of(seed, mistuning_pct), alone],
+            )
+            if self.nerve == OURS:
+                nerve = Nerve(trials, self.fibres, self.dead_time_s, self.rate_hz, key)
+                spikes = nerve.fire(np.broadcast_to(self.drive_hz(sound), (trials, len(sound))))
+            else:
+                cf_hz, own = (
+                    self.cf_hz or self.nominal_hz,
+                    np.random.default_rng(key).integers(2**32),
+                )
+                spikes = fire_zilany(sound, [cf_hz] * trials, fibres=self.fibres, seed=int(own))
+            trains.append(spikes.between(self.discard_s))
         return stack(trains)
 
     def taus_s(self, mistunings_pct: Sequence[float] | Floats) -> Floats:

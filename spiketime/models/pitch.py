@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from spiketime._checks import Floats, choice, number, whole
+from spiketime._notebook import shown
 from spiketime._settings import flattened
 from spiketime.errors import InputError
 from spiketime.models.interface import BIN_S, PitchModel
@@ -21,6 +22,7 @@ from spiketime.models.template.periodicity import Periodicity
 from spiketime.network.circuit import Circuit
 from spiketime.network.run import Progress
 from spiketime.sound.editing import Source, pieces
+from spiketime.sound.files import AudioFile
 
 MODELS: dict[str, Callable[[], PitchModel]] = {
     "cancellation": lambda: Spiking("cancellation"),
@@ -57,6 +59,9 @@ class Pitch:
     candidates: xr.DataArray = dataclasses.field(repr=False)
     function: xr.DataArray = dataclasses.field(repr=False)
     settings: dict[str, Any] = dataclasses.field(repr=False)
+
+    def _repr_html_(self) -> str:
+        return shown(self, "pitch_function")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Pitch) and self.to_dataset().identical(other.to_dataset())
@@ -230,11 +235,12 @@ class Hearing:
             function=xr.DataArray(
                 function[rising], {"pitch_hz": self.pitches_hz[rising]}, name="function"
             ),
-            settings=self.settings,
+            settings=self.settings("pitch"),
         )
 
-    @property
-    def settings(self) -> dict[str, Any]:
-        """Everything that the result depends on but the sound, as a result file can hold it."""
+    def settings(self, made_by: str) -> dict[str, Any]:
+        """Return all that a result depends on but the samples, as its file can hold it."""
         search = {"low_hz": self.low_hz, "high_hz": self.high_hz, "seed": self.seed}
-        return flattened({"model": self.model.name, **search}) | flattened(self.model)
+        about = {"made_by": made_by, "model": self.model.name, **search}
+        audio = {"audio": self.sound} if isinstance(self.sound, AudioFile) else {}
+        return flattened(about | audio) | self.model._settings()

@@ -1,9 +1,10 @@
 """The summary autocorrelation model of Meddis & Hewitt (1991), all eight stages."""
 
+import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
@@ -13,8 +14,9 @@ from spiketime._checks import Floats, number, settle, whole
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.deadtime import DeadTime
 from spiketime.ear.erb import erb_space
-from spiketime.ear.fibres import DEAD_TIME_S, Nerve
+from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.haircell import HairCell
+from spiketime.ear.nerves import OURS, check_nerve, spikes_of
 from spiketime.errors import InputError
 from spiketime.models.interface import BIN_S, LagModel
 from spiketime.sound.sound import Sound
@@ -46,12 +48,15 @@ class Sacf(LagModel):
         Of the running autocorrelation, which sums over three times this.
     fibres : int, optional
         Draw this many fibres' spikes in each channel, in place of the paper's probabilities.
+    nerve : {"meddis", "zilany"}
+        As in `Spiking`; the second needs `fibres`.
     """
 
     cochlea: Cochlea = PAPER_COCHLEA
     dead_time_s: float = DEAD_TIME_S
     time_constant_s: float = 2.5e-3
     fibres: int | None = None
+    nerve: str = OURS
 
     _threshold: ClassVar[tuple[float, float]] = (0.05, 0.08)
     _multiple_within: ClassVar[float] = 0.01
@@ -65,6 +70,9 @@ class Sacf(LagModel):
             ),
             fibres=None if self.fibres is None else whole("fibres", self.fibres),
         )
+        check_nerve(self.nerve, self.dead_time_s)
+        if self.nerve != OURS and not self.fibres:
+            raise InputError(f"The {self.nerve} nerve gives spikes only. Set fibres too.")
 
     @property
     def name(self) -> str:
@@ -89,7 +97,7 @@ class Sacf(LagModel):
                 f"The sound lasts {1e3 * sound.duration_s:.3g} ms. The correlogram needs "
                 f"{1e3 * needed / RATE_HZ:.3g} ms."
             )
-        rates_hz = self._nerve(seed)(pascals)[-needed:].T
+        rates_hz = next(self._rates_hz([pascals], seed))[-needed:].T
         earlier_hz = sliding_window_view(rates_hz[:, :-1], len(self._weights), axis=1)
         products = np.einsum("clk,ck->cl", earlier_hz, self._weights * rates_hz[:, lags:])
         cf_hz = self.cochlea.stream(RATE_HZ).cf_hz
@@ -103,33 +111,31 @@ class Sacf(LagModel):
         weights = np.exp(np.arange(round(3 * samples), dtype=np.float64) / samples)
         return weights / weights.sum()
 
-    def _nerve(self, seed: int) -> Callable[[Floats], Floats]:
-        """Return stages 1-5: a function from the next samples to spikes/s, (samples, channels)."""
-        stream = self.cochlea.stream(RATE_HZ)
-        n_channels = len(stream.cf_hz)
+    def _rates_hz(self, pieces: Iterable[Floats], seed: int) -> Iterator[Floats]:
+        """Yield stages 1-5 for each piece: spikes/s, shape (samples, channels)."""
         if self.fibres is None:
+            ear = self.cochlea.stream(RATE_HZ)
             # The paper's sum leaves out the spike's own step, which adds half a step on average.
-            dead_time = DeadTime(n_channels, self.dead_time_s * RATE_HZ + 0.5)
-            return lambda pascals: dead_time.process(stream.drive_hz(pascals).T, RATE_HZ)
-        fibres, nerve = self.fibres, Nerve(n_channels, self.fibres, self.dead_time_s, RATE_HZ, seed)
-
-        def histograms(pascals: Floats) -> Floats:
-            spikes = nerve.fire(stream.drive_hz(pascals))
-            return counts_by_step(spikes, 1 / RATE_HZ).T * np.float64(RATE_HZ / fibres)
-
-        return histograms
+            dead_time = DeadTime(len(ear.cf_hz), self.dead_time_s * RATE_HZ + 0.5)
+            return (dead_time.process(ear.drive_hz(piece).T, RATE_HZ) for piece in pieces)
+        cells: dict[str, Any] = {x: getattr(self, x) for x in ("nerve", "fibres", "dead_time_s")}
+        fired, scale = (
+            spikes_of(pieces, RATE_HZ, self.cochlea, seed=seed, **cells),
+            RATE_HZ / self.fibres,
+        )
+        return (counts_by_step(spikes, 1 / RATE_HZ).T * np.float64(scale) for spikes in fired)
 
     def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
         first, last = np.rint(RATE_HZ / pitches_hz[[0, -1]]).astype(int)
         hop = round(BIN_S * RATE_HZ)
-        weights = np.convolve(self._weights, np.ones(hop) / hop)  # the state's mean over a bin
+        weights: Any = np.convolve(self._weights, np.ones(hop) / hop)  # the state's mean over a bin
         weights = np.pad(weights, (-len(weights) % hop, 0)).reshape(-1, hop)  # a row for each bin
-        nerve = self._nerve(seed)
         history = weights.size - hop + last
-        nerve(np.zeros(math.ceil(20 * self.dead_time_s * RATE_HZ) + 1))  # all fibres start ready
-        past_hz = nerve(np.zeros(history))
-        for piece in pieces:
-            rates_hz = np.concatenate([past_hz, nerve(piece)])
+        settling = math.ceil(20 * self.dead_time_s * RATE_HZ) + 1  # all fibres start ready
+        heard_hz = self._rates_hz(itertools.chain([np.zeros(settling + history)], pieces), seed)
+        past_hz = next(heard_hz)[settling:]
+        for piece_hz in heard_hz:
+            rates_hz = np.concatenate([past_hz, piece_hz])
             past_hz = rates_hz[-history:]
             rows = _summary(rates_hz, weights, last)
             yield np.column_stack([rows[:, first - 1 :], rows[:, 0]])

@@ -21,3 +21,6 @@ class Separation:
 
     sounds: tuple[Sound, ...]
     data: xr.Dataset
+
+    def _repr_html_(self) -> str:
+        return "".join(each._repr_html_() for each in self.sounds) + self.data._repr_html_()

@@ -39,7 +39,7 @@ class Sieve(Spiking):
     top_harmonic, rolloff : float
         Each harmonic has one vote, which its channels share. It counts half at `top_harmonic`, and
         above that falls as the power `rolloff`. Both fitted.
-    circuit, parameters, engine, cochlea, fibres, dead_time_s, dt_s
+    circuit, parameters, engine, cochlea, fibres, dead_time_s, dt_s, nerve
         As in `Spiking`. The expected engine cannot run the mirror images.
     """
 

@@ -1,5 +1,6 @@
 """Pitch from the whole spiking nerve: an array of one circuit in every channel, summed."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,8 +12,8 @@ import numpy as np
 from spiketime._checks import Floats, number, settle, whole
 from spiketime._files import PathLike
 from spiketime.ear.cochlea import Cochlea
-from spiketime.ear.delays import ChannelDelays
-from spiketime.ear.fibres import DEAD_TIME_S, Nerve
+from spiketime.ear.fibres import DEAD_TIME_S
+from spiketime.ear.nerves import OURS, check_nerve, spikes_of
 from spiketime.errors import CircuitError, InputError
 from spiketime.models.interface import BIN_S, LagModel
 from spiketime.network.circuit import Circuit
@@ -50,6 +51,8 @@ class Spiking(LagModel):
         Of each channel.
     dt_s : float
         The step of the ear, the circuit and tau. It must divide 5 ms.
+    nerve : {"meddis", "zilany"}
+        Ours, or that of `fire_zilany` at the cochlea's CFs.
     """
 
     circuit: Circuit | PathLike = "cancellation"
@@ -59,6 +62,7 @@ class Spiking(LagModel):
     fibres: int = field(default=100, kw_only=True)
     dead_time_s: float = field(default=DEAD_TIME_S, kw_only=True)
     dt_s: float = field(default=5e-5, kw_only=True)
+    nerve: str = field(default=OURS, kw_only=True)
 
     _threshold: ClassVar[tuple[float, float]] = (0.05, 0.09)
     _resting: ClassVar[float] = 0.03
@@ -75,6 +79,7 @@ class Spiking(LagModel):
             dt_s=number("dt_s", self.dt_s, "s", at_least=1e-6, at_most=2e-4),
         )
         check_engine(str(self.engine))
+        check_nerve(self.nerve, self.dead_time_s)
         if abs(BIN_S / self.dt_s - round(BIN_S / self.dt_s)) > 1e-6:
             raise InputError(f"dt_s={self.dt_s:g} does not divide 5 ms. Use 5e-05 or 1e-05, say.")
 
@@ -112,24 +117,22 @@ class Spiking(LagModel):
         self, pieces: Iterable[Floats], values: Mapping[str, Any], seed: int, trials: int
     ) -> Iterator[Spikes]:
         """Yield each piece's spikes, after as many earlier ones as a gate can see."""
-        ear = self.cochlea.stream(self.rate_hz)
-        n_channels, resting_hz = len(ear.cf_hz), self.cochlea.hair_cell.spontaneous_hz
-        delays = ChannelDelays(self._tail_s - ear.group_delay_s, self.rate_hz, resting_hz)
-        nerve = Nerve(trials * n_channels, self.fibres, self.dead_time_s, self.rate_hz, seed)
-
-        def drive_hz(pascals: Floats) -> Floats:
-            aligned = delays.process(ear.drive_hz(pascals))
-            return aligned if trials == 1 else np.tile(aligned, (trials, 1))
-
-        past_hz = drive_hz(np.zeros(round(self._history_bins(values) * BIN_S * self.rate_hz)))
-        past = nerve.fire(past_hz)
-        for piece in pieces:
-            if self.engine == "expected":  # it reads the drive that spikes carry: keep that whole
-                whole_hz = np.hstack([past_hz, drive_hz(piece)])
-                heard, past_hz = nerve.fire(whole_hz), whole_hz[:, len(piece) :]
-            else:
-                heard = in_succession([past, nerve.fire(drive_hz(piece))])
-                past = heard.between(len(piece) / self.rate_hz)
+        silence = np.zeros(round(self._history_bins(values) * BIN_S * self.rate_hz))
+        fired = spikes_of(
+            itertools.chain([silence], pieces),
+            self.rate_hz,
+            self.cochlea,
+            nerve=self.nerve,
+            fibres=self.fibres,
+            dead_time_s=self.dead_time_s,
+            seed=seed,
+            delays_s=self._tail_s - self.cochlea.stream(self.rate_hz).group_delay_s,
+            trials=trials,
+        )
+        past = next(fired)
+        for piece in fired:
+            heard = in_succession([past, piece], keep_origins=self.engine == "expected")
+            past = heard.between(piece.duration_s)
             yield heard
 
     def _counts(self, heard: Spikes, values: Mapping[str, Any], seed: int, groups: int) -> Floats:

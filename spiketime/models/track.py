@@ -87,7 +87,7 @@ def pitch_track(
             "function": (("time_s", "function_hz"), functions),
         },
         coords={"time_s": np.round(frames * hop_bins * BIN_S, 9), "function_hz": shown_hz},
-        attrs=hearing.settings | {"hop_s": hop_bins * BIN_S, "window_s": window_s},
+        attrs=hearing.settings("pitch_track") | {"hop_s": hop_bins * BIN_S, "window_s": window_s},
     )
 
 

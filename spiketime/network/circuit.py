@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from spiketime._notebook import shown
 from spiketime._units import Quantity
 from spiketime.errors import CircuitError
 from spiketime.network.expression import Linear
@@ -87,6 +88,9 @@ class Circuit:
 
     def __repr__(self) -> str:
         return f"<Circuit {self.name!r}: {', '.join(map(self.describe, self.parameters))}>"
+
+    def _repr_html_(self) -> str:
+        return shown(self, "circuit_figure")
 
     def _as_setting(self) -> dict[str, str]:
         return {"name": self.name, "toml": self.text}

@@ -29,6 +29,8 @@ from spiketime.network.expression import NAME
 from spiketime.network.table import Table
 
 FORMAT = 1
+MAX_GATES, MAX_PATHWAYS = 200, 1000
+_BYTES_A_PATHWAY = 2e6  # on Brian2, roughly
 # `run` takes a circuit's parameters as keywords, beside these of its own.
 RESERVED = ("bin_s", "dt_s", "engine", "progress", "record", "seed", "target", "channel", "time_s")
 
@@ -79,17 +81,21 @@ def _parse(text: str, name: str, origin: str) -> Circuit:
 
 
 def _circuit(items: dict, text: str, name: str) -> Circuit:
-    if (version := Table(items, "").get("format", int, FORMAT)) != FORMAT:
+    if (version := Table(items, "").respell(["format"]).get("format", int, FORMAT)) != FORMAT:
         raise CircuitError(f"format: {version} is not {FORMAT}. Upgrade spiketime to read it.")
     top = Table(items, "", ("format", "description", "read", "parameters", "gates", "neurons"))
-    defaults = _defaults(top.table("parameters"))
+    # Without a neuron, every unit must be a time, so "MS" cannot be megasiemens.
+    likely = "" if "neurons" in top.items else "s"
+    defaults = _defaults(top.table("parameters").respell(STANDARD_PARAMETERS), likely)
+    top.names = {*STANDARD_PARAMETERS, *defaults}
     table = top.table("neurons")
     neurons = {
         each: neuron_file.read_neuron(each, table.table(each, neuron_file.KEYS), defaults)
         for each in table.items
     }
 
-    table = top.table("gates")
+    table = top.table("gates").respell([OUT, NERVE])
+    _check_size(table)
     if OUT not in table.items:
         raise top.error("gates", f"none is named {OUT!r}. Name the one to count [gates.{OUT}].")
     if NERVE in table.items:
@@ -111,7 +117,19 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
     return circuit
 
 
-def _defaults(table: Table) -> dict[str, Quantity]:
+def _check_size(gates: Table) -> None:
+    lists = (x for gate in gates.items.values() if isinstance(gate, dict) for x in gate.values())
+    n_gates, n_pathways = len(gates.items), sum(len(x) for x in lists if isinstance(x, list))
+    if n_gates > MAX_GATES or n_pathways > MAX_PATHWAYS:
+        needed = _BYTES_A_PATHWAY * (n_gates + n_pathways)
+        raise CircuitError(
+            f"gates: {n_gates:,} gates with {n_pathways:,} pathways would need about "
+            f"{needed / 1e9:.2g} GB of memory in `mistuned`. The limits are {MAX_GATES} and "
+            f"{MAX_PATHWAYS:,}. Sweep a parameter in place of copying gates."
+        )
+
+
+def _defaults(table: Table, likely: str) -> dict[str, Quantity]:
     defaults = {}
     for name in table.items:
         if not re.fullmatch(NAME, name) or name in RESERVED:
@@ -120,7 +138,7 @@ def _defaults(table: Table) -> dict[str, Quantity]:
             )
         text = table.text_or_number(name)
         with table.blaming(name):
-            defaults[name] = parse_quantity(text)
+            defaults[name] = parse_quantity(text, likely)
     return defaults
 
 
@@ -133,7 +151,9 @@ def _gate(name: str, gates: Table, neurons: Mapping[str, Neuron]) -> Gate:
         for index, items in enumerate(table.get(role, list, [])):
             if neuron and not neuron.effects[role]:
                 raise table.error(role, f"it has no effect. Add on_{role} to the neuron.")
-            pathways.append(_pathway(items, f"{name}.{role}[{index}]", role, sources, neuron))
+            key = f"{name}.{role}[{index}]"
+            own = Table(items, f"gates.{key}", ("from", *PATHWAY_UNITS), table.names)
+            pathways.append(_pathway(own, key, role, sources, neuron))
 
     n_required = sum(pathway.role == "require" for pathway in pathways)
     at_least = table.get("at_least", int, n_required)
@@ -148,9 +168,8 @@ def _gate(name: str, gates: Table, neurons: Mapping[str, Neuron]) -> Gate:
 
 
 def _pathway(
-    items: object, key: str, role: str, sources: list[str], neuron: Neuron | None
+    table: Table, key: str, role: str, sources: list[str], neuron: Neuron | None
 ) -> Pathway:
-    table = Table(items, f"gates.{key}", ("from", *PATHWAY_UNITS))
     for name in ("window", "spikes"):
         if neuron and name in table.items:
             raise table.error(name, "a neuron's equations decide that. Remove the key.")

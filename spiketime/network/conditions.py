@@ -83,7 +83,7 @@ def si_value(name: str, value: Any, unit: str) -> Floats:
         return row(name, [si_value(name, item, unit) for item in value])
     if isinstance(value, str):
         try:
-            quantity = parse_quantity(value)
+            quantity = parse_quantity(value, unit)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         if quantity.unit != unit and quantity != (0, ""):

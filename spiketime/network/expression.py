@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from spiketime._checks import Floats
-from spiketime._units import NUMBER, parse_quantity, plain
+from spiketime._checks import Floats, spelt
+from spiketime._units import NUMBER, parse_quantity, plain, with_points
 from spiketime.errors import InputError
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
@@ -42,11 +42,11 @@ class Linear:
         return total
 
 
-def parse_linear(text: str, unit: str) -> Linear:
-    """Parse a duration (`unit` "s") or a pure number (`unit` "")."""
+def parse_linear(text: str, unit: str, names: Collection[str] = ()) -> Linear:
+    """Parse a duration (`unit` "s") or a pure number (`unit` ""), spelling `names` as given."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"the expression has {len(text)} characters. Keep it to {MAX_LENGTH}.")
-    terms = _Parser(text).whole()
+    terms = _Parser(text, names).whole()
     if not all(map(math.isfinite, terms.values())):
         raise InputError(f"{text!r} is too large. Use a finite value.")
     pure, seconds = terms.pop(_PURE, 0.0), terms.pop(_SECONDS, 0.0)
@@ -61,9 +61,9 @@ def parse_linear(text: str, unit: str) -> Linear:
 class _Parser:
     """Recursive descent over sums, products, signs and brackets."""
 
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self._tokens = ["", *reversed(_TOKEN.findall(plain(text)))]
+    def __init__(self, text: str, names: Collection[str]) -> None:
+        self._text, self._names = text, names
+        self._tokens = ["", *reversed(_TOKEN.findall(with_points(text)))]
 
     def whole(self) -> _Terms:
         terms = self._sum()
@@ -103,15 +103,15 @@ class _Parser:
                 raise self._unexpected(closing)
             return terms
         if re.fullmatch(NAME, token):
-            return {token: 1.0}
+            return {spelt(token, self._names): 1.0}
         if not re.match(NUMBER, token):
             raise self._unexpected(token)
         try:
-            value, unit = parse_quantity(token)
+            value, unit = parse_quantity(token, "s")
         except InputError as error:
             raise InputError(f'{error} A product needs its star, as in "2*T0".') from None
         if unit not in ("", "s"):
-            raise InputError(f"{token!r} is not a time. Use s, ms or us; letter case matters.")
+            raise InputError(f"{token!r} is not a time. Use s, ms or us.")
         return {_SECONDS if unit else _PURE: value}
 
     def _unexpected(self, token: str) -> InputError:

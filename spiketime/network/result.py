@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from spiketime._checks import choice
+from spiketime._notebook import shown
 from spiketime.errors import InputError
 from spiketime.network.circuit import NERVE, OUT, Circuit
 from spiketime.network.circuit_file import parse_circuit
@@ -32,16 +33,20 @@ class Result:
         `delay_s` and `window_s` of every pathway as the time steps really gave them. A pathway
         that is off has window 0 and delay NaN.
     circuit : Circuit
+    spikes : Spikes
+        The input.
     engine : str
-    dt_s : float
+    dt_s, bin_s : float
     seed : int
         The seed of jitter and failures.
     """
 
     counts: xr.DataArray
     circuit: Circuit
+    spikes: Spikes
     engine: str
     dt_s: float
+    bin_s: float | None
     seed: int
     # Kept as bare arrays until asked for: labelling them costs as much as a small run.
     _realised_s: Mapping[str, tuple[Any, Any]]
@@ -49,6 +54,9 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.circuit.name!r} on {self.engine}: {dict(self.counts.sizes)}>"
+
+    def _repr_html_(self) -> str:
+        return shown(self, "result_figure", self.counts._repr_html_())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self.to_dataset().identical(other.to_dataset())
@@ -100,12 +108,12 @@ class Result:
             "dt_s": self.dt_s,
             "seed": str(self.seed),  # a seed may be too large for a file's integers
         }
-        if self._recorded:
-            trains = [self._recorded[name] for name in (NERVE, *self.circuit.gates)]
-            data.attrs |= trains[0].to_dataset().attrs
-            data["recorded_gate"] = "spike", np.repeat(range(len(trains)), list(map(len, trains)))
-            for field in _SPIKE_FIELDS:
-                data[f"recorded_{field}"] = "spike", np.hstack([getattr(x, field) for x in trains])
+        data.attrs |= self.spikes.to_dataset().attrs | {"record": int(bool(self._recorded))}
+        data.attrs |= {} if self.bin_s is None else {"bin_s": self.bin_s}
+        trains = [self.spikes, *(self._recorded[x] for x in self.circuit.gates if self._recorded)]
+        data["recorded_gate"] = "spike", np.repeat(range(len(trains)), list(map(len, trains)))
+        for field in _SPIKE_FIELDS:
+            data[f"recorded_{field}"] = "spike", np.hstack([getattr(x, field) for x in trains])
         return data
 
     @classmethod
@@ -118,21 +126,22 @@ class Result:
             data[name].variable.set_dims(["pathway", *dims]).values
             for name in ("delay_s", "window_s")
         )
-        recorded = {}
-        if "recorded_gate" in data:
-            spikes = data.rename({f"recorded_{field}": field for field in _SPIKE_FIELDS})
-            for index, name in enumerate((NERVE, *circuit.gates)):
-                own = data["recorded_gate"].values == index
-                recorded[name] = Spikes.from_dataset(spikes.isel(spike=own))
+        spikes = data.rename({f"recorded_{field}": field for field in _SPIKE_FIELDS})
+        recorded = {
+            name: Spikes.from_dataset(spikes.isel(spike=data["recorded_gate"].values == index))
+            for index, name in enumerate((NERVE, *circuit.gates))
+        }
         keys = map(str, data["pathway"].values)
         return cls(
             counts=counts,
             circuit=circuit,
+            spikes=recorded[NERVE],
             engine=data.attrs["engine"],
+            bin_s=data.attrs.get("bin_s"),
             dt_s=float(data.attrs["dt_s"]),
             seed=int(data.attrs["seed"]),
             _realised_s=dict(zip(keys, zip(delays_s, windows_s, strict=True), strict=True)),
-            _recorded=recorded,
+            _recorded=recorded if data.attrs["record"] else {},
         )
 
 
@@ -165,8 +174,10 @@ def result_of(
     return Result(
         counts=xr.DataArray(counts, coords=coords, dims=dims, name="counts"),
         circuit=plan.circuit,
+        spikes=spikes._with(_origins=None),
         engine=engine,
         dt_s=plan.dt_s,
+        bin_s=plan.bin_steps * plan.dt_s if plan.binned else None,
         seed=plan.seed,
         _realised_s=plan.realised_s,
         _recorded={NERVE: spikes, **passed} if passed else {},

@@ -103,7 +103,7 @@ def summed_counts(
     engine: str,
     **grid: Any,
 ) -> np.ndarray:
-    """Return binned counts, summed within `groups` equal runs of channels: (groups, sweep, bins)."""
+    """Return binned counts, summed within equal `groups` of channels: (groups, sweep, bins)."""
     if engine == "event":  # it sums as it goes, and so never holds every channel's counts
         from spiketime.network import event
 

@@ -1,10 +1,10 @@
 """Reading a TOML table so that every complaint names its key."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from spiketime._checks import suggestion
+from spiketime._checks import spelt, suggestion
 from spiketime.errors import CircuitError, InputError
 from spiketime.network.expression import Linear, parse_linear
 
@@ -14,16 +14,26 @@ _KINDS = {str: "text in quotes", int: "a whole number", dict: "a table", list: "
 class Table:
     """A table, where it stands in the file, and the keys that it may have."""
 
-    def __init__(self, items: Any, place: str, keys: Iterable[str] | None = None) -> None:
-        self.place = place
+    def __init__(
+        self, items: Any, place: str, keys: Iterable[str] | None = None, names: Collection[str] = ()
+    ) -> None:
+        self.place, self.names = place, names  # the parameters that its expressions may name
         if not isinstance(items, dict):
             raise CircuitError(f"{place}: {items!r} is not a table. Write it in {{ }}.")
         self.items: dict[str, Any] = items
         if keys is not None:
-            keys = list(keys)
-            for key in items:
+            self.respell(keys := list(keys))
+            for key in self.items:
                 if key not in keys:
                     raise self.error(key, f"unknown key. {suggestion(key, keys)}")
+
+    def respell(self, keys: Collection[str]) -> "Table":
+        """Take these keys in any letter case."""
+        proper = [spelt(key, keys) for key in self.items]
+        if twice := [key for key in keys if proper.count(key) > 1]:
+            raise self.error(twice[0], "it is there twice, in different letter case. Keep one.")
+        self.items = dict(zip(proper, self.items.values(), strict=True))
+        return self
 
     def where(self, key: str) -> str:
         return f"{self.place}.{key}" if self.place else key
@@ -50,11 +60,11 @@ class Table:
         return self.items[key]
 
     def table(self, key: str, keys: Iterable[str] | None = None) -> "Table":
-        return Table(self.get(key, dict, {}), self.where(key), keys)
+        return Table(self.get(key, dict, {}), self.where(key), keys, self.names)
 
     def one_of(self, key: str, options: Iterable[str], default: str | None = None) -> str:
         options = list(options)
-        value: str = self.get(key, str, default)
+        value = spelt(self.get(key, str, default), options)
         if value not in options:
             raise self.error(key, f"unknown value {value!r}. {suggestion(value, options)}")
         return value
@@ -68,4 +78,4 @@ class Table:
     def linear(self, key: str, unit: str, default: str | None = None) -> Linear:
         text = self.text_or_number(key, default)
         with self.blaming(key):
-            return parse_linear(text, unit)
+            return parse_linear(text, unit, self.names)

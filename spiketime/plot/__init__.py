@@ -4,10 +4,12 @@ from spiketime.plot.diagrams import circuit_figure, diagram
 from spiketime.plot.look import save, style
 from spiketime.plot.pitches import correlogram, pitch_figure, pitch_function, track, track_figure
 from spiketime.plot.rasters import gate_raster, psth, raster
+from spiketime.plot.results import result_figure
 from spiketime.plot.search import explore_figure
 from spiketime.plot.shifts import mistuned_figure, output_against_delay, shift_curve
 from spiketime.plot.sounds import waveform
 from spiketime.plot.streams import streams_figure
+from spiketime.plot.sweeps import sweep_figure
 from spiketime.plot.templates import matrix, separation_figure, template_figure
 
 __all__ = [
@@ -23,11 +25,13 @@ __all__ = [
     "pitch_function",
     "psth",
     "raster",
+    "result_figure",
     "save",
     "separation_figure",
     "shift_curve",
     "streams_figure",
     "style",
+    "sweep_figure",
     "template_figure",
     "track",
     "track_figure",

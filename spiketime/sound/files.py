@@ -1,15 +1,19 @@
 """Audio files, which hold no level of their own and so are given one."""
 
+import os
+import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
 
 from spiketime._checks import Floats, fits_in_memory, number, whole
-from spiketime._files import PathLike, atomic
-from spiketime.errors import InputError
+from spiketime._files import PathLike, atomic, check_readable, printable
+from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa
 
 LEVEL_DB = 60.0  # assumed for a file unless the user says otherwise
@@ -37,6 +41,7 @@ class AudioFile:
         wanted_pa = None if level_db is None else float(rms_pa(level_db))
         with self._opened() as file:
             self.rate_hz, self.n_channels = float(file.samplerate), int(file.channels)
+            _check_header(file, self.path)
         if channel is not None and whole("channel", channel, at_least=0) >= self.n_channels:
             raise InputError(
                 f"{path} has no channel {channel}. Choose from 0 to {self.n_channels - 1}."
@@ -47,6 +52,13 @@ class AudioFile:
         if wanted_pa is not None:
             rms = np.sqrt(powers[self.channel])
             self._offset, self._gain = means[self.channel], wanted_pa / rms if rms else 0.0
+
+    def __repr__(self) -> str:
+        return f"<AudioFile {printable(self.path)}: {self.duration_s:g} s at {self.rate_hz:g} Hz>"
+
+    def _as_setting(self) -> dict[str, Any]:
+        file = printable(self.path.absolute())
+        return {"file": file, "channel": self.channel, "level_db": self.level_db}
 
     def __len__(self) -> int:
         return self._length
@@ -106,20 +118,35 @@ class AudioFile:
 
     @contextmanager
     def _opened(self) -> Iterator[soundfile.SoundFile]:
+        check_readable(self.path)  # libsndfile would not say why
+        if not self.path.stat().st_size:
+            raise InputError(f"{self.path} is empty. Check that it was saved whole.")
         try:
-            self.path.open("rb").close()  # for the system's words, where libsndfile has none
-            with soundfile.SoundFile(self.path) as file:
+            name = os.fsencode(self.path) if os.name == "posix" else self.path
+            with soundfile.SoundFile(name) as file:
                 yield file
-        except OSError as error:
-            raise InputError(
-                f"Cannot read {self.path}: {error.strerror}. Check the path."
-            ) from None
         except (soundfile.SoundFileError, TypeError) as error:
-            reason = getattr(error, "error_string", "It has no header.")
+            reason = getattr(error, "error_string", "It has no header.").removeprefix("Error : ")
             raise InputError(
                 f"Cannot read {self.path}: it is damaged, not audio, or in an unsupported "
                 f"encoding ({reason}) Convert it to a 16- or 24-bit WAV file."
             ) from None
+
+
+def _check_header(file: soundfile.SoundFile, path: Path) -> None:
+    """Act on two faults that libsndfile only writes in its log."""
+    log = file.extra_info
+    if cut := re.search(r"(?:data|SSND|Data Size) *: (\d+) \(should be (\d+)\)", log):
+        promised, found = map(int, cut.groups())
+        if found < promised < 2**31 - 2**16:  # a stream's header promises the most that it can
+            message = f"{path} is truncated: {100 * found / promised:.0f} % is there, and is used."
+            warnings.warn(message, SpiketimeWarning, stacklevel=3)
+    padded = file.subtype == "PCM_32" and re.search(r"Valid Bits *: 24", log)
+    if padded and (file.read(BLOCK_SAMPLES, dtype="int32") & 0xFF).any():
+        raise InputError(
+            f"Cannot read {path}: unsupported encoding, with 24 bits at the wrong end of 32. "
+            "Convert it to a 16- or 24-bit WAV file."
+        )
 
 
 def read_sound(

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spiketime._checks import Floats, fits_in_memory, number, numbers, settle
+from spiketime._notebook import player, shown
 from spiketime.errors import InputError
 
 REFERENCE_PA = 20e-6  # 0 dB SPL
 MAX_LEVEL_DB = 194.0  # one atmosphere
 BLOCK_SAMPLES = 1 << 16
+_PLAYED_SAMPLES = 3_000_000  # more would bloat a notebook
 
 
 def rms_pa(level_db: ArrayLike) -> Floats:
@@ -82,6 +84,10 @@ class Sound:
 
     def __repr__(self) -> str:
         return f"<Sound: {self.duration_s:g} s at {self.rate_hz:g} Hz, {self.level_db:.1f} dB SPL>"
+
+    def _repr_html_(self) -> str:
+        playable = 3000 <= self.rate_hz <= 192_000 and len(self) <= _PLAYED_SAMPLES
+        return shown(self, "waveform", player(self.pascals, self.rate_hz) if playable else "")
 
     @property
     def duration_s(self) -> float:

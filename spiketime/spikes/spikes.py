@@ -9,7 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, Ints, number, numbers, row, settle, whole
+from spiketime._checks import Floats, Ints, fits_in_memory, number, numbers, row, settle, whole
+from spiketime._notebook import shown
 from spiketime.errors import InputError
 
 
@@ -70,6 +71,7 @@ class Spikes:
         cf_hz: ArrayLike | None = None,
     ) -> None:
         n_cells = whole("n_cells", n_cells)
+        fits_in_memory(f"{n_cells:,} cells", 8 * n_cells, "Number the cells from 0.")
         duration_s = number("duration_s", duration_s, "s", above=0)
         times = np.array(numbers("times_s", times_s, "s", at_least=0), ndmin=1)
         indices = np.atleast_1d(numbers("cells", cells, at_least=0, at_most=n_cells - 1))
@@ -122,6 +124,9 @@ class Spikes:
             f"<Spikes: {len(self):,} in {self.duration_s:g} s from "
             f"{self.n_channels} x {self.cells_per_channel} cells>"
         )
+
+    def _repr_html_(self) -> str:
+        return shown(self, "raster")
 
     @property
     def cells_per_channel(self) -> int:
@@ -213,16 +218,57 @@ def stack(trains: Sequence[Spikes]) -> Spikes:
     )
 
 
-def in_succession(pieces: Iterable[Spikes]) -> Spikes:
-    """Join the spikes that the same cells fired in successive pieces of a sound."""
-    trains = [piece._with(_origins=None) for piece in pieces]  # lets each piece's drive go
+def gathered(
+    times_s: ArrayLike, cells: ArrayLike, n_cells: int, duration_s: float | None, **layout: Any
+) -> Spikes:
+    """Make Spikes from another tool's, whose last may lie on the end, or which may have no end."""
+    times = np.array(numbers("Spike times", times_s, "s", at_least=0))
+    if duration_s is None:
+        duration_s = float(times.max(initial=0)) + 1e-3
+    times[times == duration_s] = np.nextafter(duration_s, 0)
+    return Spikes(times, cells, n_cells, duration_s, **layout)
+
+
+def by_cell(spikes: Spikes) -> list[Floats]:
+    """Return each cell's times, in order."""
+    times_s = spikes.times_s[np.lexsort((spikes.times_s, spikes.cells))]
+    return np.split(times_s, np.bincount(spikes.cells, minlength=spikes.n_cells).cumsum()[:-1])
+
+
+def from_cells(
+    times_s: Sequence[Any], duration_s: float | None, channels: Any = None, cf_hz: Any = None
+) -> Spikes:
+    """Undo `by_cell`. Each cell's channel counts only if they come in equal runs from 0."""
+    n_cells, layout = len(times_s), {}
+    n_channels = len(set(map(str, channels))) if channels is not None else 1
+    each = n_cells // n_channels
+    if channels is not None and list(channels) == np.repeat(range(n_channels), each).tolist():
+        known = cf_hz is not None and None not in cf_hz
+        layout = {"n_channels": n_channels, "cf_hz": cf_hz[::each] if known else None}
+    cells = np.repeat(range(n_cells), list(map(len, times_s)))
+    return gathered(np.concatenate(times_s), cells, n_cells, duration_s, **layout)
+
+
+def in_succession(pieces: Iterable[Spikes], keep_origins: bool = False) -> Spikes:
+    """Join the spikes that the same cells fired in successive pieces of a sound.
+
+    Each piece's drive is let go, unless the expected engine will need it.
+    """
+    trains = [piece if keep_origins else piece._with(_origins=None) for piece in pieces]
+    origins = [train._origins for train in trains if train._origins]
     starts_s = np.cumsum([0] + [train.duration_s for train in trains])
     times_s = np.concatenate([train.times_s + starts_s[i] for i, train in enumerate(trains)])
     return trains[0]._with(
         times_s=np.minimum(times_s, np.nextafter(starts_s[-1], 0)),
         cells=np.concatenate([train.cells for train in trains]),
         duration_s=float(starts_s[-1]),
+        _origins=tuple(map(_joined, *origins)) if len(origins) == len(trains) else None,
     )
+
+
+def _joined(*origins: Origin) -> Origin:
+    drives_hz = [each.drive_hz[round(each.start_s * each.rate_hz) :] for each in origins]
+    return replace(origins[0], drive_hz=np.concatenate(drives_hz), start_s=0.0)
 
 
 def steps_of(spikes: Spikes, dt_s: float) -> Ints:

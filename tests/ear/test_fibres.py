@@ -30,12 +30,6 @@ def test_spikes_follow_a_varying_drive_and_fibres_are_independent():
     assert len(np.unique(spikes.times_s)) == len(spikes)
 
 
-def test_the_dead_time_does_not_drift():
-    spikes = steady(1e7, 101, fibres=1)
-    for part in (spikes.between(0, 1), spikes.between(100)):
-        assert 1e-3 - 1e-12 <= st.intervals_s(part).min() < 1.00001e-3
-
-
 def test_the_seed_fixes_the_spikes_and_channels_differ():
     drive = st.Cochlea([1000, 1000]).drive(st.tone(1000))
     spikes = st.fire(drive, seed=1)

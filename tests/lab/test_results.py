@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import spiketime as st
-from spiketime.lab.results import write_csv
+from spiketime._tables import write_csv
 
 NERVE = st.fire(st.Cochlea([800, 1000]).drive(st.tone(1000, duration_s=0.02)), fibres=5, seed=1)
 SILENT = st.Spikes([], [], 2, 0.01)

@@ -86,7 +86,7 @@ def test_another_circuit_can_take_the_place():
 def test_the_size_of_the_pieces_makes_no_difference(model, monkeypatch):
     sound = st.glide(150, 200, harmonics=range(1, 6), duration_s=0.2, rate_hz=16_000)
     whole = st.pitch(sound, model).function, st.pitch_track(sound, model)
-    monkeypatch.setattr(type(MODELS[model]()), "_bins_a_piece", 3)
+    monkeypatch.setattr(type(pitch_module.model_of(model)), "_bins_a_piece", 3)
     xr.testing.assert_allclose(st.pitch(sound, model).function, whole[0])
     xr.testing.assert_allclose(st.pitch_track(sound, model), whole[1], atol=1e-6)
 

@@ -2,7 +2,7 @@ import contextlib
 import pickle
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as some
 
 import spiketime as st
@@ -57,7 +57,7 @@ def test_any_text_is_a_linear_expression_or_an_input_error(text):
         (GOOD, 'window = "50 us"', 'window = "-50 us"', "'window' is negative, -50 us"),
         (GOOD, 'window = "50 us"', "window = 50", "parameters.window: .*with its unit"),
         (GOOD, 'window = "50 us"', 'window = "50 mV"', "parameters.window: .*a time"),
-        (GOOD, 'window = "50 us"', 'window = "0,05 ms"', "decimal point"),
+        (GOOD, 'window = "50 us"', 'window = "1,000 us"', "decimal point"),
         (GOOD, 'window = "50 us"', "window = 50 us", "not valid TOML.*line 6"),
         (GOOD, 'delay = "T0"', "delay = 0.005", r"veto\[0\].delay: .*no unit"),
         (GOOD, 'delay = "T0"', 'delay = "T0*tau"', "not linear"),
@@ -95,3 +95,72 @@ def test_files_from_windows(tmp_path, encoding):
 def test_an_unknown_name_gets_a_suggestion():
     with pytest.raises(st.CircuitError, match="Did you mean 'three-pathway'"):
         st.load_circuit("three_pathways")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        str.upper,
+        str.lower,
+        lambda text: text.replace("50 us", "0,05 ms"),
+        lambda text: text.replace("50 us", "50µS"),
+        lambda text: text.replace("nerve", "Nerve").replace("veto", "Veto").replace("tau", "Tau"),
+    ],
+)
+def test_letter_case_and_decimal_commas_change_nothing(tmp_path, change):
+    (tmp_path / "a.toml").write_bytes(change(GOOD).encode("cp1252"))
+    spikes = st.fire(st.Cochlea(1000).drive(st.tone(1000)), seed=1)
+    options = {"tau": [1e-3, 15e-4], "T0": 5e-3, "engine": "event"}
+    clean, other = (
+        st.run(x, spikes, **options).counts for x in ("three-pathway", tmp_path / "a.toml")
+    )
+    assert other.values.tolist() == clean.values.tolist()
+
+
+@given(
+    some.integers(0, 10**6),
+    some.sampled_from(
+        [("{}", "us"), ("{}", "µs"), ("{}e-3", "ms"), ("{}E-6", "S"), ("0{}.0", "US")]
+    ),
+    some.sampled_from(["", " ", "\N{NO-BREAK SPACE}"]),
+)
+def test_a_duration_reads_the_same_in_any_spelling(microseconds, spelling, space):
+    text = spelling[0].format(microseconds) + space + spelling[1]
+    assert parse_linear(text, "s").constant == pytest.approx(microseconds * 1e-6, rel=1e-12)
+
+
+@settings(max_examples=400)
+@given(
+    some.sampled_from([GOOD, MEMBRANE]),
+    some.floats(0, 1),
+    some.integers(0, 12),
+    some.text('[]{}=".,\n #-1eaT(', max_size=4),
+)
+def test_any_slip_gives_a_circuit_or_a_circuit_error(text, place, cut, typed):
+    at = int(place * len(text))
+    with contextlib.suppress(st.CircuitError):
+        assert "out" in st.parse_circuit(text[:at] + typed + text[at + cut :]).gates
+
+
+def test_limits_are_met_at_once_with_the_memory_needed(tmp_path):
+    gates = "".join(f'[gates.g{n}]\ninput = "nerve"\n' for n in range(300))
+    pathways = '{ from = "nerve", delay = 0, window = 0 },' * 2000
+    (tmp_path / "big.toml").write_text(GOOD + "#" * 2_000_000)
+    for attempt in (
+        lambda: st.parse_circuit(GOOD + gates),
+        lambda: st.parse_circuit(GOOD.replace("veto = [", f"veto = [{pathways}")),
+        lambda: st.load_circuit(tmp_path / "big.toml"),
+        lambda: st.mistuned(fibres=10**10),
+        lambda: st.tone(100, duration_s=1e9),
+    ):
+        with pytest.raises(st.InputError, match="GB of memory"):
+            attempt()
+    with pytest.raises(st.InputError, match="Keep it to 200"):
+        parse_linear("(" * 500 + "T0" + ")" * 500, "s")
+
+
+def test_a_gates_name_never_reaches_brian2_as_code():
+    name = "a); import os; (b"
+    text = st.load_circuit("cancellation").text.replace('input = "nerve"', f'input = "{name}"')
+    circuit = st.parse_circuit(f'{text}\n[gates."{name}"]\ninput = "nerve"')
+    assert st.run(circuit, st.Spikes([0, 1e-3], [0, 1], 2, 2e-3), tau=1e-3).counts == 1

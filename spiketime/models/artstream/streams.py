@@ -82,7 +82,7 @@ def streams(
         .idxmax("node_hz")
         .where(present & (data["pitch"].max("node_hz") > 0)),
         mask=(data["spectrum"].dims, _masks(data, model)),
-    ).assign_attrs(levelling=levelling)
+    ).assign_attrs(made_by="streams", levelling=levelling)
     return Separation(sift(sound, model, data, lambda x: report(0.5 + x / 2)), data)
 
 

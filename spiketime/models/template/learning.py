@@ -9,6 +9,7 @@ import xarray as xr
 from scipy.ndimage import grey_opening
 
 from spiketime._checks import Floats, whole
+from spiketime._notebook import shown
 from spiketime._settings import flattened
 from spiketime.errors import InputError
 from spiketime.models.template.early import PER_OCTAVE, EarlyStage
@@ -37,6 +38,9 @@ class Template:
 
     def __repr__(self) -> str:
         return f"<Template: ridges of {self.ridges_pct.values[:5].round().tolist()} % at 2-6>"
+
+    def _repr_html_(self) -> str:
+        return shown(self, "template_figure")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Template) and self.matrix.identical(other.matrix)

@@ -6,6 +6,7 @@ coincidences *beyond chance*, and sum their absolute values. Channels in a harmo
 slowly in and out of step, so theirs fluctuate most.
 """
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -16,7 +17,8 @@ from scipy.ndimage import uniform_filter1d
 
 from spiketime._checks import Floats, Ints, number, whole
 from spiketime._files import PathLike
-from spiketime.ear.fibres import DEAD_TIME_S, Nerve
+from spiketime.ear.fibres import DEAD_TIME_S
+from spiketime.ear.nerves import OURS, spikes_of
 from spiketime.errors import CircuitError, InputError
 from spiketime.models.template.early import EarlyStage, inhibit
 from spiketime.network.circuit import OUT, Circuit
@@ -85,6 +87,7 @@ def spiking_matrix(
     engine: str = "event",
     fibres: int = 200,
     dead_time_s: float = DEAD_TIME_S,
+    nerve: str = OURS,
     frame_s: float = FRAME_S,
     literal: bool = False,
     jitter_s: float = 0,
@@ -104,8 +107,8 @@ def spiking_matrix(
         Values for its other parameters.
     engine : {"event", "brian2"}
         Both give the same matrix.
-    fibres, dead_time_s
-        Of each channel.
+    fibres, dead_time_s, nerve
+        As in `Spiking`.
     literal : bool
         Count the coincidences, without taking chance off.
     jitter_s
@@ -113,12 +116,13 @@ def spiking_matrix(
     """
     stage = stage or EarlyStage()
     seed, jitter_s = whole("seed", seed, at_least=0), number("jitter_s", jitter_s, "s", at_least=0)
-    ear = stage.cochlea(stage.cf_hz).stream(stage.rate_hz)
-    nerve = Nerve(stage.channels, fibres, dead_time_s, stage.rate_hz, seed)
+    to_hear, to_count = itertools.tee(_pieces(sound, stage.rate_hz, frame_s, progress))
+    cells: dict[str, Any] = {"nerve": nerve, "fibres": fibres, "dead_time_s": dead_time_s}
+    cochlea = stage.cochlea(stage.cf_hz)
+    fired = spikes_of((x for x, _ in to_hear), stage.rate_hz, cochlea, seed=seed, **cells)
     rng, total = np.random.default_rng([seed, 1]), np.zeros((stage.channels,) * 2)
     options = {**(parameters or {}), "dt_s": 1 / stage.rate_hz}
-    for piece, frame in _pieces(sound, stage.rate_hz, frame_s, progress):
-        spikes = nerve.fire(ear.drive_hz(piece))
+    for spikes, (_, frame) in zip(fired, to_count, strict=True):
         if jitter_s:
             moved_s = (spikes.times_s + rng.normal(0, jitter_s, len(spikes))) % spikes.duration_s
             spikes = spikes._with(times_s=moved_s, _origins=None)

@@ -84,7 +84,7 @@ def separate(
             "cf_hz": model.stage.cf_hz,
             "mask_cf_hz": cf_hz,
         },
-        hearing.settings | {"window_s": window_s},
+        hearing.settings("separate") | {"window_s": window_s},
     )
     return Separation(tuple(sift(sound, data, progress)), data)
 

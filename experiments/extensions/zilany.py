@@ -1,0 +1,56 @@
+"""The shift with the nerve of Bruce, Zilany and Carney.
+
+Partial 5 through the three-pathway circuit, 20 trials a point. That nerve has compression,
+suppression and relative refractoriness, and its rate is not scaled. It needs the brucezilany extra.
+"""
+
+from collections.abc import Iterator
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime.ear.nerves import NERVES
+from spiketime.lab.claims import Claim, judge, listed
+from spiketime.models.mistuned import mistuned
+from spiketime.plot.look import MARKERS, new_figure
+from spiketime.plot.shifts import shift_curve
+
+MISTUNINGS_PCT = [-8, -4, -2, 0, 2, 4, 8]
+
+
+def measure(seed: int) -> xr.Dataset:
+    runs = [
+        mistuned(
+            mistuning_pct=MISTUNINGS_PCT,
+            trials=20,
+            seed=seed,
+            engine="event",
+            compare=False,
+            nerve=x,
+        )[["shift_pct", "sem_pct"]]
+        for x in NERVES
+    ]
+    return xr.concat(runs, "nerve").assign_coords(nerve=list(NERVES)).drop_attrs()
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    theirs = data.sel(nerve="zilany")
+    near, far = (theirs.sel(mistuning_pct=[-size, size]) for size in (4, 8))
+    yield judge(
+        "The shift is outward at 4 % either way, by 4 standard errors, and smaller at 8 %",
+        "The paper tried only the Meddis hair cell.",
+        f"{listed(near['shift_pct'])} at -4 and 4 %; {listed(far['shift_pct'])} at -8 and 8 %",
+        [
+            *(near["shift_pct"] * [-1, 1] > 4 * near["sem_pct"]),
+            *(abs(far["shift_pct"].values) < abs(near["shift_pct"].values)),
+        ],
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    figure = new_figure(2.6, 4.4)
+    ax = figure.subplots()
+    for nerve, marker in zip(NERVES, MARKERS, strict=False):
+        shift_curve(data.sel(nerve=nerve), ax, marker=marker, label=nerve)
+    ax.legend(title="Nerve")
+    return figure

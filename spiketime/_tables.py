@@ -1,0 +1,92 @@
+"""CSV files, as spreadsheets save and open them."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from spiketime._files import PathLike, atomic
+from spiketime._units import NUMBER, plain
+from spiketime.errors import InputError
+
+_NUMBER = re.compile(rf"[-+]?{NUMBER}")
+_HEADER_WITHIN = 200  # lines
+
+
+def records(
+    text: str, path: PathLike, is_header: Callable[[list[str]], bool], wanted: str
+) -> tuple[list[str], Iterator[tuple[str, dict[str, str]]]]:
+    """Return the header, and the place and cells of each row that is not empty or a comment.
+
+    Titles may come first, and any common delimiter serves. In the header, letter case is folded and
+    "Shift (%)" becomes "shift_pct".
+    """
+    for delimiter in ",;\t|":
+        rows = _rows(text, path, delimiter)
+        for line, cells in rows:
+            header = [_name(cell) for cell in cells]
+            if is_header(header):
+                return header, _records(rows, header, path)
+            if line > _HEADER_WITHIN:
+                break
+    raise InputError(f"{path} has no header with {wanted}. Add that row.")
+
+
+def number_in(cell: str, column: str, place: str) -> float:
+    """Read a number, with a decimal point or a decimal comma."""
+    text = cell.replace(",", ".").removesuffix("%").strip()
+    if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
+        raise InputError(f"{place}: {column} is {cell!r}. Write a number, or remove the row.")
+    return value
+
+
+def check_once(header: list[str], names: Iterable[str], path: PathLike) -> None:
+    if twice := [name for name in names if header.count(name) > 1]:
+        raise InputError(f"{path} has two columns named {twice[0]}. Rename one.")
+
+
+def write_csv(path: PathLike, columns: Mapping[str, Iterable[Any]], title: str = "") -> Path:
+    """Write columns of equal length. A missing number is an empty cell."""
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write(f"# {title}\n" if title else "")
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(_cell, columns))
+        writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
+    return Path(path)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):  # a spreadsheet would run such text as a formula
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if isinstance(value, float) and math.isnan(value) else value
+
+
+def _name(cell: str) -> str:
+    return re.sub(r"[\W_]+", "_", cell.lower().replace("%", " pct")).strip("_")
+
+
+def _rows(text: str, path: PathLike, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, [plain(cell) for cell in cells]
+    except csv.Error as error:
+        raise InputError(f"{path} is not a CSV file: {error}. Save it as one.") from None
+
+
+def _records(
+    rows: Iterable[tuple[int, list[str]]], header: list[str], path: PathLike
+) -> Iterator[tuple[str, dict[str, str]]]:
+    named = max(index for index, name in enumerate(header) if name) + 1
+    for line, cells in rows:
+        if not any(cells) or cells[0].startswith("#"):
+            continue
+        if any(cells[named:]):
+            raise InputError(
+                f"{path}, line {line} has more cells than the header. Between commas, write "
+                "numbers with a decimal point."
+            )
+        yield f"{path}, line {line}", dict(zip(header, cells, strict=False))

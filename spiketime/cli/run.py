@@ -1,0 +1,107 @@
+"""`spiketime run` and `spiketime rerun`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from spiketime.cli import common
+from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed, Settings
+from spiketime.errors import InputError
+
+
+def run(
+    circuit: Annotated[str, Argument(help="A shipped name, or a TOML file.")],
+    spikes: Annotated[Path, Argument(help="Spike times, as .csv, .nwb or .nc.")],
+    tau: Annotated[
+        str | None,
+        Option(metavar="FROM:TO[:STEP]", help="The swept delay.  [default: 0.5ms:15ms:10us]"),
+    ] = None,
+    settings: Settings = None,
+    duration: Annotated[
+        float | None, Option(help="Of the record, in seconds.  [default: the file's]")
+    ] = None,
+    engine: Annotated[str, Option(help="brian2 or event.  [default: the quicker]")] = "",
+    dt: Annotated[float, Option(help="The time step, in seconds.")] = 1e-5,
+    seed: Seed = 1,
+    formats: Formats = "png",
+    out: Out = RESULTS,
+    as_json: Json = False,
+) -> None:
+    """Put recorded spikes through a circuit.
+
+    All of a channel's cells or trials are pooled. With one tau, the spikes that pass are saved too.
+    """
+    import spiketime as st
+    from spiketime._tables import write_csv
+    from spiketime.lab.results import tidy
+
+    kinds, stem = common.formats_in(formats), common.writable(out) / "run"
+    loaded, nerve = st.load_circuit(circuit), st.read_spikes(spikes, duration_s=duration)
+    common.say(f"{spikes}: {str(nerve).strip('<>')}.")
+    values: dict[str, Any] = dict(common.settings_in(settings))
+    if tau and "tau" in values:
+        raise InputError("--tau and --set tau clash. Keep one.")
+    if tau or (loaded.uses("tau") and "tau" not in values):
+        values["tau"] = _delays_s(tau or "0.5ms:15ms", dt)
+    single = not hasattr(values.get("tau"), "shape")
+    with common.progress_bar("Running") as progress:
+        engine = engine or loaded.quickest_engine
+        shown = progress if engine == "brian2" else None
+        options: dict[str, Any] = {"engine": engine, "dt_s": dt, "record": single, "seed": seed}
+        if taken := values.keys() & {*options, "progress"}:
+            raise InputError(
+                f"{taken.pop()} is no parameter of a circuit. See spiketime run --help."
+            )
+        result = st.run(loaded, nerve, progress=shown, **options, **values)
+
+    table = tidy(result.counts.reset_coords(drop=True).to_dataset())
+    files = [st.save(result, f"{stem}.nc"), write_csv(f"{stem}.csv", table)]
+    counts = result.counts.sum([dim for dim in result.counts.dims if dim != "tau"])
+    found: dict[str, Any] = {"spikes": len(nerve), "counts": counts.values}
+    if single:
+        files.append(st.write_spikes(result.passed(), f"{stem}-passed.csv"))
+        line = f"{loaded.name} passed {int(counts):,} of {len(nerve):,} spikes."
+    else:
+        best_s = float(counts.idxmin() if loaded.read == "minimum" else counts.idxmax())
+        found |= {"tau_s": counts["tau"].values, "best_tau_s": best_s}
+        line = f"The unsmoothed output has its {loaded.read} at tau = {1e3 * best_s:.4g} ms."
+    files += common.save_figure(st.plot.result_figure(result), stem, kinds)
+    if not as_json:
+        print(line)
+    common.report(as_json, found, files)
+
+
+def _delays_s(text: str, dt_s: float) -> Any:
+    import numpy as np
+
+    from spiketime._checks import fits_in_memory, number
+    from spiketime.network.conditions import si_value
+
+    start_s, *rest = (float(si_value("--tau", part, "s")) for part in text.split(":"))
+    if not rest:
+        return start_s
+    if len(rest) > 2 or rest[0] <= start_s:
+        raise InputError(f"Cannot read --tau {text}. Write it as in 1ms:10ms:20us.")
+    step_s = number("The step of --tau", rest[1] if rest[1:] else dt_s, "s", above=0)
+    steps = (rest[0] - start_s) / step_s
+    fits_in_memory(f"{steps:.3g} delays", 200 * steps, "Use a longer step.")
+    return start_s + step_s * np.arange(int(steps + 1e-6) + 1)
+
+
+def rerun(
+    file: Annotated[Path, Argument(help="A .nc file that spiketime saved.")],
+    out: Out = RESULTS,
+    as_json: Json = False,
+) -> None:
+    """Run a result again from its own file, and compare."""
+    import spiketime as st
+    from spiketime.experiments.rerun import differences
+
+    path, before = common.writable(out) / f"{file.stem}-again.nc", st.load(file)
+    with common.progress_bar("Running again") as progress:
+        after = st.rerun(before, progress=progress)
+    changed = differences(before, after)
+    if not as_json:
+        print(f"These differ: {', '.join(changed)}." if changed else "The result is the same.")
+    common.report(as_json, {"same": not changed, "changed": changed}, [st.save(after, path)])

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test test-slow lint wheel-check figures bench
+.PHONY: demo test test-slow lint wheel-check figures bench bench-commands
 
 demo: $(READY)
 	$(BIN)/spiketime mistuned
@@ -25,8 +25,15 @@ wheel-check: $(READY)
 figures: $(READY)
 	$(BIN)/spiketime reproduce --out figures --gallery $$($(BIN)/spiketime reproduce --list)
 
+# The peers go in a folder of their own, without the heavy dependencies that we do not call.
 bench: $(READY)
-	$(BIN)/python benchmarks/engines.py
+	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target .venv/peers \
+		lauscher praat-parselmouth python_auditory_toolbox
+	PYTHONPATH=.venv/peers $(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/limits.py
+	$(BIN)/python benchmarks/scale.py
+
+bench-commands: $(READY)
 	$(BIN)/python benchmarks/commands.py
 
 $(READY): pyproject.toml

@@ -1,34 +1,28 @@
-"""Time whole commands and measure their peak memory (Linux).
-
-    python benchmarks/commands.py [WORD...]
-
-Only the commands that contain one of the words run. All share a numba cache that starts empty.
-"""
+"""Time whole commands, and measure their peak memory. They share a cache that starts empty."""
 
 import os
-import subprocess
 import sys
 import tempfile
-import time
 
 import numpy as np
 import soundfile
+from timing import publish, spawned
 
 COMMANDS = [
-    "--help",
-    "mistuned",
-    "mistuned",
-    "raster",
-    "raster 2s.wav",
-    "explore",
-    "reproduce cheveigne1999",
-    "reproduce cheveigne1999",
-    "reproduce meddis1991",
-    "reproduce cohen1995",
-    "reproduce shamma",
-    "reproduce grossberg1996",
-    "pitch 60s.wav --track",
-    "pitch 600s.wav --track",
+    ("--help", ""),
+    ("mistuned", "the first time"),
+    ("mistuned", ""),
+    ("raster", ""),
+    ("explore", ""),
+    ("pitch 2s.wav --model all", "the first time"),
+    ("pitch 2s.wav --model all", ""),
+    ("pitch 60s.wav --track", ""),
+    ("pitch 600s.wav --track", ""),
+    ("streams 60s.wav", ""),
+    ("reproduce cheveigne1999", "the first time"),
+    *((f"reproduce {x}", "") for x in ("cheveigne1999", "meddis1991", "cohen1995", "shamma")),
+    ("reproduce grossberg1996", ""),
+    ("listeners --quick", ""),
 ]
 
 with tempfile.TemporaryDirectory() as folder:
@@ -39,20 +33,10 @@ with tempfile.TemporaryDirectory() as folder:
             for _ in range(seconds // 2):
                 file.write(sum(np.sin(rank * phase) / (4 * rank) for rank in range(1, 9)))
 
-    environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
-    for command in COMMANDS:
-        if sys.argv[1:] and not any(word in command for word in sys.argv[1:]):
-            continue
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-m", "spiketime", *command.split()],
-            cwd=folder,
-            env=environment,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"spiketime {command} failed")
-        elapsed_s = time.perf_counter() - start
-        print(f"{command:28} {elapsed_s:6.1f} s {usage.ru_maxrss / 1e3:6.0f} MB", flush=True)
+    environment, rows = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}, []
+    for command, remark in COMMANDS:
+        words = [sys.executable, "-m", "spiketime", *command.split()]
+        seconds, megabytes, _ = spawned(words, cwd=folder, env=environment)
+        rows.append([f"`spiketime {command}` {remark}", f"{seconds:.1f} s", f"{megabytes:.0f} MB"])
+        print(*rows[-1], flush=True)
+publish("commands", ["Command", "Time", "Memory"], rows)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import spiketime as st
-from spiketime import _threads
+from spiketime import _memory, _threads
 from spiketime.ear.firing import exponentials
 from spiketime.network import event
 
@@ -67,3 +67,12 @@ def test_any_number_of_threads_gives_the_same(monkeypatch):
     monkeypatch.setattr(_threads, "_WORTH_A_THREAD_NS", 1)
     assert everything(1) == everything(2) == everything(7)
     assert len(_threads.in_parts(lambda *part: part, 60, 1e9)) == 7
+
+
+def test_memory_is_recycled_only_when_no_view_of_it_is_left():
+    first = _memory.empty(1000, 1000)
+    address, view = first.ctypes.data, first.T[5:7]
+    del first
+    assert not np.shares_memory(view, _memory.empty(1000, 1000))
+    del view
+    assert _memory.empty(900, 1000).ctypes.data == address

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from spiketime import _memory
 from spiketime._checks import Floats
 from spiketime._simd import LANES
 from spiketime._threads import in_parts
@@ -43,6 +44,6 @@ class GammatoneBank:
     def process(self, samples: Floats) -> Floats:
         """Filter the next samples; the result has shape (samples, channels)."""
         samples, groups = np.array(samples, dtype=np.float64), len(self.arrays[0])
-        output = np.empty((len(samples), LANES * groups))
+        output = _memory.empty(len(samples), LANES * groups)
         in_parts(partial(kernels.motion, samples, *self.arrays, output), groups, output.size / 2)
         return np.ascontiguousarray(output[:, : self._coefficients.shape[1]])

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from spiketime import _memory
 from spiketime._checks import Floats, choice, number, settle
 from spiketime._threads import in_parts
 from spiketime.ear import kernels
@@ -104,7 +105,7 @@ class HairCells:
 
     def process(self, samples: Floats, bank: tuple[Floats, Floats]) -> Floats:
         """Take samples through a bank's `arrays` and the cells; return (channels, samples)."""
-        output = np.empty((self._n_channels, len(samples)))
+        output = _memory.empty(self._n_channels, len(samples))
         cells = self._coefficients, self._substeps, self._state
         work = partial(kernels.drive, np.array(samples, dtype=np.float64), bank, cells, output)
         in_parts(work, len(self._state), output.size)

@@ -15,6 +15,7 @@ from spiketime._simd import LANES, at_least, flushed, load, store, transpose
 # A decaying state is set to zero here, long before it turns subnormal and slows the processor.
 NEGLIGIBLE = 1e-100
 _BLOCK = 64  # samples between two such checks
+_BEHIND = 4
 
 _compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
 _inlined = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=True)
@@ -62,20 +63,25 @@ def _filter_step(sample: float, coefficients: Any, stages: Any) -> Any:
 
 
 @_inlined
-def _cell_step(motion: Any, cell: tuple[float, ...], substeps: int, pools: Any) -> Any:
-    """Advance the hair cell by one sample; return its pools, and its firing rate."""
-    offset, half, release, replenish, reprocess, reuptake, old_left, new_left, firing = cell
-    free, cleft, held = pools
+def _permeability(motion: Any, cell: tuple[float, ...]) -> Any:
+    offset, half, release = cell[0], cell[1], cell[2]
     opening = at_least(motion + offset, 0.0)
-    permeability = opening * release / (opening + half)
-    total = cleft * 0.0
-    for _ in range(substeps):
+    return opening * release / (opening + half)
+
+
+@_inlined
+def _cell_step(permeability: Any, cell: tuple[float, ...], substeps: int, pools: Any) -> Any:
+    """Advance the hair cell by one sample; return its pools, and its firing rate."""
+    _, _, _, replenish, reprocess, reuptake, old_left, new_left, firing = cell
+    free, cleft, held = pools
+    total = cleft
+    for substep in range(substeps):
         released, returned = free * permeability, held * reprocess
         left = cleft * old_left + released * new_left
         held = held - returned + (cleft + released - left) * reuptake
         free = free * (1 - replenish) + replenish + returned - released
         cleft = left
-        total = total + left
+        total = total + left if substep else left
     return (free, cleft, held), total * firing
 
 
@@ -111,13 +117,18 @@ def drive(
         channel, lanes = group * LANES, min(LANES, n_channels - group * LANES)
         for start in range(0, n_samples, _BLOCK):
             stages, count = _load_filters(state), min(_BLOCK, n_samples - start)
-            for n in range(count):
-                stages = _filter_step(samples[np.uint64(start + n)], poles, stages)
-                if substeps == 1:  # spelt out, so that the usual case has no inner loop
-                    pools, rate = _cell_step(stages[3][0], cell, 1, pools)
-                else:
-                    pools, rate = _cell_step(stages[3][0], cell, substeps, pools)
-                store(block, n * LANES, rate)
+            # The pools run some samples behind the filters, so neither waits for the other.
+            for n in range(count + _BEHIND):
+                if n < count:
+                    stages = _filter_step(samples[np.uint64(start + n)], poles, stages)
+                    store(block, n * LANES, _permeability(stages[3][0], cell))
+                if n >= _BEHIND:
+                    at = (n - _BEHIND) * LANES
+                    if substeps == 1:  # spelt out, so that the usual case has no inner loop
+                        pools, rate = _cell_step(load(block, at), cell, 1, pools)
+                    else:
+                        pools, rate = _cell_step(load(block, at), cell, substeps, pools)
+                    store(block, at, rate)
             _keep_filters(state, stages)
 
             whole = count - count % LANES

@@ -135,7 +135,7 @@ class Sacf(LagModel):
         heard_hz = self._rates_hz(itertools.chain([np.zeros(settling + history)], pieces), seed)
         past_hz = next(heard_hz)[settling:]
         for piece_hz in heard_hz:
-            rates_hz = np.concatenate([past_hz, piece_hz])
+            rates_hz = np.concatenate([past_hz, piece_hz], dtype=np.float32)
             past_hz = rates_hz[-history:]
             rows = _summary(rates_hz, weights, last)
             yield np.column_stack([rows[:, first - 1 :], rows[:, 0]])
@@ -150,15 +150,16 @@ class Sacf(LagModel):
         return BIN_S + 3 * self.time_constant_s + 1 / low_hz
 
 
-def _summary(rates_hz: Floats, weights: Floats, n_lags: int) -> Floats:
+def _summary(rates_hz: np.ndarray, weights: np.ndarray, n_lags: int) -> Floats:
     """Return each bin's weighted products at lags 1 to `n_lags`, summed over channels.
 
     A sum over channels is a matrix product, of a bin's samples with those before them. The lags are
     its diagonals. The first `n_lags` samples, and all but one bin of `weights`, are history.
+    Single precision halves the time; no error builds up, since each bin is summed afresh.
     """
     (reach, hop), n_bins = weights.shape, (len(rates_hz) - n_lags) // weights.shape[1]
-    products = np.empty((hop, hop + n_lags))
-    diagonals = as_strided(products, (hop, n_lags), (8 * (hop + n_lags + 1), 8))
+    products, weights = np.empty((hop, hop + n_lags), np.float32), weights.astype(np.float32)
+    diagonals = as_strided(products, (hop, n_lags), (4 * (hop + n_lags + 1), 4))
     shares = np.empty((n_bins, reach, n_lags))
     for index, share in enumerate(shares):
         recent_hz = rates_hz[index * hop : (index + 1) * hop + n_lags]

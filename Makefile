@@ -24,6 +24,8 @@ wheel-check: $(READY)
 
 figures: $(READY)
 	$(BIN)/spiketime reproduce --out figures --gallery $$($(BIN)/spiketime reproduce --list)
+	$(BIN)/spiketime listeners
+	mkdir -p figures/listeners && cp results/listeners/*.png figures/listeners
 
 # The peers go in a folder of their own, without the heavy dependencies that we do not call.
 bench: $(READY)

@@ -66,7 +66,7 @@ def draw(data: xr.Dataset) -> Figure:
     both, half = figure.subplots(1, 2, sharey=True)
     panel(both, data["shift_pct"], data["mistuning_pct"], data["listener_pct"])
     panel(half, data["pull_pct"], data["size_pct"], data["listener_pull_pct"])
-    both.set(title="As matched", ylim=(-1, 1))
+    both.set(title="As matched", ylim=(-0.8, 1.3))
     half.set_title("Half the difference between up and down")
     letter([both, half])
     return finish(

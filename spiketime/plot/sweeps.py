@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from spiketime.plot.look import COLOURS, MARKERS, new_figure, style
 
 _MOST_PANELS = 9
+_MOST_JOINED = 2000  # a line through more points is a smear, and costs much memory
 _UNITS = {"hz": "Hz", "s": "s", "db": "dB SPL", "pct": "%"}
 
 
@@ -83,6 +84,8 @@ def _panel(
             "marker": marker if len(x) <= 40 else "",
             "ls": "-" if _numeric(data[across]) else "",
         }
+        if len(x) > _MOST_JOINED:
+            looks = {"marker": ".", "markersize": 0.5, "ls": "", "rasterized": True}
         errors = lines["error"].values[index]
         errors = errors if np.isfinite(errors).any() else None
         ax.errorbar(x, lines["value"].values[index], errors, label=name, elinewidth=0.6, **looks)

@@ -1,0 +1,77 @@
+"""The manual's and the docstrings' examples run, and its links lead somewhere."""
+
+import doctest
+import importlib
+import re
+import shlex
+from pathlib import Path
+
+import brian2
+import matplotlib as mpl
+import pytest
+
+import spiketime as st
+from spiketime.cli import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [x for x in PAGES if "```sh" in text_of(x) or "```py" in text_of(x)],
+    ids=lambda x: x.stem,
+)
+def test_a_pages_examples_run(page, cli, monkeypatch):
+    mpl.use("agg")
+    monkeypatch.setitem(brian2.prefs, "codegen.target", "auto")  # so that a page's choice is undone
+    st.write_sound(st.voice([110, 160], duration_s=0.4), "voice.wav")
+    names = {}
+    for language, file, code in BLOCK.findall(text_of(page)):
+        if file:
+            Path(file).write_text(code, encoding="utf-8")
+        if language == "python":
+            compiled = compile(code, page.name, "exec")
+            if not file:
+                exec(compiled, names)
+        elif language == "sh":
+            for program, *words in map(shlex.split, code.splitlines()):
+                assert program == "spiketime"
+                cli(*words)
+        else:
+            assert file or language == "text"
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "figures" / "README.md"], ids=lambda x: x.stem)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(path), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_api_page_lists_every_public_name_and_command():
+    listed = set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "api.md")))
+    commands = [command.callback.__name__ for command in app.registered_commands]
+    assert {*st.__all__, *st.plot.__all__, *commands} <= listed
+
+
+@pytest.mark.parametrize(
+    "module",
+    [
+        ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        for path in sorted((ROOT / "spiketime").rglob("*.py"))
+        if ">>>" in text_of(path)
+    ],
+)
+def test_a_modules_examples_give_what_they_show(module):
+    outcome = doctest.testmod(importlib.import_module(module))
+    assert outcome.attempted
+    assert not outcome.failed

@@ -88,6 +88,8 @@ def _save_small(figure: Figure, path: Path) -> Path:
     with atomic(path) as scratch:
         with Image.open(plot.save(figure, scratch, dpi=130)) as image:
             small = image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+        # Quantising leaves the background slightly grey.
+        small.putpalette([255 if value > 250 else value for value in small.getpalette() or []])
         small.save(scratch, optimize=True)
     return path
 

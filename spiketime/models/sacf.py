@@ -133,7 +133,7 @@ class Sacf(LagModel):
         history = weights.size - hop + last
         settling = math.ceil(20 * self.dead_time_s * RATE_HZ) + 1  # all fibres start ready
         heard_hz = self._rates_hz(itertools.chain([np.zeros(settling + history)], pieces), seed)
-        past_hz = next(heard_hz)[settling:]
+        past_hz: np.ndarray = next(heard_hz)[settling:]
         for piece_hz in heard_hz:
             rates_hz = np.concatenate([past_hz, piece_hz], dtype=np.float32)
             past_hz = rates_hz[-history:]

@@ -3,11 +3,14 @@
 import codecs
 import os
 import secrets
+import tomllib
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
-from spiketime.errors import InputError
+from spiketime.errors import InputError, SpiketimeWarning
 
 PathLike = str | os.PathLike[str]
 MAX_TEXT_BYTES = 1_000_000
@@ -37,8 +40,22 @@ def read_text(path: PathLike, limit: int = MAX_TEXT_BYTES) -> str:
     for encoding in ["utf-16"] if is_utf16 else ["utf-8-sig", "cp1252"]:
         with suppress(UnicodeDecodeError):
             if "\0" not in (text := data.decode(encoding)):
+                if encoding == "cp1252":
+                    message = f"{path} is not UTF-8, and is read as Windows-1252."
+                    warnings.warn(message, SpiketimeWarning, stacklevel=3)
                 return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Parse TOML that may have been through a word processor."""
+    try:
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"not valid TOML: {error}. Mind that names and durations go in straight quotes, as in "
+            'window = "50 us", and that bare numbers take a decimal point.'
+        ) from None
 
 
 def printable(path: PathLike) -> str:

@@ -9,10 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from spiketime._files import PathLike, atomic
-from spiketime._units import NUMBER, plain
+from spiketime._units import NUMBER, plain, with_points
 from spiketime.errors import InputError
 
 _NUMBER = re.compile(rf"[-+]?{NUMBER}")
+_COMMENT = re.compile(
+    r"#(?!#+$|N/?[AV]|[A-Z/0]+[!?])"
+)  # and not a spreadsheet's error, such as #N/A
+_DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(?=\d)")
 _HEADER_WITHIN = 200  # lines
 
 
@@ -37,9 +41,9 @@ def records(
 
 def number_in(cell: str, column: str, place: str) -> float:
     """Read a number, with a decimal point or a decimal comma."""
-    text = cell.replace(",", ".").removesuffix("%").strip()
+    text = with_points(cell).removesuffix("%").strip()
     if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
-        raise InputError(f"{place}: {column} is {cell!r}. Write a number, or remove the row.")
+        raise InputError(f"{place}: {column} is {cell!r}. Write a plain number, or remove the row.")
     return value
 
 
@@ -72,7 +76,10 @@ def _rows(text: str, path: PathLike, delimiter: str) -> Iterator[tuple[int, list
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            yield reader.line_num, [plain(cell) for cell in cells]
+            cells = [plain(cell) for cell in cells]
+            if delimiter != ",":  # then a comma can only be a decimal one
+                cells = [_DECIMAL_COMMA.sub(r"\1.", cell) for cell in cells]
+            yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{path} is not a CSV file: {error}. Save it as one.") from None
 
@@ -82,7 +89,7 @@ def _records(
 ) -> Iterator[tuple[str, dict[str, str]]]:
     named = max(index for index, name in enumerate(header) if name) + 1
     for line, cells in rows:
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or _COMMENT.match(cells[0]):
             continue
         if any(cells[named:]):
             raise InputError(

@@ -10,8 +10,13 @@ import numpy as np
 
 from spiketime._checks import Floats
 from spiketime.ear.erb import erb_hz
-from spiketime.models.artstream.model import HIGH_HZ, LOW_HZ, PRE_EMPHASIS, RATE_HZ
-from spiketime.models.artstream.model import WORKING_LEVEL_DB as LEVEL_DB
+from spiketime.models.artstream.model import (
+    HIGH_HZ,
+    LOW_HZ,
+    PRE_EMPHASIS,
+    RATE_HZ,
+    WORKING_LEVEL_DB as LEVEL_DB,
+)
 from spiketime.sound.sound import Sound, rms_pa
 
 Span = tuple[int, int]  # in ms

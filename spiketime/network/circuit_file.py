@@ -2,15 +2,14 @@
 
 import graphlib
 import re
-import tomllib
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
 from spiketime._checks import suggestion
-from spiketime._files import PathLike, read_text
+from spiketime._files import PathLike, parse_toml, read_text
 from spiketime._units import Quantity, parse_quantity
-from spiketime.errors import CircuitError
+from spiketime.errors import CircuitError, InputError
 from spiketime.network import neuron_file
 from spiketime.network.circuit import (
     NERVE,
@@ -70,13 +69,8 @@ def parse_circuit(text: str, *, name: str = "circuit") -> Circuit:
 
 def _parse(text: str, name: str, origin: str) -> Circuit:
     try:
-        return _circuit(tomllib.loads(text), text, name)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise CircuitError(
-            f"{origin}: not valid TOML: {error}. Mind that names and durations go in straight "
-            'quotes, as in window = "50 us".'
-        ) from None
-    except CircuitError as error:
+        return _circuit(parse_toml(text), text, name)
+    except InputError as error:
         raise CircuitError(f"{origin}: {error}") from None
 
 

@@ -15,8 +15,7 @@ import numpy as np
 from spiketime._checks import Ints, fits_in_memory
 from spiketime._threads import in_parts
 from spiketime.errors import CircuitError
-from spiketime.network import event_array
-from spiketime.network import event_kernels as kernels
+from spiketime.network import event_array, event_kernels as kernels
 from spiketime.network.circuit import OUT
 from spiketime.network.event_kernels import Wiring, Words
 from spiketime.network.plan import AxonNode, Plan

@@ -2,8 +2,7 @@ import contextlib
 import pickle
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as some
+from hypothesis import given, settings, strategies as some
 
 import spiketime as st
 from spiketime.network.expression import parse_linear
@@ -102,11 +101,13 @@ def test_an_unknown_name_gets_a_suggestion():
     [
         str.upper,
         str.lower,
+        lambda text: text.replace(" = ", "\N{NO-BREAK SPACE}= "),
         lambda text: text.replace("50 us", "0,05 ms"),
         lambda text: text.replace("50 us", "50µS"),
         lambda text: text.replace("nerve", "Nerve").replace("veto", "Veto").replace("tau", "Tau"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 def test_letter_case_and_decimal_commas_change_nothing(tmp_path, change):
     (tmp_path / "a.toml").write_bytes(change(GOOD).encode("cp1252"))
     spikes = st.fire(st.Cochlea(1000).drive(st.tone(1000)), seed=1)

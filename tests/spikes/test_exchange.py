@@ -51,6 +51,7 @@ def test_brian2_round_trips_through_a_running_network(monkeypatch):
         ('"time_ms","unit"\n"1,5",2\n3,10\n', "utf-8"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 def test_a_spreadsheets_csv(tmp_path, text, encoding):
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
     spikes = st.read_spikes(tmp_path / "a.csv", duration_s=0.01)
@@ -66,6 +67,8 @@ def test_a_spreadsheets_csv(tmp_path, text, encoding):
         ("time_s,cell\n-1,1\n", "line 2: time_s is negative"),
         ("time_s,cell\nsoon,1\n", "line 2: time_s is 'soon'"),
         ("time_s,cell\n1,\n", "no cell"),
+        ("time_s,cell\n1,1\n#N/A,1\n", "line 3: time_s is '#N/A'"),
+        ('time_ms,cell\n"1,234",1\n', "line 2: time_ms is '1,234'"),
         ("time_s,cell\n", "no spikes"),
     ],
 )

@@ -3,8 +3,7 @@
 import hashlib
 import itertools
 import json
-import math
-import tomllib
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from spiketime._checks import choice, number, suggestion, whole
-from spiketime._files import PathLike, read_text
+from spiketime._files import PathLike, parse_toml, read_text
 from spiketime._settings import dotted
-from spiketime._units import parse_quantity
+from spiketime._units import NUMBER, with_points
 from spiketime.errors import InputError
+from spiketime.lab.sweep import axes
 from spiketime.lab.sweep.measures import MEASURES, SECTIONS, Point
 from spiketime.models.pitch import MODELS
 from spiketime.network.circuit import Circuit
@@ -25,8 +25,6 @@ from spiketime.sound.files import read_sound
 from spiketime.sound.sound import Sound
 
 FORMAT = 1
-MAX_POINTS, MAX_AXES = 5_000_000, 16
-_BYTES_A_POINT = 200
 _TOP = ("format", "description", "measure", "seed", "repeats", "grid", *SECTIONS)
 _VARIANTS = ("stimulus.kind", "model.name", "circuit.name")  # these decide which settings exist
 _UNITS = {"s": "s", "hz": "Hz"}
@@ -55,12 +53,12 @@ class Sweep:
                 raise InputError(f"{name} is no table. Write [{name}], and its keys below.")
 
         given = dotted({name: top[name] for name in SECTIONS if name in top})
-        swept = dotted(top.get("grid", {}), leaf=_is_range)
+        swept = dotted(top.get("grid", {}), leaf=axes.is_range)
         if (repeats := top.get("repeats", 1)) != 1:
             swept["repeat"] = {"from": 0, "to": whole("repeats", repeats) - 1, "step": 1}
-        _check_size(swept)
+        axes.check_size(swept)
         self.fixed = {**MEASURES[self.measure].defaults, **_lowered(given)}
-        self.axes = {name: _values(name, x) for name, x in _lowered(swept).items()}
+        self.axes = {name: axes.values_of(name, x) for name, x in _lowered(swept).items()}
         if twice := _lowered(given).keys() & self.axes.keys():
             raise InputError(f"{twice.pop()} is both set and in the grid. Keep one.")
         self.files: dict[str, Circuit | Sound] = dict(files or {})
@@ -159,18 +157,14 @@ def read_sweep(sweep: PathLike | Mapping[str, Any]) -> Sweep:
         return Sweep(sweep, Path())
     text = read_text(sweep)
     try:
-        return Sweep(tomllib.loads(text), Path(sweep).parent)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{sweep}: not valid TOML: {error}. Mind straight quotes, and decimal points."
-        ) from None
+        return Sweep(parse_toml(text), Path(sweep).parent)
     except InputError as error:
         raise type(error)(f"{sweep}: {error}") from None
 
 
 def _json_like(items: Mapping[str, Any]) -> dict[str, Any]:
     def listed(value: Any) -> Any:
-        if isinstance(value, range) and len(value) <= MAX_POINTS:
+        if isinstance(value, range) and len(value) <= axes.MAX_POINTS:
             return list(value)
         if isinstance(value, np.ndarray | np.generic) and not hasattr(value, "dim"):
             return value.tolist()
@@ -194,63 +188,6 @@ def _lowered(settings: Mapping[str, Any]) -> dict[str, Any]:
     return lowered
 
 
-def _is_range(table: Mapping[str, Any]) -> bool:
-    return bool({key.lower() for key in table} & {"from", "to"})
-
-
-def _range(name: str, table: Mapping[str, Any]) -> tuple[float, float, int, bool, str]:
-    """Return the ends, the count, whether the steps are ratios, and any unit as it was written."""
-    table = {
-        choice(f"key of grid.{name}", k.lower(), ("from", "to", "count", "step", "log")): x
-        for k, x in table.items()
-    }
-    if not ({"from", "to"} <= table.keys() and ("count" in table) != ("step" in table)):
-        raise InputError(f"grid.{name} needs from, to, and either count or step.")
-    ends = [table[key] for key in ("from", "to", "step") if key in table]
-    units = {parse_quantity(x).unit if isinstance(x, str) else "" for x in ends if x != 0}
-    if len(units) > 1:
-        raise InputError(f"grid.{name} mixes units. Give from, to and step the same kind.")
-    start, stop, *step = (
-        parse_quantity(x).value if isinstance(x, str) else number(name, x) for x in ends
-    )
-    log = bool(table.get("log"))
-    if (log and (step or start * stop <= 0)) or (
-        step and not 0 < abs(step[0]) <= (stop - start) * np.sign(step[0])
-    ):
-        raise InputError(
-            f"grid.{name} cannot get from {start:g} to {stop:g} so. Check step and log."
-        )
-    if step:
-        count = math.floor(min((stop - start) / step[0], 1e18) + 1e-9) + 1
-        stop = start + (count - 1) * step[0]
-    return start, stop, count if step else whole("count", table["count"]), log, "".join(units)
-
-
-def _check_size(swept: Mapping[str, Any]) -> None:
-    for name, values in swept.items():
-        if not isinstance(values, list | dict) or not values:
-            raise InputError(
-                f"grid.{name} is no list. Write [1, 2], or {{from = 1, to = 2, count = 5}}."
-            )
-    points = math.prod(_range(k, x)[2] if isinstance(x, dict) else len(x) for k, x in swept.items())
-    if points > MAX_POINTS or len(swept) > MAX_AXES:
-        raise InputError(
-            f"The grid has {points:,} points on {len(swept)} axes, which would need about "
-            f"{points * _BYTES_A_POINT / 1e9:.3g} GB of memory. The limits are {MAX_POINTS:,} and "
-            f"{MAX_AXES}. Split it."
-        )
-
-
-def _values(name: str, values: Any) -> list[Any]:
-    if isinstance(values, list):
-        return values
-    start, stop, count, log, unit = _range(name, values)
-    spaced = (np.geomspace if log else np.linspace)(start, stop, count)
-    if not log:  # a value that should be 0 misses it by a rounding error
-        spaced[abs(spaced) < 1e-12 * abs(stop - start)] = 0
-    return [f"{x!r} {unit}" if unit else x for x in spaced.tolist()]
-
-
 def _plain(name: str, value: Any, units: Mapping[str, str]) -> Any:
     """Return one spelling of a value: 200, 200.0 and "0.2 kHz" must give one seed."""
     if name in units:
@@ -260,7 +197,11 @@ def _plain(name: str, value: Any, units: Mapping[str, str]) -> Any:
     elif isinstance(value, str) and (unit := _UNITS.get(name.rpartition("_")[2])):
         value = float(si_value(name, value, unit))
     elif isinstance(value, str):
-        return value if name in ("circuit.name", "stimulus.path") else value.lower()
+        if name in ("circuit.name", "stimulus.path"):
+            return value
+        if not re.fullmatch(rf"[-+]?{NUMBER}", text := with_points(value).lower()):
+            return {"true": True, "false": False}.get(text, text)
+        value = float(text)
     elif isinstance(value, dict):
         raise InputError(f"{name} holds a table. Give numbers, text or lists.")
     if isinstance(value, float):
@@ -273,4 +214,4 @@ def _digest(each: Circuit | Sound) -> str:
     if isinstance(each, Sound):
         return hashlib.sha256(each.pascals.tobytes() + str(each.rate_hz).encode()).hexdigest()
     # Comments, layout and the file's name change nothing.
-    return json.dumps(tomllib.loads(each.text) | {"description": ""}, sort_keys=True)
+    return json.dumps(parse_toml(each.text) | {"description": ""}, sort_keys=True)

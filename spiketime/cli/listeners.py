@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed
+from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed, Settings
 from spiketime.errors import InputError
 
 _COLUMNS = ("model", "study", "r", "rms", "unit")
@@ -27,6 +27,7 @@ def listeners(
     circuit: Annotated[
         list[str] | None, Option(help="Add a circuit, in the spiking model. May be repeated.")
     ] = None,
+    settings: Settings = None,
     function: Annotated[
         list[str] | None,
         Option(metavar="FILE.py:NAME", help="Add a function from a Sound to Hz. The file is run."),
@@ -45,8 +46,9 @@ def listeners(
 
     kinds, folder = common.formats_in(formats), common.writable(out / "listeners")
     with contextlib.redirect_stdout(sys.stderr):  # a user's function may print
-        models: list[Any] = common.model_names(model or "all")
-        models += [*map(st.load_circuit, circuit or ()), *map(_function, function or ())]
+        models = _models(
+            model or "all", circuit or [], common.settings_in(settings), function or []
+        )
         studies = [name.strip() for name in study.split(",")] if study else STUDIES
         with common.progress_bar("Listening") as progress:
             found = st.listeners(models, studies=studies, quick=quick, seed=seed, progress=progress)
@@ -64,6 +66,23 @@ def listeners(
         common.print_table("The fibres' phase locking against Palmer & Russell (1986):", fibres)
     content = {"scores": rows, "networks": networks, "phase_locking": fibres, "quick": quick}
     common.report(as_json, content, files)
+
+
+def _models(
+    names: str, circuits: list[str], parameters: dict[str, str], functions: list[str]
+) -> dict[str, Any]:
+    from spiketime import Spiking
+
+    if parameters and not circuits:
+        raise InputError("--set is for a circuit of yours. Add --circuit.")
+    models: dict[str, Any] = {name: name for name in common.model_names(names)}
+    for text in circuits:
+        model = Spiking(text, parameters=parameters)
+        models[f"{text} (yours)" if model.name in models else model.name] = model
+    for text in functions:
+        name = text.rpartition(":")[2]
+        models[text if name in models else name] = _function(text)
+    return models
 
 
 def _function(text: str) -> Any:

@@ -1,9 +1,9 @@
 """Dead time acting on firing probabilities (Meddis & Hewitt 1991, Eqs. 3-4)."""
 
-import numba
 import numpy as np
 
 from spiketime._checks import Floats
+from spiketime._kernel import kernel
 
 
 class DeadTime:
@@ -31,7 +31,7 @@ class DeadTime:
         return fires[self.lag + 1 :]
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _thin(fires: Floats, ready: Floats, lag: int, share: float, scale: float) -> None:
     for n in range(lag + 1, len(fires)):
         now, last, sooner, later = fires[n], fires[n - 1], fires[n - lag], fires[n - lag - 1]

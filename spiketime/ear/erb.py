@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, choice, number, numbers, whole
+from spiketime._checks import Floats, choice, fits_in_memory, number, numbers, whole
 
 FORMULAS = ("glasberg1990", "moore1983")
+_BYTES_A_CHANNEL = 1e5  # for its filter, and a short piece of sound
 
 
 def erb_hz(frequency_hz: ArrayLike, *, formula: str = "glasberg1990") -> Floats:
@@ -36,8 +37,9 @@ def erb_space(
     """
     low_hz = number("low_hz", low_hz, "Hz", above=0)
     ends_hz = np.array([low_hz, number("high_hz", high_hz, "Hz", at_least=low_hz)])
+    fits_in_memory(f"{whole('count', count):,} channels", _BYTES_A_CHANNEL * count, "Use fewer.")
     low, high = erb_place(ends_hz, formula=formula)
-    ratio = np.exp(np.linspace(low, high, whole("count", count)))
+    ratio = np.exp(np.linspace(low, high, int(count)))
     if formula == "moore1983":
         spaced_hz = (14675 * ratio - 312) / (1 - ratio)
     else:

@@ -72,12 +72,6 @@ class Nerve:
         self._ready_at = np.zeros(n_cells)  # in samples from the start of the next piece
         self._owed = np.full(n_cells, np.nan)  # integrated drive until the next spike, once drawn
 
-    def check_room(self, spikes_from_one_fibre_a_channel: float) -> float:
-        """Return how many spikes all the fibres then fire, or refuse if they would not fit."""
-        total = self._fibres * spikes_from_one_fibre_a_channel
-        fits_in_memory(f"{total:.3g} spikes", 64 * total, "Use fewer fibres, or a shorter sound.")
-        return total
-
     def fire(self, drive_hz: Floats, cf_hz: Floats | None = None) -> Spikes:
         """Return the spikes of the next piece, shape (channels, samples), timed from its start."""
         n_channels, n_samples = drive_hz.shape
@@ -87,7 +81,8 @@ class Nerve:
             drive_hz.sum(axis=1) / self._rate_hz,
         )
         most = np.minimum(means, n_samples / dead_samples + 1) if dead_samples else means
-        bound = self.check_room(most.sum())
+        bound = self._fibres * most.sum()
+        fits_in_memory(f"{bound:.3g} spikes", 64 * bound, "Use fewer fibres, or a shorter sound.")
 
         def fire_some(first: int, stop: int) -> tuple[Floats, Ints]:
             # Dead time only removes spikes, so overflow takes a Poisson count ten sigma high.

@@ -8,16 +8,16 @@ works on many chains at once.
 
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from spiketime._checks import Floats, Ints
+from spiketime._kernel import kernel
 
 Words = NDArray[np.uint64]
 _TOGETHER = 128  # fibres
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_compiled = kernel(error_model="numpy", fastmath={"contract"})
 
 
 @_compiled

@@ -6,10 +6,10 @@ file because numba's cache does not notice a change to a function in another.
 
 from typing import Any
 
-import numba
 import numpy as np
 
 from spiketime._checks import Floats
+from spiketime._kernel import kernel
 from spiketime._simd import LANES, at_least, flushed, load, store, transpose
 
 # A decaying state is set to zero here, long before it turns subnormal and slows the processor.
@@ -17,8 +17,8 @@ NEGLIGIBLE = 1e-100
 _BLOCK = 64  # samples between two such checks
 _BEHIND = 4
 
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
-_inlined = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=True)
+_compiled = kernel(error_model="numpy")
+_inlined = kernel(error_model="numpy", forceinline=True)
 
 
 def grouped(parts: Any) -> Floats:

@@ -4,10 +4,10 @@ Their footnote 1 prints a second-order filter for 20 kHz. A pole and a zero of i
 leaves a first-order Butterworth high-pass at 800 Hz. That one is designed here for any rate.
 """
 
-import numba
 import numpy as np
 
 from spiketime._checks import Floats
+from spiketime._kernel import kernel
 from spiketime.ear.kernels import NEGLIGIBLE
 from spiketime.sound.sound import below_nyquist
 
@@ -30,7 +30,7 @@ class EarFilter:
         return output
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _high_pass(samples: Floats, gain: float, pole: float, state: float) -> float:
     for n in range(len(samples)):
         scaled = gain * samples[n]

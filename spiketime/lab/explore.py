@@ -85,6 +85,7 @@ def explore(
     if "tau_stride" not in settings and 2 * model.step_s * model.nominal_hz < 0.025:
         model = model_of(settings | {"tau_stride": 2})
     trials, seed = whole("trials", trials, at_least=4), whole("seed", seed, at_least=0)
+    model._check_room(len(_MISTUNINGS) * trials)  # now, and not in the last round
     loaded = topologies() if circuits is None else [load_circuit(each) for each in circuits]
     if not loaded:
         raise InputError("There are no circuits to explore. Give one whose delays include tau.")

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from spiketime import plot
-from spiketime._checks import number, whole
+from spiketime._checks import fits_in_memory, number, whole
 from spiketime.ear.cochlea import Cochlea, default_cf_hz
 from spiketime.ear.fibres import DEAD_TIME_S, Nerve
 from spiketime.network.circuit import Circuit
@@ -72,6 +72,10 @@ def survey(
 ) -> Survey:
     """Run the sound through the whole nerve, and the channel at `cf_hz` through the circuit."""
     seed, cf_hz = whole("seed", seed, at_least=0), number("cf_hz", cf_hz, "Hz", above=0)
+    # A hair cell saturates at 100 spikes/s.
+    n_fibres = whole("fibres", fibres) * whole("channels", n_channels)
+    needed = 64 * n_fibres * (1 + 100 * sound.duration_s)
+    fits_in_memory(f"{n_fibres:,} fibres", needed, "Use fewer fibres or channels, or less time.")
     channel = _hear(sound, np.array([cf_hz]), fibres, [seed, 0])
     result = run(circuit, channel, engine=engine, record=True, seed=seed, **parameters)
     nerve = _hear(sound, default_cf_hz(sound.rate_hz, n_channels), fibres, [seed, 1])
@@ -81,6 +85,5 @@ def survey(
 def _hear(sound: Sound, cf_hz: np.ndarray, fibres: int, seed: list[int]) -> Spikes:
     stream = Cochlea(cf_hz).stream(sound.rate_hz)
     nerve = Nerve(len(cf_hz), fibres, DEAD_TIME_S, sound.rate_hz, seed)
-    nerve.check_room(len(cf_hz) * 100.0 * sound.duration_s)  # a hair cell saturates at 100/s
     pieces = np.array_split(sound.pascals, len(sound) // _PIECE_SAMPLES + 1)
     return in_succession(nerve.fire(stream.drive_hz(piece), cf_hz) for piece in pieces)

@@ -174,8 +174,7 @@ class MistunedPartial:
         A trial's spikes depend on its seed, mistuning and number alone, not on what else is run.
         """
         trains = []
-        total = len(mistunings_pct) * trials * self.fibres * self.mean_drive_hz * self.duration_s
-        fits_in_memory(f"{total:.3g} spikes", 64 * total, "Use fewer trials or fibres.")
+        self._check_room(len(mistunings_pct) * trials)
         for mistuning_pct in mistunings_pct:
             sound, key = (
                 self.sound(mistuning_pct, alone=alone),
@@ -192,6 +191,10 @@ class MistunedPartial:
                 spikes = fire_zilany(sound, [cf_hz] * trials, fibres=self.fibres, seed=int(own))
             trains.append(spikes.between(self.discard_s))
         return stack(trains)
+
+    def _check_room(self, trials: int) -> None:
+        total = trials * self.fibres * self.mean_drive_hz * self.duration_s
+        fits_in_memory(f"{total:.3g} spikes", 64 * total, "Use fewer trials or fibres.")
 
     def taus_s(self, mistunings_pct: Sequence[float] | Floats) -> Floats:
         """Return delays that cover the sweeps of all the mistunings."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
-import numba
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from spiketime._checks import Floats, Ints, number, row, settle, whole
+from spiketime._kernel import kernel
 from spiketime._peaks import peaks
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.gammatone import GammatoneBank
@@ -222,7 +222,7 @@ def pitch_grid(low_hz: float, high_hz: float) -> Floats:
     return np.geomspace(low_hz, high_hz, max(3, round(np.log(high_hz / low_hz) / 1e-3) + 1))
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _track_energy(motion: Floats, decay: float, energy: Floats, recent: Floats, done: int) -> None:
     for n in range(len(motion)):
         now, slot = motion[n], recent[(done + n) % len(recent)]
@@ -231,7 +231,7 @@ def _track_energy(motion: Floats, decay: float, energy: Floats, recent: Floats, 
             energy[c] = slot[c] = value if value > NEGLIGIBLE else 0.0
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _sum_harmonics(
     cubics: Floats, channel: Ints, above_hz: Floats, weight: Floats, pitch: Ints, strength: Floats
 ) -> None:

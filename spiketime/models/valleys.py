@@ -2,15 +2,15 @@
 
 import math
 
-import numba
 import numpy as np
 
 from spiketime._checks import Floats
+from spiketime._kernel import kernel
 
 _LEAST_WIDTH = 1.2  # steps
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def own_valleys(depths: Floats, start: float, widths: Floats) -> Floats:
     """Smooth each row of `depths` by a Gaussian of its own width, and climb from column `start`.
 
@@ -44,7 +44,7 @@ def own_valleys(depths: Floats, start: float, widths: Floats) -> Floats:
     return found
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel()
 def _at(row: Floats, taps: Floats, index: int) -> float:
     total = 0.0
     for k in range(len(taps)):

@@ -5,16 +5,16 @@ which the two differ depend on the delay, and each of those adds its source's re
 the counts at once, 64 delays an instruction.
 """
 
-import numba
 import numpy as np
 
 from spiketime._checks import Ints
+from spiketime._kernel import kernel
 from spiketime._simd import BYTES, load, store
 from spiketime.network.event_kernels import Words, popcount
 
 _BATCH = 255  # spikes: a byte counts no further
 _STRIDE = 2 * BYTES
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
+_compiled = kernel(error_model="numpy")
 
 
 @_compiled

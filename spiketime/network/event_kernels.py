@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from spiketime._checks import Floats, Ints
+from spiketime._kernel import kernel
 
 Words = NDArray[np.uint64]
 _ONE, _LAST_BIT = np.uint64(1), np.uint64(63)
@@ -29,8 +30,8 @@ class Wiring(NamedTuple):
 
 
 # Unsigned indices below spare numba the test for negative ones, which would stop vectorisation.
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
-_inlined = numba.njit(cache=True, nogil=True, error_model="numpy", inline="always")
+_compiled = kernel(error_model="numpy")
+_inlined = kernel(error_model="numpy", inline="always")
 
 
 @intrinsic

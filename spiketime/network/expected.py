@@ -15,10 +15,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from spiketime._checks import Floats, Ints
+from spiketime._kernel import kernel
 from spiketime.ear.deadtime import DeadTime
 from spiketime.errors import CircuitError
 from spiketime.network.circuit import NERVE, OUT
@@ -157,7 +157,7 @@ class _Firing:
         return _Fibre(alone, _after_a_spike(if_ready, lag, share, memory), lag)
 
 
-_compiled = numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+_compiled = kernel(fastmath={"contract", "reassoc"})
 
 
 @_compiled

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.ticker import MaxNLocator
 
 from spiketime.network.circuit import OUT
 from spiketime.network.result import Result
@@ -58,7 +59,7 @@ def raster(
             interpolation="none",
         )
     ax.set(xlim=limits_ms, ylim=limits, xlabel="Time (ms)", ylabel="Fibre")
-    ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=True))
     if spikes.cf_hz is not None and spikes.n_channels > 1:
         label_by_cf(ax, spikes.cf_hz, spikes.cells_per_channel)
     return ax

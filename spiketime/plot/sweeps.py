@@ -45,7 +45,7 @@ def sweep_figure(data: xr.Dataset, output: str | None = None) -> Figure:
     with style():
         figure = new_figure(1.2 + 2 * math.ceil(shown / columns), 5 if shown == 1 else 7)
         axes = figure.subplots(
-            math.ceil(shown / columns), columns, sharey=True, squeeze=False
+            math.ceil(shown / columns), columns, sharex=True, sharey=True, squeeze=False
         ).ravel()
         places = itertools.product(*(both[dim].values for dim in others[1:]))
         for ax, place in zip(axes[:shown], places, strict=False):
@@ -54,6 +54,7 @@ def sweep_figure(data: xr.Dataset, output: str | None = None) -> Figure:
             ax.set_title(
                 "\n".join(f"{_label(both[k])} = {_text(x)}" for k, x in where.items()), fontsize=7
             )
+            ax.tick_params(labelbottom=across != "point")
         for ax in axes[shown:]:
             ax.remove()
         handles, labels = axes[0].get_legend_handles_labels()

@@ -76,3 +76,8 @@ def test_help_imports_no_heavy_library():
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numpy", "brian2", "matplotlib", "numba", "xarray"}
+
+
+@pytest.mark.parametrize("option", ["--fibres", "--channels"])
+def test_a_nerve_too_large_is_refused_before_any_of_it_is_made(cli, option):
+    assert "GB of memory" in cli.refusal("raster", option, 10**10)

@@ -58,6 +58,16 @@ def test_a_users_function_runs_through_every_study(cli):
     assert "darwin" in cli.refusal("listeners", "--study", "darvin")
 
 
+def test_a_users_circuit_is_scored_beside_its_namesake(cli):
+    Path("cancellation.toml").write_text(st.load_circuit("cancellation").text)
+    words = ["--quick", "--study", "darwin", "--model", "cancellation", "--circuit"]
+    ours, theirs = cli.json("listeners", *words, "cancellation.toml", "--set", "window=150us")[
+        "scores"
+    ]
+    assert (ours["model"], theirs["model"]) == ("cancellation", "cancellation.toml (yours)")
+    assert 0 < ours["rms"] != theirs["rms"]
+
+
 def test_an_octave_error_is_forgiven_and_a_failure_is_named():
     board = st.listeners({"high": lambda sound: 4 * 156.55}, studies=["darwin"], quick=True)
     np.testing.assert_allclose(board.studies["darwin"].shift_pct, 1)

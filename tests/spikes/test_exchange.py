@@ -84,6 +84,8 @@ def test_recorded_spikes_go_through_a_circuit(cli):
     assert answer["best_tau_s"] == pytest.approx(4e-3, abs=2e-4)
     one = cli.json("run", "three-pathway", "a.csv", "--tau", "3ms", "--set", "T0=5ms")
     assert len(st.read_spikes("results/run-passed.csv")) == one["counts"] < len(spikes)
+    st.write_spikes(SPIKES, "two.nc")
+    assert cli.json("run", "matrix", "two.nc", "--set", "apart=1")["counts"] > 0
     assert "T0" in cli.refusal("run", "three-pathway", "a.csv")
 
 

@@ -55,6 +55,8 @@ class Sweep:
         given = dotted({name: top[name] for name in SECTIONS if name in top})
         swept = dotted(top.get("grid", {}), leaf=axes.is_range)
         if (repeats := top.get("repeats", 1)) != 1:
+            if "repeat" in swept:
+                raise InputError("repeats and grid.repeat clash. Keep one.")
             swept["repeat"] = {"from": 0, "to": whole("repeats", repeats) - 1, "step": 1}
         axes.check_size(swept)
         self.fixed = {**MEASURES[self.measure].defaults, **_lowered(given)}

@@ -6,10 +6,10 @@ at any dt, whereas Euler's and Runge-Kutta's methods blow up at 250 us.
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from spiketime._checks import Floats
+from spiketime._kernel import kernel
 from spiketime.ear.kernels import NEGLIGIBLE
 
 
@@ -43,7 +43,7 @@ class Layers:
         return kept
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def energy(motion: Floats, window: Floats) -> Floats:
     """Return the running weighted sum of squares, for the samples that have a full window."""
     result = np.zeros((len(motion) - len(window) + 1, motion.shape[1]))
@@ -56,13 +56,13 @@ def energy(motion: Floats, window: Floats) -> Floats:
     return result
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"}, inline="always")
+@kernel(fastmath={"contract"}, inline="always")
 def _spread(total: Floats, stream: int, amount: float, weights: Floats, sender: int) -> None:
     for k in range(total.shape[1]):
         total[stream, k] += amount * weights[sender, k]
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+@kernel(error_model="numpy", fastmath={"contract"})
 def _integrate(
     centre: Floats,
     surround: Floats,

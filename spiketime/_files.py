@@ -1,6 +1,7 @@
 """Reading the text that users type, and writing files whole or not at all."""
 
 import codecs
+import io
 import os
 import secrets
 import tomllib
@@ -74,6 +75,14 @@ def atomic(path: PathLike) -> Iterator[Path]:
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def buffered(path: PathLike) -> Iterator[io.BytesIO]:
+    """Like `atomic`, for writers that mishandle a full disk: HDF5 crashes the process."""
+    yield (buffer := io.BytesIO())
+    with atomic(path) as scratch:
+        scratch.write_bytes(buffer.getbuffer())
 
 
 def write_text(path: PathLike, text: str) -> Path:

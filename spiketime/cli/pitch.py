@@ -11,6 +11,7 @@ from spiketime.cli.common import RESULTS, Channel, Formats, Json, Out, Seed, Set
 from spiketime.errors import InputError
 
 _SHOWN_CANDIDATES = 4
+_HEARD_OUT_S = 10  # a longer sound is no steady complex, and its spikes would all be held
 
 
 def pitch(
@@ -62,6 +63,9 @@ def pitch(
 
     stem = folder / ("track" if track else "pitch")
     rows, files = (_report_tracks if track else _report_pitches)(results, stem, as_json)
+    if "sieve" in models and not track and audio.duration_s <= _HEARD_OUT_S:
+        heard = st.hear_out(audio.read(), models["sieve"], low_hz=low, high_hz=high, seed=seed)
+        rows[list(models).index("sieve")] |= _report_partial(heard, as_json)
     for name, result in results.items():
         files.append(st.save(result, f"{stem}-{re.sub(r'[^A-Za-z0-9-]', '_', name)}.nc"))
     draw = st.plot.track_figure if track else st.plot.pitch_figure
@@ -117,6 +121,13 @@ def _report_pitches(
             },
         )
     return rows, [write_csv(stem.with_suffix(".csv"), columns)]
+
+
+def _report_partial(heard: Any, quiet: bool) -> dict[str, Any]:
+    harmonic = None if heard["harmonic"].isnull() else int(heard["harmonic"])
+    if harmonic and not quiet:
+        print(f"The sieve hears harmonic {harmonic} apart, at {float(heard['partial_hz']):.0f} Hz.")
+    return {"mistuned_harmonic": harmonic, "partial_hz": float(heard["partial_hz"])}
 
 
 def _report_tracks(

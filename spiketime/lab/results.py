@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from spiketime import __version__
-from spiketime._files import PathLike, atomic, check_readable
+from spiketime._files import PathLike, buffered, check_readable
 from spiketime.errors import InputError
 from spiketime.models.pitch import Pitch
 from spiketime.models.template.learning import Template
@@ -36,8 +36,8 @@ def save(result: Spikes | Result | Pitch | Template | xr.Dataset, path: PathLike
     data = data.copy().assign_attrs({name: _storable(value) for name, value in attrs.items()})
     large = (name for name, x in data.data_vars.items() if x.size > 1000 and x.dtype.kind in "bif")
     packed = {name: {"zlib": True} for name in large}
-    with atomic(path) as scratch:
-        data.to_netcdf(scratch, engine="h5netcdf", encoding=packed)
+    with buffered(path) as file:
+        data.to_netcdf(file, engine="h5netcdf", encoding=packed)
     return Path(path)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 
 from spiketime._checks import Floats, fits_in_memory, number, whole
-from spiketime._files import PathLike, atomic, check_readable, printable
+from spiketime._files import PathLike, buffered, check_readable, printable
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa
 
@@ -175,9 +175,9 @@ def write_sound(sound: Sound, path: PathLike, *, full_scale_pa: float = 1.0) -> 
     if subtype != "FLOAT" and abs(samples).max() > 1:
         peak_pa = abs(sound.pascals).max()
         raise InputError(f"{path} would clip. Use WAV, or a full_scale_pa above {peak_pa:.3g}.")
-    with atomic(path) as scratch:
+    with buffered(path) as file:
         try:
-            soundfile.write(scratch, samples, int(sound.rate_hz), subtype=subtype, format=kind)
+            soundfile.write(file, samples, int(sound.rate_hz), subtype=subtype, format=kind)
         except soundfile.SoundFileError as error:
-            raise InputError(f"Cannot write {path}: {error} Try WAV, or another folder.") from None
+            raise InputError(f"Cannot write {path}: {error} Try WAV.") from None
     return Path(path)

@@ -4,10 +4,11 @@ import datetime
 import uuid
 from pathlib import Path
 
+import h5py
 import numpy as np
 
 from spiketime._extras import extra
-from spiketime._files import PathLike, atomic, check_readable
+from spiketime._files import PathLike, buffered, check_readable
 from spiketime.errors import InputError
 from spiketime.spikes.spikes import Spikes, by_cell, from_cells
 
@@ -25,7 +26,7 @@ def to_nwb(spikes: Spikes, path: PathLike) -> Path:
         about = {} if spikes.cf_hz is None else {"cf_hz": spikes.cf_hz[channel]}
         watched = [[0.0, spikes.duration_s]]
         file.add_unit(spike_times=times_s, obs_intervals=watched, channel=channel, **about)
-    with atomic(path) as scratch, pynwb.NWBHDF5IO(scratch, "w") as io:
+    with buffered(path) as buffer, pynwb.NWBHDF5IO(mode="w", file=h5py.File(buffer, "w")) as io:
         io.write(file)
     return Path(path)
 

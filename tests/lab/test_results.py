@@ -1,5 +1,8 @@
 import csv
+import os
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -63,3 +66,16 @@ def test_text_stays_text_in_csv(tmp_path):
     path = write_csv(tmp_path / "a.csv", {"name": ["=1+1", 'a,"b'], "x": [-1.5, np.nan]})
     rows = list(csv.reader(path.read_text().splitlines()))
     assert rows == [["name", "x"], ["'=1+1", "-1.5"], ['a,"b', ""]]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="file limits")
+def test_a_full_disk_is_an_error_and_leaves_the_old_file(tmp_path):
+    (tmp_path / "mistuned.nc").write_text("old")
+    code = (
+        "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000));"
+        "import spiketime as st; st.save(st.Spikes([0], [0], 1, 1).to_dataset().pad(spike=900), "
+        "'mistuned.nc')"
+    )
+    run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert (run.returncode, run.stderr.splitlines()[-1][:7]) == (1, "OSError")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

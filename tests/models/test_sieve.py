@@ -59,3 +59,10 @@ def test_valleys_are_those_of_plain_smoothing(seed):
         x, y = peaks(lags, gaussian_filter1d(row, width))
         nearest = abs(x - 100).argmin()
         assert (place, height) == pytest.approx((x[nearest], y[nearest]), abs=0.01)
+
+
+def test_the_command_names_the_partial(cli):
+    st.write_sound(complex_with(6), "a.wav")
+    answer = cli.json("pitch", "a.wav", "--model", "sieve")
+    assert answer["mistuned_harmonic"] == 3
+    assert answer["partial_hz"] > 3 * 180 * 1.06

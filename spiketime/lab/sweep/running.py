@@ -90,6 +90,8 @@ def run_sweep(
                 else:
                     (outputs[place], remarks[1, place]), kept = entry, kept + 1
 
+        if progress:  # a cluster's workers may be long in coming
+            progress(0)
         for batch in dispatched(plan, unfinished(), workers):
             book.add((task.digest, outcome) for task, outcome in batch if outcome[0])
             for task, (values, remark) in batch:

@@ -37,6 +37,8 @@ with tempfile.TemporaryDirectory() as folder:
     for command, remark in COMMANDS:
         words = [sys.executable, "-m", "spiketime", *command.split()]
         seconds, megabytes, _ = spawned(words, cwd=folder, env=environment)
-        rows.append([f"`spiketime {command}` {remark}", f"{seconds:.1f} s", f"{megabytes:.0f} MB"])
+        rows.append(
+            [f"`spiketime {command}` {remark}".strip(), f"{seconds:.1f} s", f"{megabytes:.0f} MB"]
+        )
         print(*rows[-1], flush=True)
 publish("commands", ["Command", "Time", "Memory"], rows)

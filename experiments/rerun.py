@@ -126,7 +126,7 @@ def _model(settings: Settings) -> Any:
 
 def _template(settings: Settings) -> Template:
     names = "spiking duration_s seed circuit parameters engine fibres dead_time_s nerve frame_s"
-    options = _picked(settings, f"{names} literal jitter_s")
+    options = _picked(settings, f"{names} window_s literal jitter_s")
     return learn_template(
         _built(EarlyStage, settings), **{k: _part(k, x) for k, x in options.items()}
     )

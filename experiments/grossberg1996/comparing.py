@@ -1,13 +1,13 @@
 """Running scenes under the printed and the default parameters, and judging and drawing them."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import xarray as xr
-from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from spiketime.lab.claims import Claim, judge
 from spiketime.models.artstream.model import Artstream
+from spiketime.plot.look import letter, new_figure
 from spiketime.plot.streams import overlaid
 
 from .percepts import Heard, variants
@@ -45,9 +45,13 @@ def tallied(claim: str, paper: str, passes: xr.DataArray, why: str) -> Claim:
     return judge(claim, paper, value, printed >= NEEDED, partly=partly, why=why)
 
 
-def draw_scenes(data: xr.Dataset, axes: Any) -> None:
-    ax: Axes
+def scenes_figure(data: xr.Dataset, rows: int = 1) -> Figure:
+    """Draw the first scenes, three a row."""
+    figure = new_figure(0.7 + 1.5 * rows)
+    axes = figure.subplots(rows, 3, sharex=True, sharey=True)
     for ax, name in zip(axes.flat, data["scene"].values, strict=False):
         overlaid(data["spectrum"].sel(scene=name).fillna(0), ax, legend=ax is axes.flat[0])
         ax.set_title(str(data["title"].sel(scene=name).item()))
         ax.label_outer()
+    letter(axes.flat)
+    return figure

@@ -9,9 +9,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from spiketime.lab.claims import Claim
-from spiketime.plot.look import letter, new_figure
 
-from .comparing import compared, draw_scenes, tallied
+from .comparing import compared, scenes_figure, tallied
 from .percepts import SHARE
 from .stimuli import steady
 
@@ -42,8 +41,4 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.2)
-    axes = figure.subplots(1, 3, sharey=True)
-    draw_scenes(data, axes)
-    letter(axes)
-    return figure
+    return scenes_figure(data)

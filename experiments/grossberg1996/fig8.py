@@ -11,9 +11,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from spiketime.lab.claims import Claim
-from spiketime.plot.look import letter, new_figure
 
-from .comparing import compared, draw_scenes, tallied
+from .comparing import compared, scenes_figure, tallied
 from .percepts import GAP, SHARE
 from .stimuli import FIG8, STEEP_GLIDE
 
@@ -48,8 +47,4 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(5.2)
-    axes = figure.subplots(3, 3, sharex=True, sharey=True)
-    draw_scenes(data, axes)
-    letter(axes.flat)
-    return figure
+    return scenes_figure(data, rows=3)

@@ -7,7 +7,8 @@ from spiketime._files import PathLike
 from spiketime.errors import InputError
 from spiketime.lab.results import load, save
 from spiketime.spikes import nwb, table
-from spiketime.spikes.spikes import Spikes, gathered
+from spiketime.spikes.exchange import gathered
+from spiketime.spikes.spikes import Spikes
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".nwb", ".nc")
 

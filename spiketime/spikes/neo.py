@@ -6,7 +6,8 @@ import numpy as np
 
 from spiketime._extras import extra
 from spiketime.errors import InputError
-from spiketime.spikes.spikes import Spikes, by_cell, from_cells
+from spiketime.spikes.exchange import by_cell, from_cells
+from spiketime.spikes.spikes import Spikes
 
 
 def to_neo(spikes: Spikes) -> list[Any]:

@@ -10,7 +10,8 @@ import numpy as np
 from spiketime._extras import extra
 from spiketime._files import PathLike, buffered, check_readable
 from spiketime.errors import InputError
-from spiketime.spikes.spikes import Spikes, by_cell, from_cells
+from spiketime.spikes.exchange import by_cell, from_cells
+from spiketime.spikes.spikes import Spikes
 
 
 def to_nwb(spikes: Spikes, path: PathLike) -> Path:

@@ -10,7 +10,8 @@ from spiketime._files import PathLike, read_text
 from spiketime._tables import check_once, number_in, records, write_csv
 from spiketime._units import NUMBER
 from spiketime.errors import InputError
-from spiketime.spikes.spikes import Spikes, gathered
+from spiketime.spikes.exchange import gathered
+from spiketime.spikes.spikes import Spikes
 
 MAX_BYTES = 300_000_000  # over ten million spikes
 _TIME = re.compile(r"(?:spike_)?(?:times?|t)(?:_in)?(?:_(s|sec|seconds|ms|msec|us|usec))?")

@@ -35,7 +35,8 @@ EAR = st.Cochlea([400, 600], hair_cell="medium", ear_filter=True)
             seed=3,
         ),
         lambda: st.run("cancellation", SPIKES, tau=1e-3, record=True, engine="event"),
-        lambda: st.learn_template(st.EarlyStage(q=9), duration_s=0.3, jitter_s=1e-4, seed=4),
+        lambda: st.learn_template(st.EarlyStage(q=9), duration_s=0.3, window_s=5e-4, seed=4),
+        lambda: st.learn_template(spiking=True, duration_s=0.2, parameters={"k": 6}),
         lambda: st.explore(["cancellation", "three-pathway"], trials=4, fibres=50),
         lambda: st.reproduce("grossberg1996/fig11").data,
         lambda: st.listeners([st.Sieve(fibres=20)], studies=["darwin"], quick=True).studies[

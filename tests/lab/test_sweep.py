@@ -101,6 +101,7 @@ def test_a_point_depends_on_its_own_settings_alone(swept, inline):
     xr.testing.assert_equal(swept(wider).sel(first.coords), first)
     respelt = RATES.replace("hz = 1000", 'hz = "1 kHz"').replace('"0.5 ms"', '"500 µs"')
     respelt = respelt.replace("[20, 60]", '["20", "60,0"]').replace("[ear]", "[Ear]")
+    respelt = respelt.replace('kind = "tone"', 'Kind = "TONE"')
     xr.testing.assert_equal(swept(respelt), first)
     fixed = RATES.replace("stimulus.level_db = [20, 60]", "").replace(
         "[ear]", "level_db = 60.0\n[ear]"

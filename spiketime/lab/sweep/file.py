@@ -64,8 +64,8 @@ class Sweep:
         if twice := _lowered(given).keys() & self.axes.keys():
             raise InputError(f"{twice.pop()} is both set and in the grid. Keep one.")
         self.files: dict[str, Circuit | Sound] = dict(files or {})
-        self._names = self._names_by_variant()
         self._settle()
+        self._names = self._names_by_variant()
         self._digests = {name: _digest(each) for name, each in self.files.items()}
 
     @property
@@ -128,7 +128,7 @@ class Sweep:
 
     def _settle(self) -> None:
         """Refuse a setting that no point takes, and put the others in one form."""
-        known = {"repeat"}.union(*(names for _, names in self._names.values()))
+        known = {"repeat"}.union(*(names for _, names in self._names_by_variant().values()))
         spelt = {name.lower(): name for name in known}
         self.units = units = {
             f"circuit.{name}": unit

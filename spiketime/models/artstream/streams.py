@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from spiketime._checks import Floats, choice
+from spiketime._checks import Floats, choice, fits_in_memory
 from spiketime.ear.resynthesis import masked
 from spiketime.errors import InputError
 from spiketime.models.artstream.model import HIGH_HZ, RATE_HZ, WORKING_ENERGY, Artstream
@@ -64,6 +64,8 @@ def streams(
             f"The sound is too short: it lasts {1e3 * sound.duration_s:.3g} ms. Streams need at "
             f"least {1e3 * SHORTEST_S:g} ms."
         )
+    needed = 50 * len(sound) + 2e4 * model.streams * model.channels * sound.duration_s
+    fits_in_memory(f"Streams of {sound.duration_s:g} s", needed, "Cut the sound, or use fewer.")
     report = progress or (lambda fraction: None)
     tail_s = np.add(*model._lags_s).max() + _SLUGGISH_S
     gains = _gains(sound, model, choice("levelling", levelling, LEVELLING), tail_s)

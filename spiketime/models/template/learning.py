@@ -8,12 +8,13 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import grey_opening
 
-from spiketime._checks import Floats, whole
+from spiketime._checks import Floats, choice, whole
 from spiketime._notebook import shown
 from spiketime._settings import flattened
 from spiketime.errors import InputError
 from spiketime.models.template.early import PER_OCTAVE, EarlyStage
 from spiketime.models.template.matrix import coincidence_matrix, spiking_matrix
+from spiketime.network.circuit_file import load_circuit
 from spiketime.sound.noise import noise
 
 REACH = 76  # channels: a little past the eighth harmonic
@@ -124,15 +125,14 @@ def learn_template(
     """
     stage, seed = stage or EarlyStage(), whole("seed", seed, at_least=0)
     sound = noise(level_db=NOISE_LEVEL_DB, duration_s=duration_s, rate_hz=stage.rate_hz, seed=seed)
-    matrix = (spiking_matrix if spiking else coincidence_matrix)(sound, stage, seed=seed, **options)
-    settings = {
-        "spiking": spiking,
-        "duration_s": duration_s,
-        "seed": seed,
-        **vars(stage),
-        **options,
-    }
-    settings.pop("progress", None)
+    make: Any = spiking_matrix if spiking else coincidence_matrix
+    given = {choice("option", name, make.__kwdefaults__): x for name, x in options.items()}
+    options = make.__kwdefaults__ | given | {"seed": seed}
+    if spiking:  # so that the template holds the circuit itself, and not its name
+        options["circuit"] = load_circuit(options["circuit"])
+    matrix = make(sound, stage, **options)
+    settings = {"spiking": spiking, "duration_s": duration_s, **vars(stage), **options}
+    del settings["progress"]
     return Template(matrix.assign_attrs(flattened(settings)))
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from spiketime._checks import number
 from spiketime.errors import InputError
 from spiketime.network.plan import DT_S
-from spiketime.spikes.spikes import Spikes, gathered, steps_of
+from spiketime.spikes.exchange import gathered
+from spiketime.spikes.spikes import Spikes, steps_of
 
 
 def to_brian2(spikes: Spikes, *, dt_s: float = DT_S) -> brian2.SpikeGeneratorGroup:

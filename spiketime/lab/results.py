@@ -1,6 +1,7 @@
 """Result files: netCDF that xarray, MATLAB and R can open."""
 
 import platform
+import threading
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import H5NetCDFStore
 
 from spiketime import __version__
 from spiketime._files import PathLike, buffered, check_readable
@@ -18,6 +20,7 @@ from spiketime.network.result import Result
 from spiketime.spikes.spikes import Spikes
 
 FORMAT_VERSION = 1
+_LOCK = threading.RLock()
 _KINDS: dict[str, Any] = {"spikes": Spikes, "result": Result, "pitch": Pitch, "template": Template}
 _PACKAGES = ("brian2", "numba", "numpy", "scipy", "xarray")
 
@@ -36,8 +39,9 @@ def save(result: Spikes | Result | Pitch | Template | xr.Dataset, path: PathLike
     data = data.copy().assign_attrs({name: _storable(value) for name, value in attrs.items()})
     large = (name for name, x in data.data_vars.items() if x.size > 1000 and x.dtype.kind in "bif")
     packed = {name: {"zlib": True} for name in large}
-    with buffered(path) as file:
-        data.to_netcdf(file, engine="h5netcdf", encoding=packed)
+    # With a lock of its own, since `to_netcdf` would ask any running Dask scheduler for one.
+    with buffered(path) as file, H5NetCDFStore.open(file, "w", lock=_LOCK) as store:
+        data.dump_to_store(store, encoding=packed)
     return Path(path)
 
 

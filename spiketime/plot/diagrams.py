@@ -162,8 +162,9 @@ def circuit_figure(circuit: Circuit) -> Figure:
     """Draw a circuit under its name, in a figure of the size that it needs."""
     layout = _Layout(circuit)
     with style():
-        figure = new_figure(layout.limits[1] - layout.limits[0] + 0.6, max(3.2, layout.width + 0.2))
-        ax = figure.add_subplot(position=(0, 0, 1, 1 - 0.55 / figure.get_figheight()))
+        figure = new_figure(layout.limits[1] - layout.limits[0] + 0.8, max(3.2, layout.width + 0.2))
+        inch = 1 / figure.get_figheight()  # the key goes below, and the name above
+        ax = figure.add_subplot(position=(0, 0.2 * inch, 1, 1 - 0.75 * inch))
         diagram(circuit, ax)
         figure.suptitle(circuit.name)
         key = "bar: veto    arrow: required    box: delay"

@@ -116,7 +116,8 @@ def mistuned_figure(data: xr.Dataset) -> Figure:
             shift_curve(spinet, axes["e"], color=ORANGE, marker="s", linestyle="--", label="SPINET")
         listener_points(data, axes["e"])
         low, high = axes["e"].get_ylim()
-        axes["e"].set(title="Both models", ylim=(low, high + 0.3 * (high - low)))
+        headroom = 0.6 if "listener_shift_pct" in data else 0.3  # for the legend
+        axes["e"].set(title="Both models", ylim=(low, high + headroom * (high - low)))
         axes["e"].legend(
             loc="upper left", borderaxespad=0, frameon=True, edgecolor="none", framealpha=1
         )

@@ -35,6 +35,7 @@ def run(
     import spiketime as st
     from spiketime._tables import write_csv
     from spiketime.lab.results import tidy
+    from spiketime.network.circuit_file import RESERVED
 
     kinds, stem = common.formats_in(formats), common.writable(out) / "run"
     loaded, nerve = st.load_circuit(circuit), st.read_spikes(spikes, duration_s=duration)
@@ -49,7 +50,7 @@ def run(
         engine = engine or loaded.quickest_engine
         shown = progress if engine == "brian2" else None
         options: dict[str, Any] = {"engine": engine, "dt_s": dt, "record": single, "seed": seed}
-        if taken := values.keys() & {*options, "progress"}:
+        if taken := values.keys() & set(RESERVED):
             raise InputError(
                 f"{taken.pop()} is no parameter of a circuit. See spiketime run --help."
             )

@@ -28,10 +28,10 @@ def spikes_of(
     rate_hz: float,
     cochlea: Cochlea,
     *,
-    nerve: str,
-    fibres: int,
-    dead_time_s: float,
     seed: Any,
+    nerve: str = OURS,
+    fibres: int = 100,
+    dead_time_s: float = DEAD_TIME_S,
     delays_s: Floats | None = None,
     trials: int = 1,
 ) -> Iterator[Spikes]:

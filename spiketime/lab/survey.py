@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from spiketime import plot
 from spiketime._checks import fits_in_memory, number, whole
 from spiketime.ear.cochlea import Cochlea, default_cf_hz
-from spiketime.ear.fibres import DEAD_TIME_S, Nerve
+from spiketime.ear.nerves import spikes_of
 from spiketime.network.circuit import Circuit
 from spiketime.network.result import Result
 from spiketime.network.run import run
@@ -83,7 +83,5 @@ def survey(
 
 
 def _hear(sound: Sound, cf_hz: np.ndarray, fibres: int, seed: list[int]) -> Spikes:
-    stream = Cochlea(cf_hz).stream(sound.rate_hz)
-    nerve = Nerve(len(cf_hz), fibres, DEAD_TIME_S, sound.rate_hz, seed)
     pieces = np.array_split(sound.pascals, len(sound) // _PIECE_SAMPLES + 1)
-    return in_succession(nerve.fire(stream.drive_hz(piece), cf_hz) for piece in pieces)
+    return in_succession(spikes_of(pieces, sound.rate_hz, Cochlea(cf_hz), fibres=fibres, seed=seed))

@@ -44,7 +44,11 @@ def count(plan: Plan, digits: Words, groups: int | None = None) -> Ints:
     if (link := _swept_link(plan, wiring)) is not None:
         return _count_array(plan, wiring, digits, link, shape[0]).reshape(shape)
     counts = _simulate(plan, wiring, digits, False)[0]
-    return counts if groups is None else counts.reshape(groups, -1, *shape[1:]).sum(axis=1)
+    return (
+        counts.reshape(shape)
+        if groups is None
+        else counts.reshape(groups, -1, *shape[1:]).sum(axis=1)
+    )
 
 
 def run(plan: Plan, spikes: Spikes, record: bool) -> tuple[Ints, Mapping[str, Spikes]]:
@@ -54,7 +58,7 @@ def run(plan: Plan, spikes: Spikes, record: bool) -> tuple[Ints, Mapping[str, Sp
     counts, masks = _simulate(plan, _wiring(plan), pack(spikes, plan.dt_s), True)
     steps, channels = steps_of(spikes, plan.dt_s), spikes.channels
     bits = np.uint64(1) << (steps % 64).astype(np.uint64)
-    return counts, {
+    return counts.reshape(*plan.conditions.shape, plan.n_bins), {
         name: spikes.where(masks[channels, plan.order.index(name), steps // 64] & bits)
         for name in plan.circuit.gates
     }
@@ -103,12 +107,8 @@ def _count_array(plan: Plan, wiring: Wiring, digits: Words, link: int, rows: int
 
 
 def _simulate(plan: Plan, wiring: Wiring, digits: Words, record: bool) -> tuple[Ints, Words]:
+    """Return counts of shape (channels, conditions, bins) and, if asked, each node's output."""
     n_channels, _, n_words = digits.shape
-    shape = (
-        (n_channels, -1)
-        if wiring.settings.shape[1] < math.prod(plan.conditions.shape[1:])
-        else plan.conditions.shape
-    )
     margin = int(abs(wiring.settings[..., : kernels.CHANNEL]).max()) // 64 + 2
     fixed = (margin, plan.has_loop, plan.order.index(OUT), plan.bin_edges)
 
@@ -126,14 +126,14 @@ def _simulate(plan: Plan, wiring: Wiring, digits: Words, record: bool) -> tuple[
 
     shared = {x.source for node in plan.nodes.values() for x in node.links if x.channel.any()}
     if not shared:
-        counts, masks = simulate(slice(None), np.empty((0, 0, 0), np.uint64), record)
-        return counts.reshape(*shape, plan.n_bins), masks
+        return simulate(slice(None), np.empty((0, 0, 0), np.uint64), record)
 
     # Channels run one by one, so what they send each other is found first, by repetition. That is
     # done once for each group of conditions in which the senders behave alike.
     senders = [plan.order.index(name) for name in shared]
+    sweeps = plan.conditions.shape[1:]
     alike = np.broadcast_shapes(*(plan.shapes[name][1:] for name in shared))
-    groups = np.broadcast_to(np.arange(math.prod(alike)).reshape(alike), shape[1:]).ravel()
+    groups = np.broadcast_to(np.arange(math.prod(alike)).reshape(alike), sweeps).ravel()
     counts = np.empty((n_channels, len(groups), plan.n_bins), np.int64)
     for group in range(math.prod(alike)):
         chosen = np.flatnonzero(groups == group)
@@ -141,7 +141,7 @@ def _simulate(plan: Plan, wiring: Wiring, digits: Words, record: bool) -> tuple[
         while ((masks := simulate(chosen[:1], others, True)[1]) != others)[:, senders].any():
             others = masks
         counts[:, chosen], _ = simulate(chosen, others, False)
-    return counts.reshape(*shape, plan.n_bins), masks
+    return counts, masks
 
 
 def _wiring(plan: Plan) -> Wiring:

@@ -66,7 +66,7 @@ def from_csv(path: PathLike, duration_s: float | None = None) -> Spikes:
 def _about(text: str) -> dict[str, Any]:
     lines = " ".join(re.findall(r'^"?#.*', text[:200_000], re.MULTILINE)).lower()
     about: dict[str, Any] = {
-        name: float(value.replace(",", "."))
+        name: float(value)
         for name, value in re.findall(rf"\b(duration_s|n_cells|n_channels)=({NUMBER})", lines)
     }
     if found := re.search(rf"\bcf_hz=({NUMBER}(?:/{NUMBER})*)", lines):

@@ -4,23 +4,22 @@ import dataclasses
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, NamedTuple
 
 from spiketime._checks import choice
 from spiketime._settings import nested
-from spiketime.ear.cochlea import Cochlea
+from spiketime.ear.cochlea import Cochlea, default_cf_hz
 from spiketime.ear.erb import erb_space
-from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.haircell import HairCell
 from spiketime.ear.nerves import spikes_of
 from spiketime.errors import InputError
 from spiketime.models.mistuned import mistuned
-from spiketime.models.partial import MistunedPartial
 from spiketime.models.pitch import MODELS, pitch
 from spiketime.network.circuit import Circuit
 from spiketime.network.run import run
 from spiketime.sound import classics, noise, tones
+from spiketime.sound.files import LEVEL_DB
 from spiketime.sound.sound import Sound
 
 Point = Mapping[str, Any]  # dotted names, such as "stimulus.f0_hz"
@@ -65,7 +64,7 @@ def _sound(settings: dict[str, Any], seed: int, files: Files) -> Sound:
     if (kind := settings.pop("kind")) == "file":
         sound = files[settings["path"]]
         assert isinstance(sound, Sound)
-        return sound.at_level(settings.get("level_db", 60))
+        return sound.at_level(settings.get("level_db", LEVEL_DB))
     if "stimulus.seed" in _stimulus_names(kind):
         settings.setdefault("seed", seed)
     if "mistuning_pct" in settings:
@@ -85,7 +84,8 @@ def _cochlea(settings: dict[str, Any], usual: Cochlea) -> Cochlea:
     if settings.keys() & span:
         if "cf_hz" in settings:
             raise InputError("ear.cf_hz and ear.channels, low_hz or high_hz clash. Keep one.")
-        before = (cf_hz[0], cf_hz[-1], len(cf_hz)) if cf_hz else (80, 5000, 60)
+        usual_hz = cf_hz or default_cf_hz(rate_hz=1e6)  # a rate that limits no channel
+        before = usual_hz[0], usual_hz[-1], len(usual_hz)
         cf_hz = erb_space(*map(settings.get, span, before))
     cell = HairCell.named(settings["hair_cell"]) if "hair_cell" in settings else usual.hair_cell
     return Cochlea(
@@ -96,7 +96,7 @@ def _cochlea(settings: dict[str, Any], usual: Cochlea) -> Cochlea:
     )
 
 
-@lru_cache
+@cache
 def _model_fields(name: str) -> set[str]:
     model: Any = MODELS[choice("model.name", name, MODELS)]()
     return {field.name for field in dataclasses.fields(model)}
@@ -148,12 +148,7 @@ def _rate_names(variant: Point) -> set[str]:
 
 def _rate(parts: dict[str, Any], seed: int, files: Files) -> tuple[float, ...]:
     sound, cochlea = _sound(parts["stimulus"], seed, files), _cochlea(parts["ear"], Cochlea())
-    fibres = {"fibres": 100, "dead_time_s": DEAD_TIME_S, "nerve": MistunedPartial.nerve}
-    spikes = next(
-        spikes_of(
-            [sound.pascals], sound.rate_hz, cochlea, seed=seed + 1, **fibres | parts["fibres"]
-        )
-    )
+    (spikes,) = spikes_of([sound.pascals], sound.rate_hz, cochlea, seed=seed + 1, **parts["fibres"])
     if not parts["circuit"]:
         return spikes.mean_rate_hz, math.nan
     circuit = files[parts["circuit"].pop("name")]

@@ -44,6 +44,12 @@ def spiking_pitch(kind, **options):
     return st.pitch(SOUND, model, low_hz=120, high_hz=400)
 
 
+def track(model):
+    data = st.pitch_track(GLIDE, model)
+    # In silence the candidates are rounding errors, which differ between processors.
+    return data.assign(candidate_hz=data.candidate_hz.where(data.candidate_strength > 1e-3))
+
+
 def procedure():
     model = st.MistunedPartial(partial=4, inverted=True, power=2)
     pcts = np.array([3.0])
@@ -91,7 +97,7 @@ CASES = {
     "mistuned, zilany": lambda: mistuned(nerve="zilany", fibres=10, trials=1),
     "the procedure's steps": procedure,
     **{f"pitch, {name}": lambda name=name: st.pitch(SOUND, name, seed=2) for name in MODELS},
-    **{f"track, {name}": lambda name=name: st.pitch_track(GLIDE, name) for name in MODELS},
+    **{f"track, {name}": lambda name=name: track(name) for name in MODELS},
     "pitch, narrow range": lambda: [st.pitch(SOUND, x, low_hz=150, high_hz=300) for x in MODELS],
     "pitch, noise": lambda: [st.pitch(st.noise(seed=1, rate_hz=16_000), x) for x in MODELS],
     "pitch, a circuit": lambda: spiking_pitch(

@@ -1,10 +1,8 @@
 """Audio files, which hold no level of their own and so are given one."""
 
-import os
-import re
+import io
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +10,13 @@ import numpy as np
 import soundfile
 
 from spiketime._checks import Floats, fits_in_memory, number, whole
-from spiketime._files import PathLike, buffered, check_readable, printable
+from spiketime._files import PathLike, buffered, printable
 from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.sound import decoding
 from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa
 
 LEVEL_DB = 60.0  # assumed for a file unless the user says otherwise
+_HIGHEST_VORBIS_HZ = 200_000  # above this, its encoder crashes
 
 
 class AudioFile:
@@ -39,9 +39,9 @@ class AudioFile:
         self.path = Path(path)
         self.level_db = level_db = None if level_db is None else number("level_db", level_db)
         wanted_pa = None if level_db is None else float(rms_pa(level_db))
-        with self._opened() as file:
+        with decoding.opened(self.path) as file:
             self.rate_hz, self.n_channels = float(file.samplerate), int(file.channels)
-            _check_header(file, self.path)
+            decoding.check_encoding(file, self.path)
         if channel is not None and whole("channel", channel, at_least=0) >= self.n_channels:
             raise InputError(
                 f"{path} has no channel {channel}. Choose from 0 to {self.n_channels - 1}."
@@ -74,14 +74,15 @@ class AudioFile:
 
     def blocks(self) -> Iterator[Floats]:
         """Yield the pressure, block after block."""
-        for frames in self._frames():
-            yield (frames[:, self.channel] - self._offset) * self._gain
+        with decoding.opened(self.path) as file:
+            for frames in decoding.frames_of(file):
+                yield (frames[:, self.channel] - self._offset) * self._gain
 
     def read(self, start_s: float = 0, stop_s: float | None = None) -> Sound:
         """Return the sound, or a part of it. The level is that of the whole file."""
         last_s = self.duration_s - 1 / self.rate_hz
-        start = round(number("start_s", start_s, "s", at_least=0, at_most=last_s) * self.rate_hz)
-        stop = len(self)
+        start_s = number("start_s", start_s, "s", at_least=0, at_most=last_s)
+        start, stop = round(start_s * self.rate_hz), len(self)
         if stop_s is not None:
             stop = min(stop, round(number("stop_s", stop_s, "s", above=start_s) * self.rate_hz))
         fits_in_memory(str(self.path), 24 * (stop - start), "Read a part of it.")
@@ -98,55 +99,24 @@ class AudioFile:
         """Return the length, and each channel's mean and variance."""
         length, first = 0, None
         sums = np.zeros((2, self.n_channels))
-        for frames in self._frames():
-            if not np.isfinite(frames).all():
-                at_s = (length + np.isfinite(frames).all(axis=1).argmin()) / self.rate_hz
-                raise InputError(f"{self.path} holds NaN or infinity at {at_s:g} s. Repair it.")
-            first = frames[0] if first is None else first
-            centred = frames - first  # so that a constant file has a variance of exactly 0
-            sums += centred.sum(axis=0), np.einsum("ij,ij->j", centred, centred)
-            length += len(frames)
+        with decoding.opened(self.path) as file:
+            for frames in decoding.frames_of(file):
+                if not np.isfinite(frames).all():
+                    at_s = (length + np.isfinite(frames).all(axis=1).argmin()) / self.rate_hz
+                    raise InputError(f"{self.path} holds NaN or infinity at {at_s:g} s. Repair it.")
+                first = frames[0] if first is None else first
+                centred = frames - first  # so that a constant file has a variance of exactly 0
+                sums += centred.sum(axis=0), np.einsum("ij,ij->j", centred, centred)
+                length += len(frames)
+            is_truncated = decoding.is_truncated(file, self.path, length)
         if first is None:
             raise InputError(f"{self.path} holds no samples. Check that it was saved whole.")
+        if is_truncated:
+            kept_s = length / self.rate_hz
+            message = f"{self.path} is truncated or damaged. Its first {kept_s:.3g} s are used."
+            warnings.warn(message, SpiketimeWarning, stacklevel=3)
         mean, mean_square = sums / length
         return length, first + mean, np.maximum(mean_square - mean**2, 0)
-
-    def _frames(self) -> Iterator[Floats]:
-        with self._opened() as file:
-            while len(frames := file.read(BLOCK_SAMPLES, dtype="float64", always_2d=True)):
-                yield frames
-
-    @contextmanager
-    def _opened(self) -> Iterator[soundfile.SoundFile]:
-        check_readable(self.path)  # libsndfile would not say why
-        if not self.path.stat().st_size:
-            raise InputError(f"{self.path} is empty. Check that it was saved whole.")
-        try:
-            name = os.fsencode(self.path) if os.name == "posix" else self.path
-            with soundfile.SoundFile(name) as file:
-                yield file
-        except (soundfile.SoundFileError, TypeError) as error:
-            reason = getattr(error, "error_string", "It has no header.").removeprefix("Error : ")
-            raise InputError(
-                f"Cannot read {self.path}: it is damaged, not audio, or in an unsupported "
-                f"encoding ({reason}) Convert it to a 16- or 24-bit WAV file."
-            ) from None
-
-
-def _check_header(file: soundfile.SoundFile, path: Path) -> None:
-    """Act on two faults that libsndfile only writes in its log."""
-    log = file.extra_info
-    if cut := re.search(r"(?:data|SSND|Data Size) *: (\d+) \(should be (\d+)\)", log):
-        promised, found = map(int, cut.groups())
-        if found < promised < 2**31 - 2**16:  # a stream's header promises the most that it can
-            message = f"{path} is truncated: {100 * found / promised:.0f} % is there, and is used."
-            warnings.warn(message, SpiketimeWarning, stacklevel=3)
-    padded = file.subtype == "PCM_32" and re.search(r"Valid Bits *: 24", log)
-    if padded and (file.read(BLOCK_SAMPLES, dtype="int32") & 0xFF).any():
-        raise InputError(
-            f"Cannot read {path}: unsupported encoding, with 24 bits at the wrong end of 32. "
-            "Convert it to a 16- or 24-bit WAV file."
-        )
 
 
 def read_sound(
@@ -164,7 +134,8 @@ def write_sound(sound: Sound, path: PathLike, *, full_scale_pa: float = 1.0) -> 
     `full_scale_pa`: lower that for a louder file.
     """
     kind = Path(path).suffix[1:].upper()
-    if kind not in soundfile.available_formats():
+    # An SD2 file keeps its header in a second file.
+    if kind not in soundfile.available_formats() or kind == "SD2":
         raise InputError(f"Cannot tell an audio format from {path}. End the name in .wav or .flac.")
     if not sound.rate_hz.is_integer():
         raise InputError(
@@ -175,9 +146,26 @@ def write_sound(sound: Sound, path: PathLike, *, full_scale_pa: float = 1.0) -> 
     if subtype != "FLOAT" and abs(samples).max() > 1:
         peak_pa = abs(sound.pascals).max()
         raise InputError(f"{path} would clip. Use WAV, or a full_scale_pa above {peak_pa:.3g}.")
-    with buffered(path) as file:
+    rate_hz = int(sound.rate_hz)
+    if kind == "OGG" and rate_hz > _HIGHEST_VORBIS_HZ:
+        raise InputError(f"{path} cannot hold {rate_hz} Hz. Resample to 192000 Hz, or use WAV.")
+    with buffered(path) as buffer:
         try:
-            soundfile.write(file, samples, int(sound.rate_hz), subtype=subtype, format=kind)
+            with soundfile.SoundFile(buffer, "w", rate_hz, 1, subtype, format=kind) as file:
+                # The Vorbis encoder puts a whole block on the stack, which a long one overflows.
+                for start in range(0, len(samples), BLOCK_SAMPLES):
+                    file.write(samples[start : start + BLOCK_SAMPLES])
+            stored_hz = _stored_rate_hz(buffer) if kind != "RAW" else rate_hz
         except soundfile.SoundFileError as error:
-            raise InputError(f"Cannot write {path}: {error} Try WAV.") from None
+            reason = getattr(error, "error_string", error)
+            raise InputError(f"Cannot write {path}: {reason} Try WAV.") from None
+        if stored_hz != rate_hz:
+            raise InputError(
+                f"{path} would play at {stored_hz} Hz, and not {rate_hz} Hz. Resample, or use WAV."
+            )
     return Path(path)
+
+
+def _stored_rate_hz(buffer: io.BytesIO) -> int:
+    buffer.seek(0)
+    return int(soundfile.info(buffer).samplerate)

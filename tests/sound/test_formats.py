@@ -39,9 +39,8 @@ def test_antiphase_and_an_offset_leave_the_pitch(cli):
     assert "not a mix" in cli("pitch", "a.wav").stderr
 
 
-@pytest.mark.parametrize("ending", ["wav", "aiff", "au"])
-def test_a_truncated_file_is_announced(cli, ending):
-    path = st.write_sound(TONE, f"a.{ending}")
+def test_the_command_announces_a_truncated_file(cli):
+    path = st.write_sound(TONE, "a.wav")
     path.write_bytes(path.read_bytes()[:9000])
     assert "truncated" in cli("pitch", path).stderr
 

@@ -1,7 +1,6 @@
 """Checks on arguments, with errors that name the value and the way out."""
 
 import difflib
-import os
 import reprlib
 from collections.abc import Iterable
 from typing import Any
@@ -9,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spiketime._units import check_dimension
+from spiketime._limits import memory_bytes
+from spiketime._quantities import in_unit
+from spiketime._units import implied_unit
 from spiketime.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -25,8 +26,8 @@ def numbers(
     at_least: float | None = None,
     at_most: float | None = None,
 ) -> Floats:
-    """Return `value` as finite floats within the bounds. Brian2 quantities become SI."""
-    check_dimension(name, value, unit)
+    """Return `value` as finite floats within the bounds. A quantity is converted to `unit`."""
+    value = in_unit(name, value, unit or implied_unit(name))
     try:
         if value is None or isinstance(value, str | bytes) or np.iscomplexobj(value):
             raise TypeError
@@ -76,7 +77,7 @@ def whole(name: str, value: Any, *, at_least: int = 1) -> int:
     is_whole = isinstance(value, int | np.integer) or (
         isinstance(value, float | np.floating) and float(value).is_integer()
     )
-    if isinstance(value, bool) or not is_whole or value < at_least:
+    if isinstance(value, bool | np.timedelta64) or not is_whole or value < at_least:
         raise InputError(f"{name}={value} is out of range. Use a whole number from {at_least} up.")
     return int(value)
 
@@ -111,11 +112,8 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
 
 
 def fits_in_memory(job: str, n_bytes: float, way_out: str) -> None:
-    """Refuse at once a job that would take over half of this machine's memory."""
-    try:
-        limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2
-    except (AttributeError, ValueError):  # Windows does not say
-        limit = 8e9
+    """Refuse at once a job that would take over half of the memory that we may use."""
+    limit = memory_bytes() / 2
     if n_bytes > limit:
         raise InputError(
             f"{job} would need about {n_bytes / 1e9:.3g} GB of memory, and the limit on this "

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from spiketime._quantities import in_si
+
 
 def flattened(settings: Any) -> dict[str, Any]:
     """Return nested dataclasses and dicts as text, numbers and arrays under dotted names."""
@@ -24,10 +26,10 @@ def _items(name: str, value: Any) -> Iterator[tuple[str, Any]]:
             yield from _items(f"{name}.{key}".lstrip("."), item)
     elif isinstance(value, str | os.PathLike):
         yield name, str(value)
-    elif isinstance(value, int | np.integer | np.bool_):
+    elif isinstance(value, int | np.integer | np.bool_) and not isinstance(value, np.timedelta64):
         yield name, int(value) if abs(int(value)) < 2**63 else str(value)  # netCDF has 64 bits
     elif value is not None:
-        array = np.squeeze(np.asarray(value, dtype=np.float64))
+        array = np.squeeze(np.asarray(in_si(name, value)[0], dtype=np.float64))
         yield name, array if array.ndim else float(array)
 
 

@@ -2,11 +2,12 @@
 
 import csv
 import io
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from spiketime._files import PathLike, atomic
 from spiketime._units import NUMBER, plain, with_points
@@ -18,6 +19,17 @@ _COMMENT = re.compile(
 )  # and not a spreadsheet's error, such as #N/A
 _DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(?=\d)")
 _HEADER_WITHIN = 200  # lines
+TIME_UNITS = {
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], "s"),
+    **dict.fromkeys(["ms", "msec", "msecs", "millisecond", "milliseconds"], "ms"),
+    **dict.fromkeys(["us", "usec", "usecs", "microsecond", "microseconds"], "us"),
+}
+_UNITS = TIME_UNITS | {"pct": "pct", "percent": "pct"}
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
 
 
 def records(
@@ -25,18 +37,31 @@ def records(
 ) -> tuple[list[str], Iterator[tuple[str, dict[str, str]]]]:
     """Return the header, and the place and cells of each row that is not empty or a comment.
 
-    Titles may come first, and any common delimiter serves. In the header, letter case is folded and
-    "Shift (%)" becomes "shift_pct".
+    Titles may come first, a row of units may follow, and any common delimiter serves. The header's
+    names are as `column_name` gives them.
     """
     for delimiter in ",;\t|":
         rows = _rows(text, path, delimiter)
-        for line, cells in rows:
-            header = [_name(cell) for cell in cells]
+        row = next(rows, None)
+        while row and row.line <= _HEADER_WITHIN:
+            header, row = [column_name(cell) for cell in row.cells], next(rows, None)
+            if row and _holds_units(row.cells):
+                with_units = _with_units(header, row.cells)
+                if is_header(with_units):
+                    return with_units, _records(rows, with_units, path)
             if is_header(header):
-                return header, _records(rows, header, path)
-            if line > _HEADER_WITHIN:
-                break
+                return header, _records(itertools.chain([row] if row else [], rows), header, path)
     raise InputError(f"{path} has no header with {wanted}. Add that row.")
+
+
+def column_name(cell: str) -> str:
+    """Return one spelling of a heading: "Shift (%)" becomes "shift_pct"."""
+    return re.sub(r"[\W_]+", "_", plain(cell).lower().replace("%", " pct")).strip("_")
+
+
+def is_padding(cell: str) -> bool:
+    """Return whether a cell only fills a table up."""
+    return cell.lower() in ("", "nan", "na")
 
 
 def number_in(cell: str, column: str, place: str) -> float:
@@ -68,30 +93,41 @@ def _cell(value: Any) -> Any:
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
-def _name(cell: str) -> str:
-    return re.sub(r"[\W_]+", "_", cell.lower().replace("%", " pct")).strip("_")
+def _holds_units(cells: list[str]) -> bool:
+    has_number = any(_NUMBER.fullmatch(cell) for cell in cells if cell != "1")
+    return not has_number and any(column_name(cell) in _UNITS for cell in cells)
 
 
-def _rows(text: str, path: PathLike, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _with_units(header: list[str], cells: list[str]) -> list[str]:
+    """Add each column's unit to its name. A name that has another unit then fits no pattern."""
+    named = list(header)
+    for index, (name, cell) in enumerate(zip(header, cells, strict=False)):
+        unit = _UNITS.get(column_name(cell))
+        if unit and unit != _UNITS.get(name.rpartition("_")[2]):
+            named[index] = f"{name}_{unit}"
+    return named
+
+
+def _rows(text: str, path: PathLike, delimiter: str) -> Iterator[_Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             cells = [plain(cell) for cell in cells]
             if delimiter != ",":  # then a comma can only be a decimal one
                 cells = [_DECIMAL_COMMA.sub(r"\1.", cell) for cell in cells]
-            yield reader.line_num, cells
+            yield _Row(reader.line_num, cells)
     except csv.Error as error:
         raise InputError(f"{path} is not a CSV file: {error}. Save it as one.") from None
 
 
 def _records(
-    rows: Iterable[tuple[int, list[str]]], header: list[str], path: PathLike
+    rows: Iterable[_Row], header: list[str], path: PathLike
 ) -> Iterator[tuple[str, dict[str, str]]]:
     named = max(index for index, name in enumerate(header) if name) + 1
     for line, cells in rows:
-        if not any(cells) or _COMMENT.match(cells[0]):
+        if all(map(is_padding, cells)) or _COMMENT.match(cells[0]):
             continue
-        if any(cells[named:]):
+        if not all(map(is_padding, cells[named:])):
             raise InputError(
                 f"{path}, line {line} has more cells than the header. Between commas, write "
                 "numbers with a decimal point."

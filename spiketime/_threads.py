@@ -6,14 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import TypeVar
 
+from spiketime._limits import cores
+
 LIMITS = ("SPIKETIME_THREADS", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS")
 _WORTH_A_THREAD_NS = 2e6
 T = TypeVar("T")
-
-
-def cores() -> int:
-    """Return how many processors this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def threads() -> int:

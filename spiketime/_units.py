@@ -1,9 +1,10 @@
-"""Quantities as people write them ("50 us", "-70 mV") and as Brian2 holds them."""
+"""Quantities as people write them: "50 us", "-70 mV"."""
 
 import math
 import re
 import unicodedata
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import NamedTuple
 
 from spiketime.errors import InputError
 
@@ -34,6 +35,8 @@ _SPELLINGS = {
     for prefix, power in PREFIXES.items()
     if symbol
 } | {"": (0, ""), "sec": (0, "s"), "msec": (-3, "s"), "usec": (-6, "s")}
+_NAMED_UNITS = {"s": "s", "hz": "Hz", "pct": "%", "db": "dB", "phase": "rad"}
+_SUFFIXES = {"%": r"\s*%$", "dB": r"\s*dB(\s*SPL)?$"}
 
 
 class Quantity(NamedTuple):
@@ -86,14 +89,22 @@ def parse_quantity(text: str, likely: str = "") -> Quantity:
     return Quantity(value, symbol)
 
 
-def check_dimension(name: str, value: Any, unit: str) -> None:
-    """Refuse a Brian2 quantity in another unit, without the cost of importing Brian2."""
-    if isinstance(value, list | tuple):
-        for item in [*value[:1], *value[-1:]]:
-            check_dimension(name, item, unit)
-    dimension = getattr(value, "dim", None)
-    if dimension is None or not hasattr(dimension, "get_dimension"):
-        return
-    if tuple(map(dimension.get_dimension, ("m", "kg", "s", "A"))) != UNITS[unit].powers:
-        wanted = f"a value in {unit}" if unit else "a pure number"
-        raise InputError(f"{name}={value} has the wrong unit. Give {wanted}.")
+def implied_unit(name: str) -> str:
+    """Return the unit that an argument's name gives it, as in `level_db`; or else ""."""
+    for word in reversed(re.split(r"[_.]", name)):
+        if word in _NAMED_UNITS:
+            return _NAMED_UNITS[word]
+    return ""
+
+
+def parse_in(text: str, unit: str) -> float:
+    """Read a number in `unit`, which may be written or left out: "0.2 kHz", "4 %" or "60 dB"."""
+    text = plain(text)
+    if unit in _SUFFIXES:
+        text = re.sub(_SUFFIXES[unit], "", text, flags=re.IGNORECASE)
+    with suppress(ValueError):
+        return float(text)
+    value, found = parse_quantity(text, unit)
+    if found not in ("", unit):
+        raise InputError(f"{text!r} has the wrong unit. Give a value in {unit}.")
+    return value

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 from spiketime._checks import choice, whole
+from spiketime._quantities import in_unit
 from spiketime._settings import flattened
 from spiketime.errors import InputError
 from spiketime.models.interface import PitchModel
@@ -160,7 +161,7 @@ def _listener(name: str, model: Any) -> Listener:
         try:
             answer = model(trial.sound, **{k: x for k, x in offered.items() if k in wanted})
             answer = answer.pitch_hz if isinstance(answer, Pitch) else answer
-            hz = math.nan if answer is None else float(answer)
+            hz = math.nan if answer is None else float(in_unit("The pitch", answer, "Hz"))
         except Exception as error:
             raise InputError(
                 f"The function {name} failed with {error!r}. It must take a Sound, and return a "

@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from spiketime._checks import Floats, fits_in_memory, number, row, settle, whole
+from spiketime._quantities import in_unit
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.gammatone import GammatoneBank
 from spiketime.ear.haircell import HairCell, HairCells
@@ -108,6 +109,7 @@ class CochleaStream:
         return self._hair_cells.process(self._admitted(pascals), self._bank.arrays)
 
     def _admitted(self, pascals: Floats) -> Floats:
+        pascals = in_unit("pascals", pascals, "Pa")
         self._samples_done += len(pascals)
         return self._ear_filter.process(pascals) if self._ear_filter else pascals
 

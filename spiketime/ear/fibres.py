@@ -120,7 +120,7 @@ def _unpack(drive: Any, rate_hz: float | None) -> tuple[Floats, float, Floats | 
         if "cf_hz" in drive.coords:
             cf_hz = drive["cf_hz"].broadcast_like(drive.isel(time_s=0)).values
         if "time_s" in drive.coords and drive.sizes["time_s"] > 1:
-            rate_hz = _rate_of(drive["time_s"].values, rate_hz)
+            rate_hz = _rate_of(numbers("time_s", drive["time_s"], "s"), rate_hz)
     if rate_hz is None:
         raise InputError("The drive has no time_s coordinate to tell its rate. Give rate_hz.")
     drive_hz = np.atleast_2d(numbers("drive", drive, "Hz", at_least=0))

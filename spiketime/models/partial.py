@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, choice, fits_in_memory, number, settle, whole
+from spiketime._checks import Floats, choice, fits_in_memory, number, numbers, settle, whole
 from spiketime._peaks import vertex
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S, Nerve
@@ -132,15 +133,17 @@ class MistunedPartial:
         period_s = 1 / self.f0_hz
         return period_s / math.ceil(period_s / self.dt_s - 1e-9)
 
-    def frequency_hz(self, mistuning_pct: Floats | float) -> Floats:
+    def frequency_hz(self, mistuning_pct: ArrayLike) -> Floats:
         """Return the partial's true frequency."""
-        return self.nominal_hz * (1 + np.asarray(mistuning_pct) / 100)
+        return self.nominal_hz * (1 + numbers("mistuning_pct", mistuning_pct) / 100)
 
     def sound(
         self, mistuning_pct: float, *, alone: bool = False, rate_hz: float | None = None
     ) -> Sound:
         """Return the complex, or the partial `alone`; at a lower rate, the partials that fit."""
         ranks = [self.partial] if alone else range(1, self.n_partials + 1)
+        if rate_hz is not None:
+            rate_hz = number("rate_hz", rate_hz, "Hz", at_least=0)
         if rate_hz:
             ranks = [n for n in ranks if n == self.partial or n * self.f0_hz < rate_hz / 2]
         sound = harmonic_complex(
@@ -175,7 +178,7 @@ class MistunedPartial:
         """
         trains = []
         self._check_room(len(mistunings_pct) * trials)
-        for mistuning_pct in mistunings_pct:
+        for mistuning_pct in numbers("mistunings_pct", mistunings_pct):
             sound, key = (
                 self.sound(mistuning_pct, alone=alone),
                 [*key_of(seed, mistuning_pct), alone],
@@ -199,12 +202,13 @@ class MistunedPartial:
     def taus_s(self, mistunings_pct: Sequence[float] | Floats) -> Floats:
         """Return delays that cover the sweeps of all the mistunings."""
         stride_s = self.step_s * self.tau_stride
-        periods = 1 / self.frequency_hz(np.asarray(mistunings_pct)) / stride_s
+        periods = 1 / self.frequency_hz(mistunings_pct) / stride_s
         first = math.floor((self.valley - SPAN) * periods.min())
         return np.arange(first, math.ceil((self.valley + SPAN) * periods.max()) + 1) * stride_s
 
     def smoothed(self, counts: np.ndarray, taus_s: Floats) -> tuple[Floats, Floats]:
         """Average the last axis over a box; return the boxes' centres and the means."""
+        taus_s = numbers("taus_s", taus_s, "s")
         width_s = min(self.smoothing_s, 1 / self.nominal_hz / 3)
         points = max(1, round(width_s / (taus_s[1] - taus_s[0])))
         totals = np.insert(np.cumsum(counts, axis=-1), 0, 0, axis=-1)
@@ -219,6 +223,7 @@ class MistunedPartial:
         Returns the shifts in per cent of the nominal frequency (NaN where the counts are flat),
         and whether the extremum lay at an end of the sweep.
         """
+        taus_s = numbers("taus_s", taus_s, "s")
         centres_s, means = self.smoothed(counts if extremum == "minimum" else -counts, taus_s)
         true_hz = self.frequency_hz(mistunings_pct)[:, None]
         # The whole box must lie within the sweep, whose ends are rounded to the grid.

@@ -115,6 +115,7 @@ class Spinet(PitchModel):
 
     def partial_hz(self, sound: Sound, near_hz: float, within_hz: float) -> float:
         """Return the positive peak of S nearest to a frequency; NaN if none is `within_hz`."""
+        near_hz, within_hz = number("near_hz", near_hz, "Hz"), number("within_hz", within_hz, "Hz")
         positions_hz, heights = peaks(self.cf_hz, self.spectra(sound)["contrast"].values)
         close_hz = positions_hz[(heights > 0) & (abs(positions_hz - near_hz) <= within_hz)]
         return float(close_hz[abs(close_hz - near_hz).argmin()]) if close_hz.size else np.nan

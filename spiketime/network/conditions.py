@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from spiketime._checks import Floats, numbers, row, suggestion
 from spiketime._units import parse_quantity
@@ -78,7 +77,7 @@ def with_sweep(circuit: Circuit, given: Mapping[str, Any], taus_s: Floats) -> di
 
 
 def si_value(name: str, value: Any, unit: str) -> Floats:
-    """Return one number or a row of them, from SI numbers, Brian2 quantities or "50 us"."""
+    """Return one number or a row of them, from SI numbers, quantities or "50 us"."""
     if isinstance(value, list | tuple) and any(isinstance(item, str) for item in value):
         return row(name, [si_value(name, item, unit) for item in value])
     if isinstance(value, str):
@@ -90,5 +89,5 @@ def si_value(name: str, value: Any, unit: str) -> Floats:
             wanted = f'its unit, as in "50 u{unit}" or "2 m{unit}"' if unit else "no unit"
             raise InputError(f"{name}={value} has a missing or wrong unit. Write it with {wanted}.")
         return np.array(quantity.value)
-    array = numbers(name, value.values if isinstance(value, xr.DataArray) else value, unit)
+    array = numbers(name, value, unit)
     return row(name, array) if array.ndim else array

@@ -61,7 +61,7 @@ def run(
     progress : callable, optional
         Called now and then with the fraction done.
     **parameters
-        The circuit's parameters, as SI numbers, Brian2 quantities or text such as "50 us".
+        The circuit's parameters, as SI numbers, quantities or text such as "50 us".
         A sequence is swept, against every other sequence. A DataArray over `channel` gives each
         channel its own value.
 

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.ticker import MaxNLocator
 
+from spiketime._checks import number
 from spiketime.network.circuit import OUT
 from spiketime.network.result import Result
 from spiketime.plot.look import BLACK, BLUE, GREY, RED, axes_or_current
@@ -31,6 +32,7 @@ def raster(
     the times.
     """
     ax = axes_or_current(ax)
+    start_s = number("start_s", start_s, "s")
     limits_ms = (1e3 * start_s, 1e3 * (start_s + spikes.duration_s))
     limits = (-0.5, spikes.n_cells - 0.5)
     height_pt = 72 * ax.bbox.height / ax.figure.dpi / spikes.n_cells
@@ -84,7 +86,8 @@ def psth(
 ) -> Axes:
     """Draw the peristimulus time histogram; by default in bins of 0.1 ms, and at most 1000."""
     ax = axes_or_current(ax)
-    bin_s = max(1e-4, spikes.duration_s / 1000) if bin_s is None else bin_s
+    start_s = number("start_s", start_s, "s")
+    bin_s = max(1e-4, spikes.duration_s / 1000) if bin_s is None else number("bin_s", bin_s, "s")
     rate_hz = statistics.psth(spikes, bin_s=bin_s).values
     edges_ms = 1e3 * (start_s + np.minimum(np.arange(len(rate_hz) + 1) * bin_s, spikes.duration_s))
     ax.stairs(rate_hz, edges_ms, fill=True, color=GREY)

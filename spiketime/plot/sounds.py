@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from spiketime._checks import number
 from spiketime.plot.look import BLACK, axes_or_current, log_axis
 from spiketime.sound.sound import Sound
 
@@ -15,6 +16,7 @@ TICKS_HZ = (100, 200, 500, 1000, 2000, 5000)
 def waveform(sound: Sound, ax: Axes | None = None, *, start_s: float = 0) -> Axes:
     """Draw the pressure against time, counted from `start_s`; a long sound as its outline."""
     ax = axes_or_current(ax)
+    start_s = number("start_s", start_s, "s")
     time_ms, mpa = 1e3 * (start_s + sound.time_s), 1e3 * sound.pascals
     if len(sound) <= _MAX_POINTS:
         ax.plot(time_ms, mpa, color=BLACK, linewidth=0.5)

@@ -12,8 +12,9 @@ import numpy as np
 
 from spiketime._checks import choice, number, suggestion, whole
 from spiketime._files import PathLike, parse_toml, read_text
+from spiketime._quantities import in_si, in_unit
 from spiketime._settings import dotted
-from spiketime._units import NUMBER, with_points
+from spiketime._units import NUMBER, implied_unit, parse_in, with_points
 from spiketime.errors import InputError
 from spiketime.lab.sweep import axes
 from spiketime.lab.sweep.measures import MEASURES, SECTIONS, Point
@@ -27,7 +28,6 @@ from spiketime.sound.sound import Sound
 FORMAT = 1
 _TOP = ("format", "description", "measure", "seed", "repeats", "grid", *SECTIONS)
 _VARIANTS = ("stimulus.kind", "model.name", "circuit.name")  # these decide which settings exist
-_UNITS = {"s": "s", "hz": "Hz"}
 
 
 class Sweep:
@@ -39,7 +39,8 @@ class Sweep:
     def __init__(
         self, items: Mapping[str, Any], folder: Path, files: Mapping[str, Any] | None = None
     ) -> None:
-        self.items, self.folder = _json_like(items), folder
+        self.items: dict[str, Any] = _json_like(items)
+        self.folder = folder
         top = {choice("key", key.lower(), _TOP): value for key, value in self.items.items()}
         if top.get("format", FORMAT) != FORMAT:
             raise InputError(f"format: {top['format']} is not {FORMAT}. Upgrade spiketime.")
@@ -164,18 +165,27 @@ def read_sweep(sweep: PathLike | Mapping[str, Any]) -> Sweep:
         raise type(error)(f"{sweep}: {error}") from None
 
 
-def _json_like(items: Mapping[str, Any]) -> dict[str, Any]:
-    def listed(value: Any) -> Any:
-        if isinstance(value, range) and len(value) <= axes.MAX_POINTS:
-            return list(value)
-        if isinstance(value, np.ndarray | np.generic) and not hasattr(value, "dim"):
-            return value.tolist()
-        if isinstance(value, Path):
-            return str(value)
-        raise InputError(f"A sweep cannot hold {value!r}. Give numbers, text and lists of them.")
+def _json_like(value: Any, name: str = "") -> Any:
+    """Return a dict as a file would give it, in which a quantity is text such as "0.002 s"."""
+    if isinstance(value, Mapping):
+        return {str(key): _json_like(item, str(key)) for key, item in value.items()}
+    if isinstance(value, range) and len(value) <= axes.MAX_POINTS:
+        return list(value)
+    if isinstance(value, list | tuple):
+        return [_json_like(item, name) for item in value]
+    if isinstance(value, Path):
+        return str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
 
-    plain: dict[str, Any] = json.loads(json.dumps(dict(items), default=listed))
-    return plain
+    if (unit := implied_unit(name)) in ("%", "dB", "rad"):
+        bare, unit = in_unit(name, value, unit), ""
+    else:
+        bare, unit = in_si(name, value)
+    if not isinstance(bare, np.ndarray | np.generic | int | float):
+        raise InputError(f"A sweep cannot hold {value!r}. Give numbers, text and lists of them.")
+    texts = np.vectorize(lambda x: f"{float(x)!r} {unit}", otypes=[object])
+    return (texts(bare) if unit else np.asarray(bare)).tolist()
 
 
 def _lowered(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -196,8 +206,10 @@ def _plain(name: str, value: Any, units: Mapping[str, str]) -> Any:
         value = float(si_value(name, str(value), units[name]))  # a bare number is no time
     elif isinstance(value, list):
         return [_plain(name, item, units) for item in value]
-    elif isinstance(value, str) and (unit := _UNITS.get(name.rpartition("_")[2])):
+    elif isinstance(value, str) and (unit := implied_unit(name)) in ("s", "Hz"):
         value = float(si_value(name, value, unit))
+    elif isinstance(value, str) and unit in ("%", "dB"):
+        value = parse_in(value, unit)
     elif isinstance(value, str):
         if name in ("circuit.name", "stimulus.path"):
             return value

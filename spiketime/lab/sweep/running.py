@@ -12,7 +12,7 @@ import xarray as xr
 
 from spiketime._checks import whole
 from spiketime._files import PathLike
-from spiketime._threads import cores
+from spiketime._limits import cores
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.lab.sweep import journal as journals
 from spiketime.lab.sweep.dispatch import Task, dispatched

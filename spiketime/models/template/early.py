@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from spiketime._checks import Floats, choice, number, settle, whole
+from spiketime._checks import Floats, choice, number, row, settle, whole
 from spiketime.ear.cochlea import Cochlea
 from spiketime.sound.sound import Sound, below_nyquist
 
@@ -55,7 +55,7 @@ class EarlyStage:
         """Return the filters, or others of the same Q."""
         if cf_hz is None:
             cf_hz = self.low_hz * 2 ** (np.arange(self.channels + 1) / PER_OCTAVE)
-        return Cochlea(cf_hz, bandwidth_hz=cf_hz / self.q)
+        return Cochlea(cf_hz, bandwidth_hz=row("cf_hz", cf_hz, "Hz") / self.q)
 
     def responses(self, sound: Sound) -> xr.Dataset:
         """Return the `inhibited` response y and the `sharpened` one z, over (cf_hz, time_s)."""

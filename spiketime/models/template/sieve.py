@@ -52,7 +52,8 @@ def separate(
     """
     model = model or Periodicity()
     hearing = Hearing(sound, model, low_hz, high_hz, 0)
-    half = round(number("window_s", window_s, "s", at_least=2 * BIN_S) / BIN_S / 2)
+    window_s = number("window_s", window_s, "s", at_least=2 * BIN_S)
+    half = round(window_s / BIN_S / 2)
     late = round(model._latency_s(hearing.pitches_hz)[0] / BIN_S)
     n_bins = math.ceil(sound.duration_s / BIN_S)
     spectra = np.vstack(list(model._spectra(hearing.pieces(n_bins + late))))[late:]

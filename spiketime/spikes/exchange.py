@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, numbers
+from spiketime._checks import Floats, number, numbers
 from spiketime.spikes.spikes import Spikes
 
 
@@ -17,6 +17,7 @@ def gathered(
     times = np.array(numbers("Spike times", times_s, "s", at_least=0))
     if duration_s is None:
         duration_s = float(times.max(initial=0)) + 1e-3
+    duration_s = number("duration_s", duration_s, "s", above=0)
     times[times == duration_s] = np.nextafter(duration_s, 0)
     return Spikes(times, cells, n_cells, duration_s, **layout)
 
@@ -35,7 +36,7 @@ def from_cells(
     n_channels = len(set(map(str, channels))) if channels is not None else 1
     each = n_cells // n_channels
     if channels is not None and list(channels) == np.repeat(range(n_channels), each).tolist():
-        known = cf_hz is not None and None not in cf_hz
+        known = cf_hz is not None and all(each is not None for each in cf_hz)
         layout = {"n_channels": n_channels, "cf_hz": cf_hz[::each] if known else None}
     cells = np.repeat(range(n_cells), list(map(len, times_s)))
     return gathered(np.concatenate(times_s), cells, n_cells, duration_s, **layout)

@@ -1,13 +1,14 @@
 """Spikes as Neo's spike trains."""
 
+from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
+from spiketime._checks import number, numbers
 from spiketime._extras import extra
 from spiketime.errors import InputError
-from spiketime.spikes.exchange import by_cell, from_cells
+from spiketime.spikes.exchange import by_cell
 from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.watches import Watch, aligned
 
 
 def to_neo(spikes: Spikes) -> list[Any]:
@@ -22,17 +23,33 @@ def to_neo(spikes: Spikes) -> list[Any]:
 
 
 def from_neo(trains: Any) -> Spikes:
-    """Take one `neo.SpikeTrain`, several, or a Segment. Time counts from the earliest `t_start`."""
-    trains = [trains] if hasattr(trains, "times") else list(getattr(trains, "spiketrains", trains))
-    if not trains or not all(hasattr(train, "annotations") for train in trains):
+    """Take one `neo.SpikeTrain`, several, or a Segment, as a cell for each train.
+
+    Trials count from their own `t_start`. Trains that were watched for unequal times are cut to
+    the time that all have, with a warning.
+    """
+    train_type = extra("neo", "neo").SpikeTrain
+    trains = getattr(trains, "spiketrains", trains)
+    is_single = hasattr(trains, "annotations") or not isinstance(trains, Iterable)
+    trains = [trains] if is_single else list(trains)
+    if not trains:
         raise InputError("Got no spike trains. Give a list of neo.SpikeTrain, or a Segment.")
 
-    def seconds(quantity: Any) -> np.ndarray:
-        return np.asarray(quantity.magnitude, float) * float(quantity.units.rescale("s"))
-
-    start_s = min(float(seconds(train.t_start)) for train in trains)
-    return from_cells(
-        [seconds(train.times) - start_s for train in trains],
-        max(float(seconds(train.t_stop)) for train in trains) - start_s,
-        *([train.annotations.get(name) for train in trains] for name in ("channel", "cf_hz")),
-    )
+    watches = []
+    for train in trains:
+        train = train.load() if type(train).__name__ == "SpikeTrainProxy" else train
+        if not isinstance(train, train_type):
+            raise InputError(
+                f"A {type(train).__name__} is no spike train. Give a list of neo.SpikeTrain, or a "
+                "Segment."
+            )
+        watches.append(
+            Watch(
+                numbers("times", train.times, "s"),
+                number("t_start", train.t_start, "s"),
+                number("t_stop", train.t_stop, "s"),
+                train.annotations.get("channel"),
+                train.annotations.get("cf_hz"),
+            )
+        )
+    return aligned(watches)

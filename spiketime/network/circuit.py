@@ -47,6 +47,7 @@ class Neuron:
     initial: Mapping[str, str]
     # For "input", "veto" and "require": the variables that a spike adds to, and how much.
     effects: Mapping[str, tuple[tuple[str, str], ...]]
+    variables: tuple[str, ...]
     parameters: tuple[str, ...]
 
 

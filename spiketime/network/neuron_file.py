@@ -79,6 +79,7 @@ def read_neuron(name: str, table: Table, parameters: Collection[str]) -> Neuron:
         method=table.one_of("method", METHODS, METHODS[0]),
         initial=initial,
         effects=effects,
+        variables=tuple(code.variables),
         parameters=tuple(sorted(code.parameters_used)),
     )
 
@@ -129,7 +130,10 @@ class _Code:
 
     def arithmetic(self, text: str) -> str:
         code = _rewritten(text, [*self.variables, *self._parameters], _UNIT_NAMES)
-        self.parameters_used |= set(re.findall(rf"\b{NAME}", code)) & set(self._parameters)
+        names = set(re.findall(rf"\b{NAME}\b(?!\()", code))  # and not the functions
+        if unclear := names & _UNIT_NAMES & {*self.variables, *self._parameters}:
+            raise InputError(f"{min(unclear)!r} is both a unit and a name of yours. Rename yours.")
+        self.parameters_used |= names & set(self._parameters)
         return code
 
 

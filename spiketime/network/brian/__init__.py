@@ -7,3 +7,7 @@
   node after node, and a spike can cross several gates within a step.
 - A window may reach into the future. So each group runs late by its lag.
 """
+
+from spiketime.network.brian.importing import import_brian2
+
+import_brian2()

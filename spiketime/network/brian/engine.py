@@ -3,6 +3,7 @@
 import shutil
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
@@ -17,10 +18,13 @@ from spiketime.network.plan import Plan
 from spiketime.network.result import Result
 from spiketime.spikes.spikes import Spikes
 
+# Brian2's device, preferences and names are global, so threads take turns.
+_ONE_AT_A_TIME = threading.RLock()
+
 
 def build(plan: Plan, spikes: Spikes, record: bool, target: str | None) -> CircuitNetwork:
     """Build a network that keeps its target whatever the preferences are when it runs."""
-    with _explained(plan):
+    with _ONE_AT_A_TIME, _explained(plan):
         if target is None:
             return CircuitNetwork(plan, spikes, record, shared=True)
         with _settings(target) as device:
@@ -31,7 +35,7 @@ def run(
     plan: Plan, spikes: Spikes, record: bool, target: str, progress: Callable[[float], None]
 ) -> Result:
     """Build the network, run it and read it."""
-    with _settings(target) as device, _explained(plan):
+    with _ONE_AT_A_TIME, _settings(target) as device, _explained(plan):
         built = CircuitNetwork(plan, spikes, record)
         if target == "cpp_standalone":
             built._run()

@@ -7,6 +7,7 @@ import numpy as np
 
 from spiketime._checks import Ints
 from spiketime._units import UNITS
+from spiketime.network.brian.names import renamed, safe_names
 from spiketime.network.brian.parts import Parts, Phase
 from spiketime.network.circuit import NERVE, Neuron
 from spiketime.network.plan import GateNode
@@ -15,7 +16,9 @@ from spiketime.network.plan import GateNode
 def add_membranes(parts: Parts, name: str, neuron: Neuron) -> None:
     """Add the cells, and the group that pools them."""
     values, units = parts.plan.conditions.values, parts.plan.circuit.parameters
-    constants = {each: (values[each], UNITS[units[each]].name) for each in neuron.parameters}
+    names = safe_names(neuron)
+    neuron = renamed(neuron, names)
+    constants = {names[x]: (values[x], UNITS[units[x]].name) for x in neuron.parameters}
     constants["refractory_time"] = (neuron.refractory(values), "second")
     swept = {each: pair for each, pair in constants.items() if pair[0].size > 1}
     declarations = [f"{each} : {unit} (constant)" for each, (_, unit) in swept.items()]
@@ -46,6 +49,7 @@ def add_membranes(parts: Parts, name: str, neuron: Neuron) -> None:
 def wire_membranes(parts: Parts, name: str, gate: GateNode, neuron: Neuron, cell_of: Ints) -> None:
     """Connect each cell's own input and the pathways. `cell_of` is as from `add_nerve`."""
     cells, fibres, direct = parts.cells[name], parts.fibres, gate.links[0]
+    neuron = renamed(neuron, safe_names(neuron))
 
     def effect(role: str, factor: str = "") -> str:
         return "\n".join(f"{x}_post += {factor}({step})" for x, step in neuron.effects[role])

@@ -1,0 +1,28 @@
+"""Importing Brian2 from any thread."""
+
+import importlib
+import signal
+import threading
+from typing import Any
+
+
+def import_brian2() -> None:
+    """Import Brian2. Outside the main thread it goes without its handler for Ctrl-C.
+
+    Its import sets that handler, which Python allows in the main thread alone. Without it, Ctrl-C
+    stops a run at once, and not at the end of a step.
+    """
+    set_handler = signal.signal
+    importer = threading.current_thread()
+
+    def unless_importer(number: int, handler: Any) -> Any:
+        if threading.current_thread() is importer:
+            return signal.getsignal(number)
+        return set_handler(number, handler)
+
+    if importer is not threading.main_thread():
+        signal.signal = unless_importer  # type: ignore[assignment]
+    try:
+        importlib.import_module("brian2")
+    finally:
+        signal.signal = set_handler

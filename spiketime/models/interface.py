@@ -10,6 +10,7 @@ import numpy as np
 from spiketime._checks import Floats
 from spiketime._peaks import peaks
 from spiketime._settings import flattened
+from spiketime.models.multiples import corrected_lag
 
 BIN_S = 5e-3
 
@@ -78,6 +79,10 @@ class PitchModel(ABC):
         """Return the chosen candidate's pitch, if the model can place it better."""
         return hz
 
+    def _corrected_hz(self, pitches_hz: Floats, function: Floats, hz: float) -> float:
+        """Return `hz`, unless the whole function shows a pitch better than any one peak does."""
+        return hz
+
 
 class LagModel(PitchModel):
     """A model that compares the nerve's activity with itself, a whole number of samples before.
@@ -106,6 +111,14 @@ class LagModel(PitchModel):
     def _choose(self, hz: Floats, heights: Floats, function: Floats) -> int:
         floor = function[:-1].min()
         return shortest_good_lag(hz, heights, floor, self._multiple_within, self._nearly)
+
+    def _corrected_hz(self, pitches_hz: Floats, function: Floats, hz: float) -> float:
+        lags, function = self.rate_hz / pitches_hz, function[: len(pitches_hz)]
+        places, heights = peaks(lags, function)
+        lag = self.rate_hz / hz
+        floor = np.sort(function)[len(function) // 10]  # the lowest point may be a lone notch
+        period = corrected_lag(lag, places, heights - floor, lags, self._nearly)
+        return hz if period == lag else self.rate_hz / period
 
 
 def shortest_good_lag(

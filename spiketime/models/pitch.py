@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,8 @@ import xarray as xr
 from spiketime._checks import Floats, choice, number, whole
 from spiketime._notebook import shown
 from spiketime._settings import flattened
-from spiketime.errors import InputError
+from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.models import notes
 from spiketime.models.interface import BIN_S, PitchModel
 from spiketime.models.sacf import Sacf
 from spiketime.models.sieve import Sieve
@@ -43,7 +45,7 @@ class Pitch:
     Attributes
     ----------
     pitch_hz : float or None
-        None if no candidate is strong enough.
+        None if no candidate is strong enough, or the sound is a note that the model cannot place.
     strength : float
         Of the best candidate, from 0 to 1. Each model has its own scale.
     candidates : DataArray
@@ -109,7 +111,7 @@ def pitch(
         "cancellation", "coincidence", "sacf", "spinet", "template" or "sieve"; a model with your
         own parameters; or a circuit to put in the spiking model.
     low_hz, high_hz : float
-        The range of pitches. A pitch above it is heard as a subharmonic.
+        The range of pitches. A steady note outside it gets no pitch, and a warning.
     seed : int
         Fixes the spikes.
     progress : callable, optional
@@ -203,8 +205,13 @@ class Hearing:
     def candidates(self, function: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the pitch, height and strength of each peak within the range."""
         hz, heights, strengths = self.model._candidates(self.pitches_hz, function)
-        inside = (hz >= self.low_hz * 0.995) & (hz <= self.high_hz * 1.005)  # a pitch on the limit
+        inside = notes.is_within(hz, self.low_hz, self.high_hz)
         return hz[inside], heights[inside], strengths[inside]
+
+    def corrected_hz(self, function: Floats, hz: float) -> float:
+        """Return `hz`, unless the function plainly shows another pitch within the range."""
+        better_hz = self.model._corrected_hz(self.pitches_hz, function, hz)
+        return better_hz if notes.is_within(better_hz, self.low_hz, self.high_hz) else hz
 
     def ranked(self, function: Floats) -> tuple[Floats, Floats]:
         """Return the candidates' pitches and strengths: the best first, then by height."""
@@ -224,12 +231,19 @@ class Hearing:
         """Turn summed rows into a pitch."""
         function = self.model._function(evidence)
         hz, strengths = self.ranked(function)
+        if hz.size:
+            hz[0] = self.corrected_hz(function, hz[0])
         strength = float(strengths[0]) if hz.size else 0.0
         floor, chance = self.model._threshold
         threshold = floor + chance / math.sqrt((self.full_bins[1] - self.full_bins[0]) * BIN_S)
+        heard_hz = float(hz[0]) if strength >= min(threshold, _SURELY_A_PITCH) else None
+        if note_hz := notes.rival_hz(self.sound, heard_hz, self.low_hz, self.high_hz):
+            why = notes.explanation(note_hz, self.model.name, self.low_hz, self.high_hz)
+            warnings.warn(f"No pitch: {why}", SpiketimeWarning, stacklevel=3)
+            heard_hz = None
         rising = np.argsort(self.pitches_hz)
         return Pitch(
-            pitch_hz=float(hz[0]) if strength >= min(threshold, _SURELY_A_PITCH) else None,
+            pitch_hz=heard_hz,
             strength=strength,
             candidates=xr.DataArray(strengths, {"pitch_hz": hz}, name="candidates"),
             function=xr.DataArray(

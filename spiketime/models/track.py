@@ -7,13 +7,15 @@ two spoken and two sung recordings.
 """
 
 import math
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
 from spiketime._checks import Floats, Ints, number
-from spiketime.errors import InputError
+from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.models import notes
 from spiketime.models.interface import BIN_S, PitchModel
 from spiketime.models.pitch import HIGH_HZ, LOW_HZ, Hearing
 from spiketime.network.circuit import Circuit
@@ -56,8 +58,9 @@ def pitch_track(
         and the model are taken off.
     """
     hearing = Hearing(sound, model, low_hz, high_hz, seed)
-    hop_bins = round(number("hop_s", hop_s, "s", at_least=BIN_S) / BIN_S)
-    if not math.isclose(hop_bins * BIN_S, float(hop_s)):
+    hop_s = number("hop_s", hop_s, "s", at_least=BIN_S)
+    hop_bins = round(hop_s / BIN_S)
+    if not math.isclose(hop_bins * BIN_S, hop_s):
         raise InputError(f"hop_s={hop_s} is no multiple of 5 ms. Use {hop_bins * BIN_S:g}.")
     window_s = number("window_s", window_s, "s", at_least=2 * BIN_S, at_most=1)
     n_frames = math.ceil(sound.duration_s / (hop_bins * BIN_S) - 1e-6)
@@ -78,17 +81,32 @@ def pitch_track(
     path = _best_path(hz, scores, 0.01 / (hop_bins * BIN_S))
     frames, voiced = np.arange(n_frames), path < _CANDIDATES
     chosen = np.where(voiced, path, 0)
+    time_s = np.round(frames * hop_bins * BIN_S, 9)
+    heard_hz = _checked_hz(hearing, time_s, np.where(voiced, hz[frames, chosen], np.nan))
     return xr.Dataset(
         {
-            "pitch_hz": ("time_s", np.where(voiced, hz[frames, chosen], np.nan)),
+            "pitch_hz": ("time_s", heard_hz),
             "strength": ("time_s", np.nan_to_num(strengths[frames, chosen])),
             "candidate_hz": (("time_s", "candidate"), hz),
             "candidate_strength": (("time_s", "candidate"), strengths),
             "function": (("time_s", "function_hz"), functions),
         },
-        coords={"time_s": np.round(frames * hop_bins * BIN_S, 9), "function_hz": shown_hz},
+        coords={"time_s": time_s, "function_hz": shown_hz},
         attrs=hearing.settings("pitch_track") | {"hop_s": hop_bins * BIN_S, "window_s": window_s},
     )
+
+
+def _checked_hz(hearing: Hearing, time_s: Floats, heard_hz: Floats) -> Floats:
+    """Withhold the pitch of the frames that hold a note which the model cannot place."""
+    limits_hz = hearing.low_hz, hearing.high_hz
+    rivals_hz = notes.rivals_hz(hearing.sound, time_s, heard_hz, *limits_hz)
+    belied = np.flatnonzero(np.isfinite(rivals_hz))
+    if belied.size:
+        middle = belied[len(belied) // 2]
+        why = notes.explanation(rivals_hz[middle], hearing.model.name, *limits_hz)
+        message = f"No pitch in {len(belied):,} frames. At {time_s[middle]:g} s {why}"
+        warnings.warn(message, SpiketimeWarning, stacklevel=3)
+    return np.where(np.isfinite(rivals_hz), np.nan, heard_hz)
 
 
 def _functions(
@@ -124,6 +142,8 @@ def _offers(hearing: Hearing, function: Floats) -> tuple[Floats, Floats, Floats]
     merits = heights / heights.max() + model._octave_bonus * np.log2(hz)
     best = np.argsort(-merits)[:_CANDIDATES]
     voicing = np.clip(strengths[best[0]] / model._frame_threshold - 1, -1, 1)
+    if voicing > 0:
+        hz[best[0]] = hearing.corrected_hz(function, hz[best[0]])
     return hz[best], merits[best] - merits.max() + voicing, strengths[best]
 
 

@@ -43,6 +43,7 @@ def test_silence_and_white_noise_have_no_pitch(model, duration_s):
     assert st.pitch_track(st.silence(**options), model).pitch_hz.isnull().all()
 
 
+@pytest.mark.filterwarnings("ignore:No pitch")
 @pytest.mark.parametrize("model", MODELS)
 def test_the_length_asked_of_a_short_sound_is_enough(model):
     with pytest.raises(st.InputError, match="too short") as refusal:

@@ -22,7 +22,7 @@ from spiketime.cli import (
     sweep,
     templates,
 )
-from spiketime.cli.common import guarded
+from spiketime.cli.terminal import guarded
 
 app = typer.Typer(
     help="Simulate how the timing of nerve spikes becomes pitch.",

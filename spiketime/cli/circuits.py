@@ -1,11 +1,14 @@
 """`spiketime circuits`"""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Out
+import spiketime as st
+from spiketime.cli import terminal
+from spiketime.cli.options import RESULTS, Formats, Json, Out
+from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
 _ACTIONS = ("list", "show", "draw", "check")
@@ -24,7 +27,6 @@ def circuits(
 
     To start one of your own: spiketime circuits show three-pathway > mine.toml
     """
-    import spiketime as st
     from spiketime._checks import choice
 
     choice("action", action, _ACTIONS)
@@ -34,20 +36,21 @@ def circuits(
         | {"parameters": {name: x.defaults.get(name) for name in x.parameters}}
         for x in loaded
     ]
-    files, lines = [], []
+    files: list[Path] = []
+    lines = []
     if action == "list":
         width = max(len(circuit.name) for circuit in loaded)
         lines = [f"{circuit.name:{width}}  {circuit.description}" for circuit in loaded]
     elif action == "show":
         lines = [circuit.text.rstrip() for circuit in loaded]
     elif action == "draw":
-        kinds, folder = common.formats_in(formats), common.writable(out)
         if len({circuit.name for circuit in loaded}) < len(loaded):
             raise InputError("Two circuits have the same name, and so one picture. Rename one.")
+        output = Output(out, formats)
         for circuit in loaded:
-            files += common.save_figure(
-                st.plot.circuit_figure(circuit), folder / circuit.name, kinds
-            )
+            with output.result(circuit.name) as draft:
+                draft.figure(st.plot.circuit_figure(circuit))
+        files = output.files
     else:
         from spiketime.network.check import remarks_on
 
@@ -59,4 +62,4 @@ def circuits(
             lines += [f"  {remark}" for remark in row["remarks"]]
     if lines and not as_json:
         print("\n".join(lines))
-    common.report(as_json, {"circuits": rows}, files)
+    terminal.report(as_json, {"circuits": rows}, files)

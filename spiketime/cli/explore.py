@@ -5,8 +5,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed
+import spiketime as st
+from spiketime.cli import options, terminal
+from spiketime.cli.options import RESULTS, Formats, Json, Out, Seed
+from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
 _FIELDS = ("rank", "name", "verdict", "formula", "read", "gates", "pathways", "trials")
@@ -23,7 +25,7 @@ def explore(
     ] = None,
     feedback: Annotated[bool, Option("--feedback", help="Allow loops.")] = False,
     partial: Annotated[int, Option(help="The harmonic that is mistuned.")] = 5,
-    f0: Annotated[float, Option(help="The fundamental, in Hz.")] = 200,
+    f0: Annotated[float, options.hertz("The fundamental, in Hz.")] = 200,
     fibres: Annotated[int, Option(help="How many are pooled.")] = 100,
     trials: Annotated[int, Option(help="For circuits that do not fail with fewer.")] = 160,
     best: Annotated[int, Option(min=1, help="How many circuits to print and save.")] = 12,
@@ -33,19 +35,20 @@ def explore(
     as_json: Json = False,
 ) -> None:
     """Rank circuits by how like listeners they shift a partial."""
-    import spiketime as st
     from spiketime._files import write_text
-    from spiketime._tables import write_csv
 
-    kinds, stem = common.formats_in(formats), common.writable(out) / "explore"
-    size: dict[str, Any] = {"gates": gates, "pathways": pathways, "feedback": feedback or None}
-    size["delays"] = None if delays is None else delays.split(",")
-    size = {name: value for name, value in size.items() if value is not None}
+    output = Output(out, formats)
+    size = options.given(
+        gates=gates,
+        pathways=pathways,
+        feedback=feedback or None,
+        delays=None if delays is None else delays.split(","),
+    )
     if circuits and size:
         raise InputError(f"--{next(iter(size))} is for generated circuits. Drop it or the files.")
     settings: dict[str, Any] = {"partial": partial, "f0_hz": f0, "fibres": fibres}
     st.MistunedPartial(**settings)  # a fault here should not wait for the circuits
-    with common.progress_bar("Exploring") as progress:
+    with terminal.progress_bar("Exploring") as progress:
         found = circuits or st.topologies(**size)
         data = st.explore(found, trials=trials, seed=seed, progress=progress, **settings)
 
@@ -58,19 +61,20 @@ def explore(
         for name in ("shift_pct", "sem_pct")
         for pct in data["mistuning_pct"].values
     }
-    files = [write_csv(stem.with_suffix(".csv"), columns | curves)]
-    files.append(st.save(data, stem.with_suffix(".nc")))
-    files += common.save_figure(st.plot.explore_figure(data), stem, kinds)
-    for rank, name, text in zip(
-        range(1, best + 1), columns["name"], data["toml"].values, strict=False
-    ):
-        safe = re.sub(r"[^\w-]", "_", name)
-        files.append(write_text(stem / f"{rank:02}-{safe}.toml", text))
+    with output.result("explore", "explore/[0-9][0-9]*-*.toml") as draft:
+        draft.table(columns | curves)
+        draft.data(data)
+        draft.figure(st.plot.explore_figure(data))
+        for index, text in enumerate(data["toml"].values[:best]):
+            name = re.sub(r"[^\w-]", "_", columns["name"][index])
+            write_text(draft.path(f"explore/{index + 1:02}-{name}.toml"), text)
     if not as_json:
         _print(columns, curves, best)
     columns |= {name: data[name].values.tolist() for name in ("shift_pct", "sem_pct")}
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    common.report(as_json, {"mistuning_pct": data["mistuning_pct"].values, "circuits": rows}, files)
+    terminal.report(
+        as_json, {"mistuning_pct": data["mistuning_pct"].values, "circuits": rows}, output.files
+    )
 
 
 def _print(columns: dict[str, list[Any]], curves: dict[str, list[float]], best: int) -> None:
@@ -88,7 +92,7 @@ def _print(columns: dict[str, list[Any]], curves: dict[str, list[float]], best: 
         "+4 %": curves["shift_pct_at_4"],
         "circuit (! veto, | either)": columns["formula"],
     }
-    common.print_table(
+    terminal.print_table(
         f"Of {len(verdicts)} circuits, {verdicts.count('survives')} survive, "
         f"{verdicts.count('unclear')} are unclear and {verdicts.count('fails')} fail. The best:",
         {heading: values[:best] for heading, values in shown.items()},

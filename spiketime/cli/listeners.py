@@ -8,11 +8,14 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed, Settings
+import spiketime as st
+from spiketime.cli import options, terminal
+from spiketime.cli.options import RESULTS, Formats, Json, Out, Seed, Settings
+from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
 _COLUMNS = ("model", "study", "r", "rms", "unit")
+_FILES = [f"listeners/*.{ending}" for ending in ("nc", "png", "svg", "pdf")]
 _CAVEAT = (
     "The listeners' numbers are second-hand. The networks are Saddler et al.'s (2021): the median "
     "of a\nsearch over architectures, and the best of twenty that predate their paper. They were "
@@ -40,44 +43,41 @@ def listeners(
     as_json: Json = False,
 ) -> None:
     """Score pitch models against real listeners."""
-    import spiketime as st
-    from spiketime._tables import write_csv
     from spiketime.experiments.listeners import STUDIES, board, palmer1986
 
-    kinds, folder = common.formats_in(formats), common.writable(out / "listeners")
+    output = Output(out, formats)
     with contextlib.redirect_stdout(sys.stderr):  # a user's function may print
         models = _models(
-            model or "all", circuit or [], common.settings_in(settings), function or []
+            model or "all", circuit or [], options.settings_in(settings), function or []
         )
         studies = [name.strip() for name in study.split(",")] if study else STUDIES
-        with common.progress_bar("Listening") as progress:
+        with terminal.progress_bar("Listening") as progress:
             found = st.listeners(models, studies=studies, quick=quick, seed=seed, progress=progress)
 
     rows, networks, locking = found.scores, board.networks(), palmer1986.measure(seed)
     names = dict.fromkeys([*_COLUMNS, *(name for row in rows for name in row)])
-    files = [write_csv(folder / "scores.csv", {x: [row.get(x) for row in rows] for x in names})]
-    for name, data in {**found.studies, "palmer1986": locking}.items():
-        figure = palmer1986.draw(data) if data is locking else found.figure(name)
-        files += common.save_figure(figure, folder / name, kinds, dpi=200)
-        files.append(st.save(data, folder / f"{name}.nc"))
+    with output.result("listeners/scores", *_FILES) as draft:
+        draft.table({name: [row.get(name) for row in rows] for name in names})
+        for name, data in {**found.studies, "palmer1986": locking}.items():
+            figure = palmer1986.draw(data) if data is locking else found.figure(name)
+            draft.figure(figure, f"listeners/{name}", dpi=200)
+            draft.data(data, f"listeners/{name}")
     fibres = {name: locking[name].values.tolist() for name in ("level_db", "r", "rms")}
     if not as_json:
         _print(rows, networks)
-        common.print_table("The fibres' phase locking against Palmer & Russell (1986):", fibres)
+        terminal.print_table("The fibres' phase locking against Palmer & Russell (1986):", fibres)
     content = {"scores": rows, "networks": networks, "phase_locking": fibres, "quick": quick}
-    common.report(as_json, content, files)
+    terminal.report(as_json, content, output.files)
 
 
 def _models(
     names: str, circuits: list[str], parameters: dict[str, str], functions: list[str]
 ) -> dict[str, Any]:
-    from spiketime import Spiking
-
     if parameters and not circuits:
         raise InputError("--set is for a circuit of yours. Add --circuit.")
-    models: dict[str, Any] = {name: name for name in common.model_names(names)}
+    models: dict[str, Any] = {name: name for name in options.model_names(names)}
     for text in circuits:
-        model = Spiking(text, parameters=parameters)
+        model = st.Spiking(text, parameters=parameters)
         models[f"{text} (yours)" if model.name in models else model.name] = model
     for text in functions:
         name = text.rpartition(":")[2]
@@ -108,11 +108,11 @@ def _print(rows: list[dict[str, Any]], networks: dict[str, dict[str, float]]) ->
     for study, unit in studies.items():
         theirs = [f"{r:5.2f}" for r in networks.get(study, {}).values()] or ["", ""]
         columns[f"{study}\n({unit})"] = [cell(x) for x in rows if x["study"] == study] + theirs
-    common.print_table("Pearson r with the listeners, and the RMS error in brackets:", columns)
+    terminal.print_table("Pearson r with the listeners, and the RMS error in brackets:", columns)
     print(f"{_CAVEAT}\n")
     if moore := [row for row in rows if row["study"] == "moore1985"]:
         parts = {"105 measured": "_measured", "200 Hz": "_200", "100 and 400 Hz": "_100_400"}
-        common.print_table(
+        terminal.print_table(
             "moore1985 without the filled-in zeros. The sieve was fitted on 200 Hz and on darwin.",
             {"model": [row["model"] for row in moore]}
             | {name: [cell(row, suffix) for row in moore] for name, suffix in parts.items()},

@@ -4,8 +4,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Listeners, Out, Seed, Settings
+import spiketime as st
+from spiketime.cli import options, terminal
+from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Out, Seed, Settings
+from spiketime.cli.output import Output
 
 _HEADINGS = {
     "mistuning_pct": "mistuning",
@@ -21,21 +23,21 @@ _HEADINGS = {
 
 def mistuned(
     partial: Annotated[int, Option(help="The harmonic that is mistuned.")] = 5,
-    f0: Annotated[float, Option(help="The fundamental, in Hz.")] = 200,
+    f0: Annotated[float, options.hertz("The fundamental, in Hz.")] = 200,
     mistuning: Annotated[
         str, Option(metavar="LIST", help="In per cent, as in --mistuning=-4,4.")
     ] = "-8,-4,-2,-1,-0.5,0,0.5,1,2,4,8",
-    level: Annotated[float, Option(help="Of each partial, in dB SPL.")] = 40,
+    level: Annotated[float, options.decibels("Of each partial, in dB SPL.")] = 40,
     partials: Annotated[int, Option(help="How many harmonics the complex has.")] = 16,
-    duration: Annotated[float, Option(help="Of the sound, in seconds.")] = 0.1,
+    duration: Annotated[float, options.seconds("Of the sound, in seconds.")] = 0.1,
     circuit: Annotated[str, Option(help="A shipped name, or a TOML file.")] = "three-pathway",
     settings: Settings = None,
     engine: Annotated[str, Option(help="brian2, event or expected.")] = "brian2",
     target: Annotated[str, Option(help="For brian2: numpy, cython or cpp_standalone.")] = "numpy",
     fibres: Annotated[int, Option(help="How many are pooled.")] = 100,
-    nerve: Annotated[str, Option(help=common.NERVE_HELP)] = "meddis",
-    cf: Annotated[float | None, Option(help="In Hz.  [default: the partial's, in tune]")] = None,
-    dt: Annotated[float, Option(help="The longest time step, in seconds.")] = 1e-5,
+    nerve: Annotated[str, Option(help=options.NERVE_HELP)] = "meddis",
+    cf: Annotated[float | None, options.hertz("In Hz.  [default: the partial's, in tune]")] = None,
+    dt: Annotated[float, options.seconds("The longest time step, in seconds.")] = 1e-5,
     valley: Annotated[int, Option(help="Read the pitch at this multiple of the period.")] = 1,
     k: Annotated[float, Option("--k", help="Divisor of the shift; the paper fitted 8.")] = 8,
     estimate_t0: Annotated[
@@ -49,20 +51,18 @@ def mistuned(
     as_json: Json = False,
 ) -> None:
     """Measure the pitch shift of a mistuned partial."""
-    import spiketime as st
-    from spiketime._tables import write_csv
 
-    kinds, stem = common.formats_in(formats), common.writable(out) / "mistuned"
+    output = Output(out, formats)
     points = st.read_points(listeners) if listeners else None
-    with common.progress_bar(f"Running on {engine}") as progress:
+    with terminal.progress_bar(f"Running on {engine}") as progress:
         data = st.mistuned(
             circuit,
-            mistuning_pct=common.numbers_in("--mistuning", mistuning),
+            mistuning_pct=options.percentages_in("--mistuning", mistuning),
             trials=trials,
             seed=seed,
             engine=engine,
             target=target,
-            parameters=common.settings_in(settings),
+            parameters=options.settings_in(settings),
             k=k,
             estimate_t0=estimate_t0,
             progress=progress,
@@ -80,17 +80,19 @@ def mistuned(
     if points is not None:
         data = st.fit_k(data, points)
     columns = {name: data[name].values.tolist() for name in _HEADINGS}
-    files = [write_csv(stem.with_suffix(".csv"), columns), st.save(data, stem.with_suffix(".nc"))]
     if not as_json:
         _print(data, columns)
-    files += common.save_figure(st.plot.mistuned_figure(data), stem, kinds)
-    common.report(as_json, {**columns, "settings": data.attrs}, files)
+    with output.result("mistuned") as draft:
+        draft.table(columns)
+        draft.data(data)
+        draft.figure(st.plot.mistuned_figure(data))
+    terminal.report(as_json, {**columns, "settings": data.attrs}, output.files)
 
 
 def _print(data: Any, columns: dict[str, list[float]]) -> None:
     about = data.attrs
     trials = "no noise" if about["engine"] == "expected" else f"{about['trials']} trials"
-    common.print_table(
+    terminal.print_table(
         f"Partial {about['partial']} of {about['f0_hz']:g} Hz; circuit {about['circuit']}; "
         f"{trials}. In % of {about['partial'] * about['f0_hz']:g} Hz:",
         {_HEADINGS[name]: values for name, values in columns.items()},

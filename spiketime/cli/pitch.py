@@ -6,12 +6,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Channel, Formats, Json, Out, Seed, Settings
+import spiketime as st
+from spiketime._files import printable
+from spiketime.cli import options, terminal
+from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings
+from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
 _SHOWN_CANDIDATES = 4
 _HEARD_OUT_S = 10  # a longer sound is no steady complex, and its spikes would all be held
+_Report = tuple[list[dict[str, Any]], dict[str, list[Any]]]  # for JSON, and for the table
 
 
 def pitch(
@@ -20,10 +24,10 @@ def pitch(
         str, Option(help="cancellation, coincidence, sacf, spinet, template, sieve; several; all.")
     ] = "cancellation",
     track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,
-    level: Annotated[float | None, Option(help="Overall, in dB SPL.  [default: 60]")] = None,
+    level: Annotated[float | None, options.decibels("Overall, in dB SPL.  [default: 60]")] = None,
     channel: Channel = None,
-    low: Annotated[float, Option(help="The lowest pitch, in Hz.")] = 60,
-    high: Annotated[float, Option(help="The highest pitch, in Hz.")] = 2000,
+    low: Annotated[float, options.hertz("The lowest pitch, in Hz.")] = 60,
+    high: Annotated[float, options.hertz("The highest pitch, in Hz.")] = 2000,
     circuit: Annotated[
         str | None, Option(help="A circuit to take the place of cancellation.")
     ] = None,
@@ -32,7 +36,7 @@ def pitch(
         str | None, Option(help="For spiking models: event, brian2 or expected.  [default: event]")
     ] = None,
     fibres: Annotated[int | None, Option(help="In each spiking channel.  [default: 100]")] = None,
-    nerve: Annotated[str | None, Option(help=common.NERVE_HELP)] = None,
+    nerve: Annotated[str | None, Option(help=options.NERVE_HELP)] = None,
     template: Annotated[
         Path | None, Option(metavar="FILE", help="For the template model: one from `learn`.")
     ] = None,
@@ -42,45 +46,45 @@ def pitch(
     as_json: Json = False,
 ) -> None:
     """Find the pitch of an audio file, under one model or all."""
-    import spiketime as st
 
-    kinds, folder = common.formats_in(formats), common.writable(out)
+    output = Output(out, formats)
     spiking = {"circuit": circuit, "engine": engine, "fibres": fibres, "nerve": nerve}
-    models = _models(model, spiking | {"parameters": common.settings_in(settings) or None})
+    models = _models(model, spiking | {"parameters": options.settings_in(settings) or None})
     if template:
         if "template" not in models:
             raise InputError("--template is for the template model. Add --model template.")
         models["template"] = st.Periodicity(template=st.load(template))
     audio = st.AudioFile(file, level_db=60 if level is None else level, channel=channel)
-    about = common.describe_audio(audio, level is not None)
+    about = terminal.describe_audio(audio, level is not None)
 
     results: dict[str, Any] = {}
     hear: Any = st.pitch_track if track else st.pitch
     for name, each in models.items():
-        with common.progress_bar(name) as progress:
+        with terminal.progress_bar(name) as progress:
             shown = progress if audio.duration_s > 3 or engine == "brian2" else None
             results[name] = hear(audio, each, low_hz=low, high_hz=high, seed=seed, progress=shown)
 
-    stem = folder / ("track" if track else "pitch")
-    rows, files = (_report_tracks if track else _report_pitches)(results, stem, as_json)
+    rows, columns = (_report_tracks if track else _report_pitches)(results, as_json)
     if "sieve" in models and not track and audio.duration_s <= _HEARD_OUT_S:
         heard = st.hear_out(audio.read(), models["sieve"], low_hz=low, high_hz=high, seed=seed)
         rows[list(models).index("sieve")] |= _report_partial(heard, as_json)
-    for name, result in results.items():
-        files.append(st.save(result, f"{stem}-{re.sub(r'[^A-Za-z0-9-]', '_', name)}.nc"))
+
+    stem = "track" if track else "pitch"
     draw = st.plot.track_figure if track else st.plot.pitch_figure
-    files += common.save_figure(
-        draw(list(results.values()), common.printable(file.name)), stem, kinds
-    )
+    with output.result(stem, f"{stem}-*.nc") as draft:
+        draft.table(columns)
+        for name, result in results.items():
+            draft.data(result, f"{stem}-{re.sub(r'[^A-Za-z0-9-]', '_', name)}")
+        draft.figure(draw(list(results.values()), printable(file.name)))
     # The first model's answer stands at the top, so that one key serves for one model or several.
-    common.report(as_json, about | rows[0] | {"models": rows}, files)
+    terminal.report(as_json, about | rows[0] | {"models": rows}, output.files)
 
 
 def _models(text: str, spiking: dict[str, Any]) -> dict[str, Any]:
     from spiketime import Spiking
     from spiketime.models.pitch import MODELS
 
-    models = {name: MODELS[name]() for name in common.model_names(text)}
+    models = {name: MODELS[name]() for name in options.model_names(text)}
     given = {name: value for name, value in spiking.items() if value is not None}
     circuit = given.pop("circuit", None)
     if circuit and "cancellation" not in models:
@@ -94,10 +98,7 @@ def _models(text: str, spiking: dict[str, Any]) -> dict[str, Any]:
     return {each.name: each for each in models.values()}
 
 
-def _report_pitches(
-    results: dict[str, Any], stem: Path, quiet: bool
-) -> tuple[list[dict[str, Any]], list[Path]]:
-    from spiketime._tables import write_csv
+def _report_pitches(results: dict[str, Any], quiet: bool) -> _Report:
 
     rows: list[dict[str, Any]] = [
         {
@@ -111,7 +112,7 @@ def _report_pitches(
     columns = {key: [row[key] for row in rows] for key in ("model", "pitch_hz", "strength")}
     if not quiet:
         others: list[Any] = [row["candidates_hz"][1:] if row["pitch_hz"] else [] for row in rows]
-        common.print_table(
+        terminal.print_table(
             "Each model's strength runs from 0 to 1 on a scale of its own.",
             {
                 "model": columns["model"],
@@ -120,7 +121,7 @@ def _report_pitches(
                 "other candidates (Hz)": [", ".join(f"{x:.1f}" for x in hz) for hz in others],
             },
         )
-    return rows, [write_csv(stem.with_suffix(".csv"), columns)]
+    return rows, columns
 
 
 def _report_partial(heard: Any, quiet: bool) -> dict[str, Any]:
@@ -130,10 +131,7 @@ def _report_partial(heard: Any, quiet: bool) -> dict[str, Any]:
     return {"mistuned_harmonic": harmonic, "partial_hz": float(heard["partial_hz"])}
 
 
-def _report_tracks(
-    results: dict[str, Any], stem: Path, quiet: bool
-) -> tuple[list[dict[str, Any]], list[Path]]:
-    from spiketime._tables import write_csv
+def _report_tracks(results: dict[str, Any], quiet: bool) -> _Report:
 
     keys = ("time_s", "pitch_hz", "strength")
     rows = [
@@ -142,7 +140,7 @@ def _report_tracks(
     ]
     if not quiet:
         voiced = [result["pitch_hz"].dropna("time_s").to_series() for result in results.values()]
-        common.print_table(
+        terminal.print_table(
             f"{len(rows[0]['time_s'])} frames, 10 ms apart.",
             {
                 "model": list(results),
@@ -155,4 +153,4 @@ def _report_tracks(
         )
     columns = {"model": [row["model"] for row in rows for _ in row["time_s"]]}
     columns |= {key: [value for row in rows for value in row[key]] for key in keys}
-    return rows, [write_csv(stem.with_suffix(".csv"), columns)]
+    return rows, columns

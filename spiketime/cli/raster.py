@@ -5,8 +5,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Channel, Formats, Json, Out, Seed, Settings
+import spiketime as st
+from spiketime.cli import options, terminal
+from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings
+from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
 _MISTUNING_PCT, _STIMULUS_S, _LONGEST_S = 4, 0.05, 10.0
@@ -17,14 +19,14 @@ def raster(
         Path | None, Argument(help="Audio.  [default: 200 Hz with partial 5 mistuned by 4 %]")
     ] = None,
     level: Annotated[
-        float | None, Option(help="In dB SPL.  [default: 60 for a file; else 40 a partial]")
+        float | None, options.decibels("In dB SPL.  [default: 60 for a file; else 40 a partial]")
     ] = None,
     channel: Channel = None,
-    start: Annotated[float, Option(help="Where in the file to begin, in seconds.")] = 0,
+    start: Annotated[float, options.seconds("Where in the file to begin, in seconds.")] = 0,
     duration: Annotated[
-        float | None, Option(help="In seconds.  [default: up to 10 of a file; else 0.05]")
+        float | None, options.seconds("In seconds.  [default: up to 10 of a file; else 0.05]")
     ] = None,
-    cf: Annotated[float, Option(help="The channel that feeds the circuit, in Hz.")] = 1000,
+    cf: Annotated[float, options.hertz("The channel that feeds the circuit, in Hz.")] = 1000,
     channels: Annotated[int, Option(help="How many CFs the nerve has.")] = 60,
     fibres: Annotated[int, Option(help="In each channel.")] = 100,
     circuit: Annotated[
@@ -41,19 +43,18 @@ def raster(
 
     The circuit's tau is one period of the channel's CF, unless you --set it.
     """
-    import spiketime as st
     from spiketime._checks import number
     from spiketime.lab.survey import survey
 
-    kinds, stem = common.formats_in(formats), common.writable(out) / "raster"
+    output = Output(out, formats)
     loaded = st.load_circuit(circuit or ("cancellation" if file else "three-pathway"))
     delays = {"tau": 1 / number("--cf", cf, "Hz", above=0)}
     about: dict[str, Any] = {}
     if file:
         audio = st.AudioFile(file, level_db=60 if level is None else level, channel=channel)
-        about = common.describe_audio(audio, level is not None)
+        about = terminal.describe_audio(audio, level is not None)
         if duration is None and audio.duration_s > start + _LONGEST_S:
-            common.say(f"Showing {_LONGEST_S:g} s; choose others with --start and --duration.")
+            terminal.say(f"Showing {_LONGEST_S:g} s; choose others with --start and --duration.")
         sound = audio.read(start, start + (_LONGEST_S if duration is None else duration))
     elif channel is not None or start:
         raise InputError("--channel and --start choose a part of a file. Give the file too.")
@@ -68,7 +69,8 @@ def raster(
     found = survey(
         sound,
         loaded,
-        {name: x for name, x in delays.items() if loaded.uses(name)} | common.settings_in(settings),
+        {name: x for name, x in delays.items() if loaded.uses(name)}
+        | options.settings_in(settings),
         cf_hz=cf,
         n_channels=channels,
         fibres=fibres,
@@ -76,11 +78,12 @@ def raster(
         engine=engine or loaded.quickest_engine,
         start_s=start,
     )
-    files = common.save_figure(found.figure(), stem, kinds)
-    files.append(st.save(found.result, stem.with_suffix(".nc")))
+    with output.result("raster") as draft:
+        draft.figure(found.figure())
+        draft.data(found.result)
     passed, vetoed = len(found.result.passed()), len(found.result.vetoed())
     if not as_json:
         print(f"The nerve fired {len(found.nerve):,} spikes.")
         print(f"At CF {cf:g} Hz, {loaded.name} passed {passed:,} and vetoed {vetoed:,}.")
     counts = {"nerve_spikes": len(found.nerve), "passed": passed, "vetoed": vetoed}
-    common.report(as_json, about | counts, files)
+    terminal.report(as_json, about | counts, output.files)

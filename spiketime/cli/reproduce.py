@@ -7,8 +7,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Listeners, Out, Seed
+import spiketime as st
+from spiketime.cli import terminal
+from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Out, Seed
+from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
 _COLUMNS = ("experiment", "claim", "paper", "value", "status", "reason")
@@ -32,8 +34,6 @@ def reproduce(
     as_json: Json = False,
 ) -> None:
     """Reproduce a paper's figures, and test its claims."""
-    import spiketime as st
-    from spiketime._tables import write_csv
     from spiketime.experiments import catalogue
     from spiketime.lab.gallery import STATUSES, write_gallery
 
@@ -41,34 +41,36 @@ def reproduce(
         found = st.list_experiments(*(names or [*catalogue.PAPERS, catalogue.EXTENSIONS]))
         if not as_json:
             print("\n".join(found))
-        return common.report(as_json, {"experiments": found}, [])
-    found, kinds = st.list_experiments(*(names or [])), common.formats_in(formats)
+        return terminal.report(as_json, {"experiments": found}, [])
+    found = st.list_experiments(*(names or []))
     points = st.read_points(listeners) if listeners else None
     if listeners and not any(map(catalogue.takes_points, found)):
         raise InputError("--listeners has no figure to go in. Add cheveigne1999/fig5 or fig6.")
     voices = [st.read_sound(path) for path in voice or ()]
     if voices and (len(voices) != 2 or not any(map(catalogue.takes_voices, found))):
         raise InputError("--voice needs two files and a figure. Give it twice, with shamma/fig5.")
-    common.writable(out)
+    output = Output(out, formats)
 
-    done, files = [], []
-    with common.progress_bar("Reproducing") as progress:
+    done = []
+    with terminal.progress_bar("Reproducing") as progress:
         for index, name in enumerate(found):
             progress(index / len(found))
             own_points = points if catalogue.takes_points(name) else None
             own_voices = voices if catalogue.takes_voices(name) else []
             done.append(st.reproduce(name, seed=seed, points=own_points, voices=own_voices))
             if not gallery:
-                files += common.save_figure(done[-1].figure, out / name, kinds, dpi=200)
-                files.append(st.save(done[-1].data, out / f"{name}.nc"))
+                with output.result(name) as draft:
+                    draft.figure(done[-1].figure, dpi=200)
+                    draft.data(done[-1].data)
         progress(1)
 
     claims = [{"experiment": each.name, **asdict(claim)} for each in done for claim in each.claims]
     if gallery:
         files = write_gallery(done, out)
     else:
-        columns = {name: [claim[name] for claim in claims] for name in _COLUMNS}
-        files.insert(0, write_csv(out / "claims.csv", columns))
+        with output.result("claims") as draft:
+            draft.table({name: [claim[name] for claim in claims] for name in _COLUMNS})
+        files = [output.files[-1], *output.files[:-1]]
     if not as_json:
         for each in done:
             print(f"{each.name}  {each.title}")
@@ -78,4 +80,4 @@ def reproduce(
                 print("".join(f"{key:>19}: {x}\n" for key, x in details.items() if x), end="")
         tally = collections.Counter(claim["status"] for claim in claims)
         print("\n" + ", ".join(f"{tally[status]} {status}" for status in STATUSES))
-    common.report(as_json, {"claims": claims}, files)
+    terminal.report(as_json, {"claims": claims}, files)

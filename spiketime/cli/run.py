@@ -5,8 +5,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Out, Seed, Settings
+import spiketime as st
+from spiketime.cli import options, terminal
+from spiketime.cli.options import RESULTS, Formats, Json, Out, Seed, Settings
+from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
 
@@ -19,10 +21,15 @@ def run(
     ] = None,
     settings: Settings = None,
     duration: Annotated[
-        float | None, Option(help="Of the record, in seconds.  [default: the file's]")
+        float | None, options.seconds("Of the record, in seconds.  [default: the file's]")
     ] = None,
+    cell_column: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A CSV column that tells cells apart. May be repeated."),
+    ] = None,
+    by_trial: Annotated[bool, Option(help="Align an NWB file's trials.")] = True,
     engine: Annotated[str, Option(help="brian2 or event.  [default: the quicker]")] = "",
-    dt: Annotated[float, Option(help="The time step, in seconds.")] = 1e-5,
+    dt: Annotated[float, options.seconds("The time step, in seconds.")] = 1e-5,
     seed: Seed = 1,
     formats: Formats = "png",
     out: Out = RESULTS,
@@ -32,45 +39,57 @@ def run(
 
     All of a channel's cells or trials are pooled. With one tau, the spikes that pass are saved too.
     """
-    import spiketime as st
-    from spiketime._tables import write_csv
     from spiketime.lab.results import tidy
     from spiketime.network.circuit_file import RESERVED
 
-    kinds, stem = common.formats_in(formats), common.writable(out) / "run"
-    loaded, nerve = st.load_circuit(circuit), st.read_spikes(spikes, duration_s=duration)
-    common.say(f"{spikes}: {str(nerve).strip('<>')}.")
-    values: dict[str, Any] = dict(common.settings_in(settings))
+    output = Output(out, formats)
+    loaded = st.load_circuit(circuit)
+    nerve = st.read_spikes(
+        spikes, duration_s=duration, cell_column=cell_column or None, by_trial=by_trial
+    )
+    terminal.say(f"{spikes}: {str(nerve).strip('<>')}.")
+    values: dict[str, Any] = dict(options.settings_in(settings))
     if tau and "tau" in values:
         raise InputError("--tau and --set tau clash. Keep one.")
     if tau or (loaded.uses("tau") and "tau" not in values):
         values["tau"] = _delays_s(tau or "0.5ms:15ms", dt)
     single = not hasattr(values.get("tau"), "shape")
-    with common.progress_bar("Running") as progress:
+    with terminal.progress_bar("Running") as progress:
         engine = engine or loaded.quickest_engine
         shown = progress if engine == "brian2" else None
-        options: dict[str, Any] = {"engine": engine, "dt_s": dt, "record": single, "seed": seed}
         if taken := values.keys() & set(RESERVED):
             raise InputError(
                 f"{taken.pop()} is no parameter of a circuit. See spiketime run --help."
             )
-        result = st.run(loaded, nerve, progress=shown, **options, **values)
+        result = st.run(
+            loaded,
+            nerve,
+            engine=engine,
+            dt_s=dt,
+            record=single,
+            seed=seed,
+            progress=shown,
+            **values,
+        )
 
-    table = tidy(result.counts.reset_coords(drop=True).to_dataset())
-    files = [st.save(result, f"{stem}.nc"), write_csv(f"{stem}.csv", table)]
+    with output.result("run", "run-passed.csv") as draft:
+        draft.data(result)
+        draft.table(tidy(result.counts.reset_coords(drop=True).to_dataset()))
+        if single:
+            st.write_spikes(result.passed(), draft.path("run-passed.csv"))
+        draft.figure(st.plot.result_figure(result))
+
     counts = result.counts.sum([dim for dim in result.counts.dims if dim != "tau"])
     found: dict[str, Any] = {"spikes": len(nerve), "counts": counts.values}
     if single:
-        files.append(st.write_spikes(result.passed(), f"{stem}-passed.csv"))
         line = f"{loaded.name} passed {int(counts):,} of {len(nerve):,} spikes."
     else:
         best_s = float(counts.idxmin() if loaded.read == "minimum" else counts.idxmax())
         found |= {"tau_s": counts["tau"].values, "best_tau_s": best_s}
         line = f"The unsmoothed output has its {loaded.read} at tau = {1e3 * best_s:.4g} ms."
-    files += common.save_figure(st.plot.result_figure(result), stem, kinds)
     if not as_json:
         print(line)
-    common.report(as_json, found, files)
+    terminal.report(as_json, found, output.files)
 
 
 def _delays_s(text: str, dt_s: float) -> Any:
@@ -96,13 +115,15 @@ def rerun(
     as_json: Json = False,
 ) -> None:
     """Run a result again from its own file, and compare."""
-    import spiketime as st
     from spiketime.experiments.rerun import differences
 
-    path, before = common.writable(out) / f"{file.stem}-again.nc", st.load(file)
-    with common.progress_bar("Running again") as progress:
+    output = Output(out)
+    before = st.load(file)
+    with terminal.progress_bar("Running again") as progress:
         after = st.rerun(before, progress=progress)
+    with output.result(f"{file.stem}-again") as draft:
+        draft.data(after)
     changed = differences(before, after)
     if not as_json:
         print(f"These differ: {', '.join(changed)}." if changed else "The result is the same.")
-    common.report(as_json, {"same": not changed, "changed": changed}, [st.save(after, path)])
+    terminal.report(as_json, {"same": not changed, "changed": changed}, output.files)

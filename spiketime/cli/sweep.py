@@ -5,8 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from spiketime.cli import common
-from spiketime.cli.common import RESULTS, Formats, Json, Out
+import spiketime as st
+from spiketime.cli import terminal
+from spiketime.cli.options import RESULTS, Formats, Json, Out
+from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
 
@@ -24,27 +26,29 @@ def sweep(
 
     Finished points are kept, so after any interruption the same command goes on from there.
     """
-    import spiketime as st
-    from spiketime._tables import write_csv
     from spiketime.lab.results import tidy
     from spiketime.lab.sweep.file import read_sweep
     from spiketime.lab.sweep.running import run_sweep
 
-    kinds, plan = common.formats_in(formats), read_sweep(file)
-    stem = common.writable(out) / file.stem
+    plan = read_sweep(file)
+    output = Output(out, formats)
+    journal = out / f"{file.stem}.journal"
     try:
-        with common.progress_bar("Sweeping") as progress:
-            data, kept = run_sweep(plan, f"{stem}.journal", jobs, scheduler, progress)
+        with terminal.progress_bar("Sweeping") as progress:
+            data, kept = run_sweep(plan, journal, jobs, scheduler, progress)
     except KeyboardInterrupt:
-        common.say("Stopped. The finished points are kept: the same command goes on from here.")
+        terminal.say("Stopped. The finished points are kept: the same command goes on from here.")
         raise
 
-    files = [st.save(data, f"{stem}.nc"), write_csv(f"{stem}.csv", tidy(data))]
     points, failed = data["error"].size, int((data["error"] != "").sum())
+    with output.result(file.stem) as draft:
+        draft.data(data)
+        draft.table(tidy(data))
+        if failed < points:
+            draft.figure(st.plot.sweep_figure(data))
     if failed == points:
-        raise InputError(f"No point succeeded. {files[1]} has the reason for each.")
-    files += common.save_figure(st.plot.sweep_figure(data), stem, kinds)
+        raise InputError(f"No point succeeded. {output.files[1]} has the reason for each.")
     if not as_json:
         print(f"{points:,} points: {kept:,} kept from before, {failed:,} failed.")
     counts = {"points": points, "kept": kept, "failed": failed}
-    common.report(as_json, counts | {"sizes": dict(data.sizes)}, files)
+    terminal.report(as_json, counts | {"sizes": dict(data.sizes)}, output.files)

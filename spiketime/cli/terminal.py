@@ -1,40 +1,19 @@
-"""What the commands share: options, error handling, tables, JSON and progress bars."""
+"""What commands print: errors, tables, JSON and progress bars."""
 
 import functools
 import json
 import math
 import sys
-import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
 from spiketime._files import printable
-from spiketime.errors import InputError, SpiketimeError, SpiketimeWarning
-
-RESULTS = Path("results")
-Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the files.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
-Formats = Annotated[
-    str, typer.Option("--format", metavar="LIST", help="Figure formats: png, svg, pdf, or several.")
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="A circuit parameter, as in window0=110us."),
-]
-Listeners = Annotated[
-    Path | None,
-    typer.Option(metavar="CSV", help="Your listeners' shifts: draw them, and fit k to them."),
-]
-NERVE_HELP = "meddis, or zilany (an extra) for that of Bruce, Zilany and Carney."
-Channel = Annotated[
-    int | None, typer.Option(help="The file's channel, from 0.  [default: the strongest]")
-]
+from spiketime.errors import SpiketimeError, SpiketimeWarning
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -63,56 +42,6 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 def say(text: str) -> None:
     """Tell the user something, on standard error."""
     print(text, file=sys.stderr)
-
-
-def writable(folder: Path) -> Path:
-    """Make the output folder now, so that a long run cannot end with nowhere to go."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(f"Cannot write in {folder}: {error.strerror}. Change --out.") from None
-    return folder
-
-
-def numbers_in(option: str, text: str) -> list[float]:
-    """Read a list such as "-4,4"."""
-    try:
-        return [float(item.replace("\N{MINUS SIGN}", "-")) for item in text.split(",")]
-    except ValueError:
-        raise InputError(f"Cannot read {option}={text}. Write numbers as in -4,0.5,4.") from None
-
-
-def settings_in(items: Iterable[str] | None) -> dict[str, str]:
-    """Read the values of `--set`."""
-    pairs = [item.partition("=") for item in items or ()]
-    for name, equals, _ in pairs:
-        if not equals:
-            raise InputError(f"Cannot read --set {name}. Write it as in --set window0=110us.")
-    return {name.strip(): value for name, _, value in pairs}
-
-
-def model_names(text: str) -> list[str]:
-    """Read the value of `--model`."""
-    from spiketime._checks import choice
-    from spiketime.models.pitch import MODELS
-
-    names = [choice("model", name.strip(), [*MODELS, "all"]) for name in text.split(",")]
-    return list(MODELS if "all" in names else dict.fromkeys(names))
-
-
-def formats_in(text: str) -> list[str]:
-    """Read the value of `--format`."""
-    from spiketime._checks import choice
-
-    kinds = (item.strip(" .").lower() for item in text.split(","))
-    return [choice("figure format", kind, ("png", "svg", "pdf")) for kind in kinds]
-
-
-def save_figure(figure: Any, stem: Path, formats: Iterable[str], dpi: float = 300) -> list[Path]:
-    from spiketime import plot
-
-    return [plot.save(figure, stem.with_name(f"{stem.name}.{kind}"), dpi=dpi) for kind in formats]
 
 
 def describe_audio(file: Any, level_given: bool = True) -> dict[str, Any]:

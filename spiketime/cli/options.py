@@ -1,0 +1,89 @@
+"""The options that commands share, and reading what users type in them."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from spiketime._units import parse_in, plain
+from spiketime.errors import InputError
+
+RESULTS = Path("results")
+NERVE_HELP = "meddis, or zilany (an extra) for that of Bruce, Zilany and Carney."
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the files.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+Formats = Annotated[
+    str, typer.Option("--format", metavar="LIST", help="Figure formats: png, svg, pdf, or several.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A circuit parameter, as in window0=110us."),
+]
+Listeners = Annotated[
+    Path | None,
+    typer.Option(metavar="CSV", help="Your listeners' shifts: draw them, and fit k to them."),
+]
+Channel = Annotated[
+    int | None, typer.Option(help="The file's channel, from 0.  [default: the strongest]")
+]
+
+
+def hertz(help: str) -> Any:
+    """Return an option that takes 200, 200Hz or 0.2kHz."""
+    return typer.Option(parser=_reader("Hz"), metavar="HZ", help=help)
+
+
+def seconds(help: str) -> Any:
+    """Return an option that takes 0.05, 0.05s or 50ms."""
+    return typer.Option(parser=_reader("s"), metavar="SECONDS", help=help)
+
+
+def decibels(help: str) -> Any:
+    """Return an option that takes 60 or 60dB."""
+    return typer.Option(parser=_reader("dB"), metavar="DB", help=help)
+
+
+def _reader(unit: str) -> Callable[[Any], float]:
+    def read(text: Any) -> float:
+        try:
+            return parse_in(str(text), unit)
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return read
+
+
+def percentages_in(option: str, text: str) -> list[float]:
+    """Read a list such as "-4,4" or "-4%,4%"."""
+    try:
+        return [parse_in(item, "%") for item in plain(text).split(",")]
+    except InputError:
+        raise InputError(f"Cannot read {option}={text}. Write numbers as in -4,0.5,4.") from None
+
+
+def settings_in(items: Iterable[str] | None) -> dict[str, str]:
+    """Read the values of `--set`."""
+    settings = {}
+    for item in items or ():
+        name, equals, value = item.partition("=")
+        if not equals:
+            raise InputError(f"Cannot read --set {name}. Write it as in --set window0=110us.")
+        settings[name.strip()] = value
+    return settings
+
+
+def model_names(text: str) -> list[str]:
+    """Read the value of `--model`."""
+    from spiketime._checks import choice
+    from spiketime.models.pitch import MODELS
+
+    names = [choice("model", name.strip(), [*MODELS, "all"]) for name in text.split(",")]
+    return list(MODELS if "all" in names else dict.fromkeys(names))
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """Return the options that the user did not leave out."""
+    return {name: value for name, value in options.items() if value is not None}

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test test-slow lint wheel-check figures bench bench-commands
+.PHONY: demo test test-slow test-lowest lint wheel-check figures bench bench-commands
 
 demo: $(READY)
 	$(BIN)/spiketime mistuned
@@ -12,6 +12,9 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow
+
+test-lowest:
+	PYTHON=$(PYTHON) bash .ci/lowest
 
 lint: $(READY)
 	$(BIN)/ruff check .

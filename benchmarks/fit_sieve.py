@@ -12,8 +12,8 @@ from scipy.optimize import least_squares
 from spiketime.experiments.listeners import darwin, moore1985
 
 import spiketime as st
+from spiketime.models.low_pitch.spiking import Spiking
 from spiketime.models.pitch import Hearing
-from spiketime.models.spiking import Spiking
 
 SIEVE, SEEDS = st.Sieve(), itertools.count(10**6)
 

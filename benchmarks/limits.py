@@ -10,10 +10,10 @@ import numba
 import numpy as np
 
 import spiketime as st
-from spiketime._simd import load, store
-from spiketime.models.sacf import _summary
-from spiketime.network import event
-from spiketime.network.run import _plan
+from spiketime._compute.simd import load, store
+from spiketime.engines.event import engine as event
+from spiketime.engines.run import _plan
+from spiketime.models.low_pitch.sacf import _summary
 
 square = np.ones((1000, 1000), np.float32)
 FLOPS = 2e9 / best(lambda: square @ square)[0]

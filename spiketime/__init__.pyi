@@ -6,6 +6,9 @@ from .ear.erb import erb_hz as erb_hz, erb_space as erb_space
 from .ear.fibres import fire as fire
 from .ear.haircell import HairCell as HairCell
 from .ear.zilany import fire_zilany as fire_zilany
+from .engines.brian.exchange import from_brian2 as from_brian2, to_brian2 as to_brian2
+from .engines.result import Result as Result
+from .engines.run import build_network as build_network, run as run
 from .errors import (
     CircuitError as CircuitError,
     InputError as InputError,
@@ -13,25 +16,19 @@ from .errors import (
     SpiketimeError as SpiketimeError,
     SpiketimeWarning as SpiketimeWarning,
 )
-from .experiments.catalogue import list_experiments as list_experiments, reproduce as reproduce
-from .experiments.listeners.board import listeners as listeners
-from .experiments.rerun import rerun as rerun
-from .lab.explore import explore as explore
-from .lab.points import fit_k as fit_k, read_points as read_points
-from .lab.results import load as load, save as save
-from .lab.spike_files import read_spikes as read_spikes, write_spikes as write_spikes
-from .lab.sweep.running import sweep as sweep
-from .lab.topologies import topologies as topologies
+from .harness.board import listeners as listeners
+from .harness.catalogue import list_experiments as list_experiments, reproduce as reproduce
 from .models.artstream.model import Artstream as Artstream
 from .models.artstream.streams import streams as streams
-from .models.hearing_out import hear_out as hear_out
-from .models.mistuned import mistuned as mistuned
-from .models.partial import MistunedPartial as MistunedPartial
+from .models.low_pitch.sacf import Sacf as Sacf
+from .models.low_pitch.sieve import Sieve as Sieve
+from .models.low_pitch.spiking import Spiking as Spiking
+from .models.low_pitch.spinet import Spinet as Spinet
+from .models.partial.hearing_out import hear_out as hear_out
+from .models.partial.mistuned import mistuned as mistuned
+from .models.partial.points import fit_k as fit_k, read_points as read_points
+from .models.partial.procedure import MistunedPartial as MistunedPartial
 from .models.pitch import Pitch as Pitch, pitch as pitch
-from .models.sacf import Sacf as Sacf
-from .models.sieve import Sieve as Sieve
-from .models.spiking import Spiking as Spiking
-from .models.spinet import Spinet as Spinet
 from .models.template.early import EarlyStage as EarlyStage
 from .models.template.learning import Template as Template, learn_template as learn_template
 from .models.template.matrix import (
@@ -40,17 +37,18 @@ from .models.template.matrix import (
 )
 from .models.template.periodicity import Periodicity as Periodicity
 from .models.template.residue import residue as residue
-from .models.template.sieve import separate as separate
-from .models.track import pitch_track as pitch_track
-from .network.brian.exchange import from_brian2 as from_brian2, to_brian2 as to_brian2
+from .models.template.separating import separate as separate
 from .network.circuit import Circuit as Circuit
 from .network.circuit_file import (
     list_circuits as list_circuits,
     load_circuit as load_circuit,
     parse_circuit as parse_circuit,
 )
-from .network.result import Result as Result
-from .network.run import build_network as build_network, run as run
+from .readout.track import pitch_track as pitch_track
+from .results.files import load as load, save as save
+from .results.rerun import rerun as rerun
+from .search.explore import explore as explore
+from .search.topologies import topologies as topologies
 from .sound.classics import (
     am_tone as am_tone,
     chord as chord,
@@ -75,12 +73,14 @@ from .sound.noise import (
 )
 from .sound.sound import Sound as Sound
 from .sound.tones import harmonic_complex as harmonic_complex, partials as partials, tone as tone
-from .spikes.neo import from_neo as from_neo, to_neo as to_neo
-from .spikes.spikes import Spikes as Spikes, stack as stack
-from .spikes.statistics import (
+from .spikes.analysis import (
     intervals_s as intervals_s,
     psth as psth,
     vector_strength as vector_strength,
 )
+from .spikes.formats.files import read_spikes as read_spikes, write_spikes as write_spikes
+from .spikes.formats.neo import from_neo as from_neo, to_neo as to_neo
+from .spikes.spikes import Spikes as Spikes, stack as stack
+from .sweeps.running import sweep as sweep
 
 __version__: str

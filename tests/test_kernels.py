@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import spiketime as st
-from spiketime import _memory, _threads
+from spiketime._compute import memory, threads
 from spiketime.ear.firing import exponentials
-from spiketime.network import event
+from spiketime.engines.event import engine as event
 
 
 def test_the_series_is_the_logarithm():
@@ -64,15 +64,15 @@ def test_any_number_of_threads_gives_the_same(monkeypatch):
         motion = cochlea.motion(sound).values.tobytes()
         return motion, spikes, swept, st.pitch(sound), st.pitch(sound, "sieve")
 
-    monkeypatch.setattr(_threads, "_WORTH_A_THREAD_NS", 1)
+    monkeypatch.setattr(threads, "_WORTH_A_THREAD_NS", 1)
     assert everything(1) == everything(2) == everything(7)
-    assert len(_threads.in_parts(lambda *part: part, 60, 1e9)) == 7
+    assert len(threads.in_parts(lambda *part: part, 60, 1e9)) == 7
 
 
 def test_memory_is_recycled_only_when_no_view_of_it_is_left():
-    first = _memory.empty(1000, 1000)
+    first = memory.empty(1000, 1000)
     address, view = first.ctypes.data, first.T[5:7]
     del first
-    assert not np.shares_memory(view, _memory.empty(1000, 1000))
+    assert not np.shares_memory(view, memory.empty(1000, 1000))
     del view
-    assert _memory.empty(900, 1000).ctypes.data == address
+    assert memory.empty(900, 1000).ctypes.data == address

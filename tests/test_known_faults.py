@@ -13,8 +13,8 @@ import pytest
 import soundfile
 
 import spiketime as st
-from spiketime.ear import firing, kernels
-from spiketime.network import event_array, event_kernels
+from spiketime.ear import compiled, firing
+from spiketime.engines.event import array, kernels as event_kernels
 
 DRIVE = st.Cochlea(1000).drive(st.tone(1000, duration_s=0.02))
 SPIKES = st.fire(DRIVE, seed=1)
@@ -155,8 +155,8 @@ def test_many_runs_neither_recompile_nor_leak():
             spikes = st.fire(st.Cochlea([500 + n] * (1 + n % 9)).drive(sound), fibres=1 + n, seed=n)
             st.run("cancellation", spikes, tau=[1e-3, 11e-4], window=(2 + n) * 1e-5, engine="event")
         gc.collect()
-        compiled = (kernels.drive, firing.fire_channel, event_array.tally, event_kernels.simulate)
-        return [len(kernel.signatures) for kernel in compiled], tracemalloc.get_traced_memory()[0]
+        kernels = (compiled.drive, firing.fire_channel, array.tally, event_kernels.simulate)
+        return [len(kernel.signatures) for kernel in kernels], tracemalloc.get_traced_memory()[0]
 
     runs(10)
     tracemalloc.start()

@@ -4,7 +4,7 @@ import loky
 import pytest
 
 import spiketime as st
-from spiketime import _limits
+from spiketime._base import limits
 
 
 @pytest.fixture
@@ -18,10 +18,10 @@ def machine(tmp_path, monkeypatch):
             (tmp_path / name).write_text(text)
 
     monkeypatch.setattr(loky, "cpu_count", lambda: 64)
-    monkeypatch.setattr(_limits, "_OWN_GROUPS", tmp_path / "own")
-    monkeypatch.setattr(_limits, "_GROUPS", tmp_path)
+    monkeypatch.setattr(limits, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(limits, "_GROUPS", tmp_path)
     for name in ("_group_cores", "_group_bytes"):
-        monkeypatch.setattr(_limits, name, getattr(_limits, name).__wrapped__)
+        monkeypatch.setattr(limits, name, getattr(limits, name).__wrapped__)
     return write
 
 
@@ -44,9 +44,9 @@ def machine(tmp_path, monkeypatch):
     ids=["a container", "a group above ours", "version 1"],
 )
 def test_a_control_group_binds(machine, own, files):
-    assert _limits.cores() == 64
+    assert limits.cores() == 64
     machine(own, files)
-    assert _limits.cores() == 3
+    assert limits.cores() == 3
     with pytest.raises(st.InputError, match=r"0\.05 GB"):
         st.tone(500, duration_s=20)
 
@@ -55,4 +55,4 @@ def test_a_control_group_binds(machine, own, files):
 def test_a_slurm_job_binds(machine, monkeypatch, memory):
     for name, value in {"CPUS_PER_TASK": "4", "CPUS_ON_NODE": "8", **memory}.items():
         monkeypatch.setenv(f"SLURM_{name}", value)
-    assert (_limits.cores(), _limits.memory_bytes()) == (4, 96 * 2**20)
+    assert (limits.cores(), limits.memory_bytes()) == (4, 96 * 2**20)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from spiketime.experiments.kit.claims import listed
 
 from spiketime import plot
-from spiketime.lab.claims import listed
-from spiketime.lab.points import fit_k
-from spiketime.models.mistuned import circuit_values, mean_and_sem
-from spiketime.models.partial import MISTUNINGS_PCT, MistunedPartial
+from spiketime.engines.run import run
+from spiketime.models.partial.mistuned import circuit_values, mean_and_sem
+from spiketime.models.partial.points import fit_k
+from spiketime.models.partial.procedure import MISTUNINGS_PCT, MistunedPartial
 from spiketime.network.circuit_file import load_circuit
-from spiketime.network.run import run
 from spiketime.plot.look import COLOURS, MARKERS
 from spiketime.plot.shifts import listener_points
 from spiketime.spikes.spikes import Spikes

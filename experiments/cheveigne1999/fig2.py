@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge
-from spiketime.models.mistuned import mistuned
+from spiketime.models.partial.mistuned import mistuned
 from spiketime.network.circuit_file import load_circuit
 from spiketime.plot.look import letter, new_figure
 

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime._peaks import peaks
-from spiketime.lab.claims import Claim, judge, listed
-from spiketime.models.partial import MistunedPartial
-from spiketime.network.run import run
+from spiketime._compute.peaks import peaks
+from spiketime.engines.run import run
+from spiketime.models.partial.procedure import MistunedPartial
 from spiketime.plot.look import BLACK, BLUE, GREY, RED, letter, new_figure
 
 from .curves import ONE_STEP_PCT

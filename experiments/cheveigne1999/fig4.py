@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime._peaks import peaks
-from spiketime.lab.claims import Claim, judge, listed
-from spiketime.models.partial import MISTUNINGS_PCT
+from spiketime._compute.peaks import peaks
+from spiketime.models.partial.procedure import MISTUNINGS_PCT
 from spiketime.plot.look import new_figure
 
 from . import curves

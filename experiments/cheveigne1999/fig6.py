@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.plot.look import RED, letter, new_figure
 
 from . import curves

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.lab.claims import Claim, judge, listed
-from spiketime.models.partial import MistunedPartial
-from spiketime.network.run import run
+from spiketime.engines.run import run
+from spiketime.models.partial.procedure import MistunedPartial
 from spiketime.plot.look import GREY, MARKERS, new_figure
 from spiketime.spikes.spikes import stack
 

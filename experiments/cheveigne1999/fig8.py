@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge
 from spiketime.network.circuit_file import load_circuit
 from spiketime.plot.look import letter, new_figure
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.plot.look import letter, new_figure
 
 from . import curves

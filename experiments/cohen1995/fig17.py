@@ -7,8 +7,7 @@ Eq. 15.
 from collections.abc import Iterator
 
 import xarray as xr
-
-from spiketime.lab.claims import Claim, judge, listed
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from . import qfm
 

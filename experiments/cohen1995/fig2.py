@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime._peaks import peaks
-from spiketime.lab.claims import Claim, judge, listed
+from spiketime._compute.peaks import peaks
 from spiketime.plot.look import (
     GREY,
     letter,

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.lab.claims import Claim, judge
-from spiketime.models.spinet import Spinet
+from spiketime.models.low_pitch.spinet import Spinet
 from spiketime.plot.look import (
     MARKERS,
     log_axis,

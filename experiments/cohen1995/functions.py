@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats
-from spiketime._peaks import peaks
-from spiketime.models.spinet import RAMP_S, RATE_HZ, Spinet, pitch_grid
+from spiketime._base.checks import Floats
+from spiketime._compute.peaks import peaks
+from spiketime.models.low_pitch.spinet import RAMP_S, RATE_HZ, Spinet, pitch_grid
 from spiketime.plot.look import GREY
 from spiketime.sound.sound import Sound
 from spiketime.sound.tones import partials

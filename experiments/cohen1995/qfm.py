@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.plot.look import letter, new_figure
 from spiketime.sound.classics import am_tone, qfm_tone
 

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
+from spiketime.engines.run import run
 from spiketime.errors import SpiketimeWarning
-from spiketime.lab.claims import Claim, judge, listed
-from spiketime.models.mistuned import mistuned
-from spiketime.models.partial import MistunedPartial
-from spiketime.network.run import run
+from spiketime.models.partial.mistuned import mistuned
+from spiketime.models.partial.procedure import MistunedPartial
 from spiketime.plot.look import BLUE, GREY, RED, letter, log_axis, new_figure
 
 from ..cheveigne1999 import curves

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.lab.claims import Claim, judge, listed
-from spiketime.models.hearing_out import hear_out
-from spiketime.models.mistuned import mean_and_sem
+from spiketime.models.partial.hearing_out import hear_out
+from spiketime.models.partial.mistuned import mean_and_sem
 from spiketime.plot.look import BLACK, MARKERS, letter, log_axis, new_figure
 from spiketime.sound.tones import harmonic_complex
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge
-from spiketime.lab.explore import explore
+from spiketime.search.explore import explore
 
 
 def measure(seed: int) -> xr.Dataset:

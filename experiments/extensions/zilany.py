@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from spiketime.ear.nerves import NERVES
-from spiketime.lab.claims import Claim, judge, listed
-from spiketime.models.mistuned import mistuned
+from spiketime.models.partial.mistuned import mistuned
 from spiketime.plot.look import MARKERS, new_figure
 from spiketime.plot.shifts import shift_curve
 

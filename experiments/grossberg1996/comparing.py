@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.lab.claims import Claim, judge
 from spiketime.models.artstream.model import Artstream
 from spiketime.plot.look import letter, new_figure
 from spiketime.plot.streams import overlaid

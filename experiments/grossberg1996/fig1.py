@@ -7,8 +7,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-
-from spiketime.lab.claims import Claim
+from spiketime.experiments.kit.claims import Claim
 
 from .comparing import compared, scenes_figure, tallied
 from .percepts import GAP

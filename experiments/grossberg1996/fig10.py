@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim
 
-from spiketime.lab.claims import Claim
 from spiketime.plot.streams import streams_figure
 
 from .comparing import layers_and_measures, tallied

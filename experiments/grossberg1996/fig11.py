@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.grossberg1996.gwave import g_wave
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.lab.claims import Claim, judge, listed
-from spiketime.models.artstream.gwave import g_wave
 from spiketime.models.artstream.model import Artstream
 from spiketime.plot.look import letter, new_figure
 

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import xarray as xr
 
-from spiketime._checks import Floats
+from spiketime._base.checks import Floats
 from spiketime.models.artstream.model import Artstream
 
 from .stimuli import Scene, Span

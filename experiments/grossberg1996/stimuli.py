@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spiketime._checks import Floats
+from spiketime._base.checks import Floats
 from spiketime.ear.erb import erb_hz
 from spiketime.models.artstream.model import (
     HIGH_HZ,

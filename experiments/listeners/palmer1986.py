@@ -14,7 +14,7 @@ from spiketime.ear.fibres import fire
 from spiketime.plot.look import BLACK, GREY, log_axis, new_figure
 from spiketime.plot.sounds import TICKS_HZ
 from spiketime.sound.tones import tone
-from spiketime.spikes.statistics import vector_strength
+from spiketime.spikes.analysis import vector_strength
 
 from .scoring import published, scores
 

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime._checks import Floats
+from spiketime._base.checks import Floats
 from spiketime.plot.look import log_axis, new_figure
 
 from .drawing import finish, panel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats
+from spiketime._base.checks import Floats
 from spiketime.sound.sound import REFERENCE_PA, Sound
 from spiketime.sound.tones import harmonic_complex
 

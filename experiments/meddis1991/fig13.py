@@ -8,8 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-
-from spiketime.lab.claims import Claim
+from spiketime.experiments.kit.claims import Claim
 
 from .summaries import cosines, draw_whole_picture, pitch_claims, whole_picture
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge
-from spiketime.models.sacf import PAPER_COCHLEA
+from spiketime.models.low_pitch.sacf import PAPER_COCHLEA
 from spiketime.plot.look import (
     letter,
     new_figure,

@@ -12,10 +12,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 from scipy.optimize import least_squares
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime._checks import Floats
+from spiketime._base.checks import Floats
 from spiketime.ear.haircell import HairCell
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.plot.look import (
     MARKERS,
     letter,

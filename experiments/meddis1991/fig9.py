@@ -8,8 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-
-from spiketime.lab.claims import Claim, judge, listed
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from .series import shifted
 from .summaries import SOURCES, draw_rows, highest

@@ -13,8 +13,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.models.pitch import pitch
 from spiketime.plot.look import (
     GREY,

@@ -8,14 +8,14 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
+from spiketime.experiments.kit.claims import Claim, judge
 
 from spiketime import plot
-from spiketime._checks import Floats
-from spiketime._peaks import peaks
-from spiketime.lab.claims import Claim, judge
-from spiketime.models.interface import shortest_good_lag
-from spiketime.models.sacf import RATE_HZ, Sacf
+from spiketime._base.checks import Floats
+from spiketime._compute.peaks import peaks
+from spiketime.models.low_pitch.sacf import RATE_HZ, Sacf
 from spiketime.plot.look import BLUE, GREY, ORANGE, letter, new_figure
+from spiketime.readout.model import shortest_good_lag
 from spiketime.sound.sound import Sound
 from spiketime.sound.tones import partials
 

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.models.template.early import EarlyStage
 from spiketime.models.template.learning import Template, learn_template
 from spiketime.plot.look import (

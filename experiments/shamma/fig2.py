@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.models.template.residue import residue
 from spiketime.plot.look import (
     letter,

@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.models.pitch import pitch
 from spiketime.models.template.early import EarlyStage
 from spiketime.models.template.learning import learn_template

@@ -9,16 +9,16 @@ from collections.abc import Iterator, Sequence
 
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge, listed
-from spiketime.models.track import pitch_track
 from spiketime.plot.look import (
     BLUE,
     letter,
     new_figure,
 )
 from spiketime.plot.templates import draw_separation
+from spiketime.readout.track import pitch_track
 from spiketime.sound.classics import voice
 from spiketime.sound.sound import Sound
 

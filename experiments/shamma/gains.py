@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from spiketime.models.template.sieve import separate, sift
+from spiketime.models.template.separating import separate, sift
 from spiketime.sound.editing import mix
 from spiketime.sound.sound import Sound
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
+from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from spiketime import plot
-from spiketime.lab.claims import Claim, judge, listed
 from spiketime.models.template.learning import Template, learn_template
 from spiketime.models.template.matrix import spiking_matrix
 from spiketime.plot.look import (

@@ -27,7 +27,7 @@ def circuits(
 
     To start one of your own: spiketime circuits show three-pathway > mine.toml
     """
-    from spiketime._checks import choice
+    from spiketime._base.checks import choice
 
     choice("action", action, _ACTIONS)
     loaded = [st.load_circuit(name) for name in names or st.list_circuits()]
@@ -52,7 +52,7 @@ def circuits(
                 draft.figure(st.plot.circuit_figure(circuit))
         files = output.files
     else:
-        from spiketime.network.check import remarks_on
+        from spiketime.engines.check import remarks_on
 
         for circuit, row in zip(loaded, rows, strict=True):
             row["remarks"] = remarks_on(circuit)

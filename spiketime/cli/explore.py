@@ -35,7 +35,7 @@ def explore(
     as_json: Json = False,
 ) -> None:
     """Rank circuits by how like listeners they shift a partial."""
-    from spiketime._files import write_text
+    from spiketime._base.files import write_text
 
     output = Output(out, formats)
     size = options.given(
@@ -78,7 +78,7 @@ def explore(
 
 
 def _print(columns: dict[str, list[Any]], curves: dict[str, list[float]], best: int) -> None:
-    from spiketime.lab.verdicts import CRITERIA, PASS
+    from spiketime.search.verdicts import CRITERIA, PASS
 
     verdicts = columns["verdict"]
     shown = {

@@ -43,7 +43,8 @@ def listeners(
     as_json: Json = False,
 ) -> None:
     """Score pitch models against real listeners."""
-    from spiketime.experiments.listeners import STUDIES, board, palmer1986
+    from spiketime.experiments.listeners import STUDIES, palmer1986
+    from spiketime.harness import board
 
     output = Output(out, formats)
     with contextlib.redirect_stdout(sys.stderr):  # a user's function may print

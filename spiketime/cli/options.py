@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from spiketime._units import parse_in, plain
+from spiketime._base.units import parse_in, plain
 from spiketime.errors import InputError
 
 RESULTS = Path("results")
@@ -77,7 +77,7 @@ def settings_in(items: Iterable[str] | None) -> dict[str, str]:
 
 def model_names(text: str) -> list[str]:
     """Read the value of `--model`."""
-    from spiketime._checks import choice
+    from spiketime._base.checks import choice
     from spiketime.models.pitch import MODELS
 
     names = [choice("model", name.strip(), [*MODELS, "all"]) for name in text.split(",")]

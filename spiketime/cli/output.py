@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import spiketime as st
-from spiketime._files import printable
+from spiketime._base.files import printable
 from spiketime.cli.terminal import say
 from spiketime.errors import InputError
 
@@ -26,7 +26,7 @@ class Output:
     """The folder that a command writes in, and the `files` that it has put there."""
 
     def __init__(self, folder: Path, formats: str = "png") -> None:
-        from spiketime._checks import choice
+        from spiketime._base.checks import choice
 
         kinds = (item.strip(" .").lower() for item in formats.split(","))
         self._formats = [choice("figure format", kind, _FIGURES) for kind in kinds]
@@ -87,7 +87,7 @@ class Draft:
 
     def table(self, columns: Mapping[str, Iterable[Any]], name: str = "") -> None:
         """Save columns as CSV."""
-        from spiketime._tables import write_csv
+        from spiketime._base.tables import write_csv
 
         write_csv(self.path(f"{name or self._name}.csv"), columns)
 

@@ -43,8 +43,8 @@ def raster(
 
     The circuit's tau is one period of the channel's CF, unless you --set it.
     """
-    from spiketime._checks import number
-    from spiketime.lab.survey import survey
+    from spiketime._base.checks import number
+    from spiketime.plot.survey import survey
 
     output = Output(out, formats)
     loaded = st.load_circuit(circuit or ("cancellation" if file else "three-pathway"))

@@ -34,8 +34,8 @@ def reproduce(
     as_json: Json = False,
 ) -> None:
     """Reproduce a paper's figures, and test its claims."""
-    from spiketime.experiments import catalogue
-    from spiketime.lab.gallery import STATUSES, write_gallery
+    from spiketime.harness import catalogue
+    from spiketime.harness.gallery import STATUSES, write_gallery
 
     if only_list:
         found = st.list_experiments(*(names or [*catalogue.PAPERS, catalogue.EXTENSIONS]))

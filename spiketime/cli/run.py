@@ -39,8 +39,8 @@ def run(
 
     All of a channel's cells or trials are pooled. With one tau, the spikes that pass are saved too.
     """
-    from spiketime.lab.results import tidy
     from spiketime.network.circuit_file import RESERVED
+    from spiketime.results.files import tidy
 
     output = Output(out, formats)
     loaded = st.load_circuit(circuit)
@@ -95,7 +95,7 @@ def run(
 def _delays_s(text: str, dt_s: float) -> Any:
     import numpy as np
 
-    from spiketime._checks import fits_in_memory, number
+    from spiketime._base.checks import fits_in_memory, number
     from spiketime.network.conditions import si_value
 
     start_s, *rest = (float(si_value("--tau", part, "s")) for part in text.split(":"))
@@ -115,7 +115,7 @@ def rerun(
     as_json: Json = False,
 ) -> None:
     """Run a result again from its own file, and compare."""
-    from spiketime.experiments.rerun import differences
+    from spiketime.results.rerun import differences
 
     output = Output(out)
     before = st.load(file)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import spiketime as st
-from spiketime._files import printable
+from spiketime._base.files import printable
 from spiketime.cli import options, terminal
 from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out
 from spiketime.cli.output import Output

@@ -26,9 +26,9 @@ def sweep(
 
     Finished points are kept, so after any interruption the same command goes on from there.
     """
-    from spiketime.lab.results import tidy
-    from spiketime.lab.sweep.file import read_sweep
-    from spiketime.lab.sweep.running import run_sweep
+    from spiketime.results.files import tidy
+    from spiketime.sweeps.file import read_sweep
+    from spiketime.sweeps.running import run_sweep
 
     plan = read_sweep(file)
     output = Output(out, formats)

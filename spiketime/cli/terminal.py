@@ -12,7 +12,7 @@ from typing import Any
 
 import typer
 
-from spiketime._files import printable
+from spiketime._base.files import printable
 from spiketime.errors import SpiketimeError, SpiketimeWarning
 
 
@@ -59,7 +59,7 @@ def describe_audio(file: Any, level_given: bool = True) -> dict[str, Any]:
 
 def with_audio(data: Any, file: Any) -> Any:
     """Note in a dataset which audio it came from."""
-    from spiketime._settings import flattened
+    from spiketime._base.settings import flattened
 
     return data.assign_attrs(flattened({"audio": file}))
 

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, fits_in_memory, number, row, settle, whole
-from spiketime._quantities import in_unit
+from spiketime._base.checks import Floats, fits_in_memory, number, row, settle, whole
+from spiketime._base.quantities import in_unit
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.gammatone import GammatoneBank
 from spiketime.ear.haircell import HairCell, HairCells

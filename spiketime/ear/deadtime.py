@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spiketime._checks import Floats
-from spiketime._kernel import kernel
+from spiketime._base.checks import Floats
+from spiketime._compute.kernel import kernel
 
 
 class DeadTime:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, choice, fits_in_memory, number, numbers, whole
+from spiketime._base.checks import Floats, choice, fits_in_memory, number, numbers, whole
 
 FORMULAS = ("glasberg1990", "moore1983")
 _BYTES_A_CHANNEL = 1e5  # for its filter, and a short piece of sound

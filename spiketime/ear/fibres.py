@@ -6,8 +6,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, Ints, fits_in_memory, number, numbers, seed_or_none, whole
-from spiketime._threads import in_parts
+from spiketime._base.checks import (
+    Floats,
+    Ints,
+    fits_in_memory,
+    number,
+    numbers,
+    seed_or_none,
+    whole,
+)
+from spiketime._compute.threads import in_parts
 from spiketime.ear.firing import fire_channel
 from spiketime.errors import InputError
 from spiketime.spikes.spikes import Origin, Spikes

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spiketime._checks import Floats, Ints
-from spiketime._kernel import kernel
+from spiketime._base.checks import Floats, Ints
+from spiketime._compute.kernel import kernel
 
 Words = NDArray[np.uint64]
 _TOGETHER = 128  # fibres

@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from spiketime import _memory
-from spiketime._checks import Floats
-from spiketime._simd import LANES
-from spiketime._threads import in_parts
-from spiketime.ear import kernels
+from spiketime._base.checks import Floats
+from spiketime._compute import memory
+from spiketime._compute.simd import LANES
+from spiketime._compute.threads import in_parts
+from spiketime.ear import compiled
 from spiketime.sound.sound import below_nyquist
 
 
@@ -29,8 +29,8 @@ class GammatoneBank:
         self._coefficients = np.array([radius * turn.real, radius * turn.imag, 1 / gain_at_cf])
         # The coefficients and the state, as the kernels take them.
         self.arrays = (
-            kernels.grouped(self._coefficients),
-            kernels.grouped(np.zeros((8, len(cf_hz)))),
+            compiled.grouped(self._coefficients),
+            compiled.grouped(np.zeros((8, len(cf_hz)))),
         )
         self._rate_hz = rate_hz
 
@@ -44,6 +44,6 @@ class GammatoneBank:
     def process(self, samples: Floats) -> Floats:
         """Filter the next samples; the result has shape (samples, channels)."""
         samples, groups = np.array(samples, dtype=np.float64), len(self.arrays[0])
-        output = _memory.empty(len(samples), LANES * groups)
-        in_parts(partial(kernels.motion, samples, *self.arrays, output), groups, output.size / 2)
+        output = memory.empty(len(samples), LANES * groups)
+        in_parts(partial(compiled.motion, samples, *self.arrays, output), groups, output.size / 2)
         return np.ascontiguousarray(output[:, : self._coefficients.shape[1]])

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from spiketime import _memory
-from spiketime._checks import Floats, choice, number, settle
-from spiketime._threads import in_parts
-from spiketime.ear import kernels
+from spiketime._base.checks import Floats, choice, number, settle
+from spiketime._compute import memory
+from spiketime._compute.threads import in_parts
+from spiketime.ear import compiled
 from spiketime.errors import InputError
 from spiketime.sound.sound import REFERENCE_PA, Sound
 
@@ -57,7 +57,7 @@ class HairCell:
 
     def drive(self, sound: Sound) -> xr.DataArray:
         """Return the firing rate over time when the sound reaches the cell with no filter."""
-        no_filter = kernels.grouped([[0], [0], [1]]), kernels.grouped(np.zeros((8, 1)))
+        no_filter = compiled.grouped([[0], [0], [1]]), compiled.grouped(np.zeros((8, 1)))
         drive_hz = HairCells(self, 1, sound.rate_hz).process(sound.pascals, no_filter)[0]
         return xr.DataArray(drive_hz, coords={"time_s": sound.time_s}, name="drive_hz")
 
@@ -100,13 +100,13 @@ class HairCells:
             new_left,
             cell.firing_hz / self._substeps,
         )
-        self._state = kernels.grouped(np.outer(cell._at_rest(), np.ones(n_channels)))
+        self._state = compiled.grouped(np.outer(cell._at_rest(), np.ones(n_channels)))
         self._n_channels = n_channels
 
     def process(self, samples: Floats, bank: tuple[Floats, Floats]) -> Floats:
         """Take samples through a bank's `arrays` and the cells; return (channels, samples)."""
-        output = _memory.empty(self._n_channels, len(samples))
+        output = memory.empty(self._n_channels, len(samples))
         cells = self._coefficients, self._substeps, self._state
-        work = partial(kernels.drive, np.array(samples, dtype=np.float64), bank, cells, output)
+        work = partial(compiled.drive, np.array(samples, dtype=np.float64), bank, cells, output)
         in_parts(work, len(self._state), output.size)
         return output

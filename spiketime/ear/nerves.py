@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spiketime._checks import Floats, choice
+from spiketime._base.checks import Floats, choice
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.delays import ChannelDelays
 from spiketime.ear.fibres import DEAD_TIME_S, Nerve

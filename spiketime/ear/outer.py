@@ -6,9 +6,9 @@ leaves a first-order Butterworth high-pass at 800 Hz. That one is designed here 
 
 import numpy as np
 
-from spiketime._checks import Floats
-from spiketime._kernel import kernel
-from spiketime.ear.kernels import NEGLIGIBLE
+from spiketime._base.checks import Floats
+from spiketime._compute.kernel import kernel
+from spiketime.ear.compiled import NEGLIGIBLE
 from spiketime.sound.sound import below_nyquist
 
 CUTOFF_HZ = 800.0

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from spiketime._checks import Floats
+from spiketime._base.checks import Floats
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.gammatone import GammatoneBank
 from spiketime.sound.sound import Sound

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import fits_in_memory, number, row, seed_or_none, whole
-from spiketime._extras import extra
+from spiketime._base.checks import fits_in_memory, number, row, seed_or_none, whole
+from spiketime._base.extras import extra
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 from spiketime.spikes.spikes import Spikes

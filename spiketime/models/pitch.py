@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from spiketime._checks import Floats, choice, number, whole
-from spiketime._notebook import shown
-from spiketime._settings import flattened
+from spiketime._base.checks import Floats, choice, number, whole
+from spiketime._base.notebook import shown
+from spiketime._base.settings import flattened
+from spiketime.engines.run import Progress
 from spiketime.errors import InputError, SpiketimeWarning
-from spiketime.models import notes
-from spiketime.models.interface import BIN_S, PitchModel
-from spiketime.models.sacf import Sacf
-from spiketime.models.sieve import Sieve
-from spiketime.models.spiking import Spiking
-from spiketime.models.spinet import Spinet
+from spiketime.models.low_pitch.sacf import Sacf
+from spiketime.models.low_pitch.sieve import Sieve
+from spiketime.models.low_pitch.spiking import Spiking
+from spiketime.models.low_pitch.spinet import Spinet
 from spiketime.models.template.periodicity import Periodicity
 from spiketime.network.circuit import Circuit
-from spiketime.network.run import Progress
+from spiketime.readout import notes
+from spiketime.readout.model import BIN_S, PitchModel
 from spiketime.sound.editing import Source, pieces
 from spiketime.sound.files import AudioFile
 

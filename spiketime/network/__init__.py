@@ -1,1 +1,1 @@
-"""Circuits as plain descriptions, and the engines that run them."""
+"""Circuits as plain descriptions: their files, expressions and parameters."""

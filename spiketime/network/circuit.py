@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from spiketime._notebook import shown
-from spiketime._units import Quantity
+from spiketime._base.notebook import shown
+from spiketime._base.units import Quantity
 from spiketime.errors import CircuitError
 from spiketime.network.expression import Linear
 

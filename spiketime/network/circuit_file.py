@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
-from spiketime._checks import suggestion
-from spiketime._files import PathLike, parse_toml, read_text
-from spiketime._units import Quantity, parse_quantity
+from spiketime._base.checks import suggestion
+from spiketime._base.files import PathLike, parse_toml, read_text
+from spiketime._base.units import Quantity, parse_quantity
 from spiketime.errors import CircuitError, InputError
 from spiketime.network import neuron_file
 from spiketime.network.circuit import (

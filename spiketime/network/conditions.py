@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from spiketime._checks import Floats, numbers, row, suggestion
-from spiketime._units import parse_quantity
+from spiketime._base.checks import Floats, numbers, row, suggestion
+from spiketime._base.units import parse_quantity
 from spiketime.errors import CircuitError, InputError, SpiketimeWarning
 from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit, check_ranges
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spiketime._checks import Floats, spelt
-from spiketime._units import NUMBER, parse_quantity, plain, with_points
+from spiketime._base.checks import Floats, spelt
+from spiketime._base.units import NUMBER, parse_quantity, plain, with_points
 from spiketime.errors import InputError
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*"

@@ -8,8 +8,8 @@ import ast
 import re
 from collections.abc import Collection
 
-from spiketime._checks import suggestion
-from spiketime._units import PREFIXES, UNITS, plain
+from spiketime._base.checks import suggestion
+from spiketime._base.units import PREFIXES, UNITS, plain
 from spiketime.errors import InputError
 from spiketime.network.circuit import Neuron
 from spiketime.network.expression import NAME

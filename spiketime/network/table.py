@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from spiketime._checks import spelt, suggestion
+from spiketime._base.checks import spelt, suggestion
 from spiketime.errors import CircuitError, InputError
 from spiketime.network.expression import Linear, parse_linear
 

@@ -10,8 +10,8 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spiketime._checks import choice
-from spiketime._files import PathLike, atomic
+from spiketime._base.checks import choice
+from spiketime._base.files import PathLike, atomic
 
 # The palette of Okabe & Ito, which stays distinct under the common colour blindnesses.
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"

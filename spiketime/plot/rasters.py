@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.ticker import MaxNLocator
 
-from spiketime._checks import number
+from spiketime._base.checks import number
+from spiketime.engines.result import Result
 from spiketime.network.circuit import OUT
-from spiketime.network.result import Result
 from spiketime.plot.look import BLACK, BLUE, GREY, RED, axes_or_current
-from spiketime.spikes import statistics
+from spiketime.spikes import analysis
 from spiketime.spikes.spikes import Spikes
 
 MAX_MARKS = 10_000  # more spikes are drawn as one image, so that files stay small
@@ -88,7 +88,7 @@ def psth(
     ax = axes_or_current(ax)
     start_s = number("start_s", start_s, "s")
     bin_s = max(1e-4, spikes.duration_s / 1000) if bin_s is None else number("bin_s", bin_s, "s")
-    rate_hz = statistics.psth(spikes, bin_s=bin_s).values
+    rate_hz = analysis.psth(spikes, bin_s=bin_s).values
     edges_ms = 1e3 * (start_s + np.minimum(np.arange(len(rate_hz) + 1) * bin_s, spikes.duration_s))
     ax.stairs(rate_hz, edges_ms, fill=True, color=GREY)
     ax.set(xlim=edges_ms[[0, -1]], xlabel="Time (ms)", ylabel="Rate (spikes/s)")

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from spiketime.network.result import Result
+from spiketime.engines.result import Result
 from spiketime.plot.look import BLUE, letter, new_figure, style
 from spiketime.plot.rasters import gate_raster, raster
 

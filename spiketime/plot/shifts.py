@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spiketime.models.mistuned import model_in
+from spiketime.models.partial.mistuned import model_in
 from spiketime.plot.look import (
     BLACK,
     BLUE,

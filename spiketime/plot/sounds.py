@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from spiketime._checks import number
+from spiketime._base.checks import number
 from spiketime.plot.look import BLACK, axes_or_current, log_axis
 from spiketime.sound.sound import Sound
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import choice, number, row, whole
+from spiketime._base.checks import choice, number, row, whole
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, below_nyquist, rms_pa, sample_times_s
 from spiketime.sound.tones import harmonic_complex, partials

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from spiketime._checks import Floats
-from spiketime._files import check_readable
+from spiketime._base.checks import Floats
+from spiketime._base.files import check_readable
 from spiketime.errors import InputError
 from spiketime.sound.sound import BLOCK_SAMPLES
 

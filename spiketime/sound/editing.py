@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from spiketime._checks import Floats, number
+from spiketime._base.checks import Floats, number
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, rate_ratio, sample_times_s
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from spiketime._checks import Floats, fits_in_memory, number, whole
-from spiketime._files import PathLike, buffered, printable
+from spiketime._base.checks import Floats, fits_in_memory, number, whole
+from spiketime._base.files import PathLike, buffered, printable
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.sound import decoding
 from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa

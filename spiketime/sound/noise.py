@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spiketime._checks import Floats, choice, number, seed_or_none, whole
+from spiketime._base.checks import Floats, choice, number, seed_or_none, whole
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, below_nyquist, sample_times_s
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, fits_in_memory, number, numbers, settle
-from spiketime._notebook import player, shown
+from spiketime._base.checks import Floats, fits_in_memory, number, numbers, settle
+from spiketime._base.notebook import player, shown
 from spiketime.errors import InputError
 
 REFERENCE_PA = 20e-6  # 0 dB SPL

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, choice, number, numbers, row, seed_or_none, whole
+from spiketime._base.checks import Floats, choice, number, numbers, row, seed_or_none, whole
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, below_nyquist, rms_pa, sample_times_s
 

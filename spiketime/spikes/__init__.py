@@ -1,1 +1,1 @@
-"""Spike trains and their statistics."""
+"""Spike trains, their analysis, and their formats."""

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._checks import Floats, Ints, fits_in_memory, number, numbers, row, settle, whole
-from spiketime._notebook import shown
+from spiketime._base.checks import Floats, Ints, fits_in_memory, number, numbers, row, settle, whole
+from spiketime._base.notebook import shown
 from spiketime.errors import InputError
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 from spiketime.experiments.cheveigne1999 import fig4, fig8
+from spiketime.experiments.kit.claims import judge
 
 import spiketime as st
-from spiketime.lab.claims import judge
 
 reproduce = cache(st.reproduce)
 GALLERY = Path(__file__).parents[2] / "figures" / "README.md"

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from spiketime.experiments.grossberg1996.gwave import g_wave
 from spiketime.experiments.grossberg1996.percepts import SHARE, Heard
 from spiketime.experiments.grossberg1996.stimuli import FIG8, steady
 
 import spiketime as st
-from spiketime.models.artstream.gwave import g_wave
 
 
 def gaussian(distance, width):

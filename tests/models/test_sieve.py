@@ -3,8 +3,8 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import spiketime as st
-from spiketime._peaks import peaks
-from spiketime.models.valleys import own_valleys
+from spiketime._compute.peaks import peaks
+from spiketime.models.low_pitch.valleys import own_valleys
 
 
 def complex_with(mistuning_pct, harmonic=3, f0_hz=180):

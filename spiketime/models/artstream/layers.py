@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spiketime._checks import Floats
-from spiketime._kernel import kernel
-from spiketime.ear.kernels import NEGLIGIBLE
+from spiketime._base.checks import Floats
+from spiketime._compute.kernel import kernel
+from spiketime.ear.compiled import NEGLIGIBLE
 
 
 class Weights(NamedTuple):

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from spiketime._checks import Floats, choice, fits_in_memory, number, settle, whole
-from spiketime._settings import flattened
+from spiketime._base.checks import Floats, choice, fits_in_memory, number, settle, whole
+from spiketime._base.settings import flattened
 from spiketime.ear.cochlea import B_PER_ERB, Cochlea
 from spiketime.ear.delays import ChannelDelays
 from spiketime.ear.erb import erb_hz, erb_place, erb_space
+from spiketime.engines.run import Progress
 from spiketime.errors import InputError
 from spiketime.models.artstream import layers
-from spiketime.network.run import Progress
 from spiketime.sound.editing import Source, pieces
 from spiketime.sound.sound import rms_pa
 

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from spiketime._checks import Floats, choice, fits_in_memory
+from spiketime._base.checks import Floats, choice, fits_in_memory
 from spiketime.ear.resynthesis import masked
+from spiketime.engines.run import Progress
 from spiketime.errors import InputError
 from spiketime.models.artstream.model import HIGH_HZ, RATE_HZ, WORKING_ENERGY, Artstream
 from spiketime.models.separation import Separation
-from spiketime.network.run import Progress
 from spiketime.sound.sound import Sound
 
 LEVELLING = ("local", "overall", "none")

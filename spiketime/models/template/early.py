@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from spiketime._checks import Floats, choice, number, row, settle, whole
+from spiketime._base.checks import Floats, choice, number, row, settle, whole
 from spiketime.ear.cochlea import Cochlea
 from spiketime.sound.sound import Sound, below_nyquist
 

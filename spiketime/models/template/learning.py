@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import grey_opening
 
-from spiketime._checks import Floats, choice, whole
-from spiketime._notebook import shown
-from spiketime._settings import flattened
+from spiketime._base.checks import Floats, choice, whole
+from spiketime._base.notebook import shown
+from spiketime._base.settings import flattened
 from spiketime.errors import InputError
 from spiketime.models.template.early import PER_OCTAVE, EarlyStage
 from spiketime.models.template.matrix import coincidence_matrix, spiking_matrix

@@ -15,18 +15,18 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import uniform_filter1d
 
-from spiketime._checks import Floats, Ints, number, whole
-from spiketime._files import PathLike
+from spiketime._base.checks import Floats, Ints, number, whole
+from spiketime._base.files import PathLike
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerves import OURS, spikes_of
+from spiketime.engines.run import Progress, run
 from spiketime.errors import CircuitError, InputError
 from spiketime.models.template.early import EarlyStage, inhibit
 from spiketime.network.circuit import OUT, Circuit
 from spiketime.network.circuit_file import load_circuit
-from spiketime.network.run import Progress, run
 from spiketime.sound.editing import Source, pieces
+from spiketime.spikes.analysis import counts_by_step
 from spiketime.spikes.spikes import Spikes
-from spiketime.spikes.statistics import counts_by_step
 
 FRAME_S = 0.1
 _FRAMES_A_PIECE = 5

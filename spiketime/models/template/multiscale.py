@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spiketime._checks import Floats
+from spiketime._base.checks import Floats
 from spiketime.models.template.early import PER_OCTAVE
 
 

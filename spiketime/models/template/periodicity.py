@@ -6,13 +6,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from spiketime._checks import Floats, number, settle
-from spiketime._peaks import peaks
+from spiketime._base.checks import Floats, number, settle
+from spiketime._compute.peaks import peaks
 from spiketime.errors import InputError
-from spiketime.models.interface import BIN_S, PitchModel
 from spiketime.models.template.early import PER_OCTAVE, EarlyStage, inhibit
 from spiketime.models.template.learning import Template, default_template
 from spiketime.models.template.multiscale import multiscale
+from spiketime.readout.model import BIN_S, PitchModel
 
 _MARGIN = 6 * PER_OCTAVE  # channels of silence either side of the template
 _LONG_STAGE = EarlyStage(channels=151)

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from scipy.ndimage import uniform_filter1d
 
-from spiketime._checks import Floats, number
-from spiketime._peaks import peaks
+from spiketime._base.checks import Floats, number
+from spiketime._compute.peaks import peaks
 from spiketime.ear.delays import ChannelDelays
 from spiketime.errors import InputError
 from spiketime.models.template.early import PER_OCTAVE, EarlyStage

@@ -1,0 +1,1 @@
+"""What every part needs: checks, units, typed text and tables, whole files, and extras."""

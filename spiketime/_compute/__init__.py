@@ -1,0 +1,1 @@
+"""Running fast: compiling, vectors, threads and buffers."""

@@ -1,0 +1,31 @@
+"""Sharing independent channels among threads. The answer never depends on how many there are."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import TypeVar
+
+from spiketime._base.limits import cores
+
+LIMITS = ("SPIKETIME_THREADS", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS")
+_WORTH_A_THREAD_NS = 2e6
+T = TypeVar("T")
+
+
+def threads() -> int:
+    """Return the first of the `LIMITS` that is set in the environment, or else all cores."""
+    limits = (os.environ.get(name, "") for name in LIMITS)
+    return next((int(x) for x in limits if x.isdecimal() and int(x)), 0) or cores()
+
+
+def in_parts(work: Callable[[int, int], T], count: int, cost_ns: float) -> list[T]:
+    """Call ``work(start, stop)`` on parts of ``range(count)``, which take `cost_ns` in all."""
+    parts = 1 if cost_ns < 2 * _WORTH_A_THREAD_NS else threads()
+    parts = max(1, min(parts, count, int(cost_ns / _WORTH_A_THREAD_NS)))
+    first, *others = pairwise(count * k // parts for k in range(parts + 1))
+    if not others:
+        return [work(*first)]
+    with ThreadPoolExecutor(len(others)) as pool:  # a pool that is kept would not survive a fork
+        futures = [pool.submit(work, *part) for part in others]
+        return [work(*first), *(future.result() for future in futures)]

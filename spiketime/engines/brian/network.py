@@ -1,0 +1,137 @@
+"""A whole circuit as a Brian2 network, and reading its result."""
+
+import math
+from typing import Any
+
+import brian2
+import numpy as np
+
+from spiketime._base.checks import fits_in_memory
+from spiketime.engines.brian import ideal, membrane
+from spiketime.engines.brian.parts import Parts, Phase
+from spiketime.engines.plan import AxonNode, Plan
+from spiketime.engines.result import Result, result_of
+from spiketime.errors import InputError
+from spiketime.network.circuit import NERVE, OUT
+from spiketime.spikes.spikes import Spikes, steps_of
+
+
+class CircuitNetwork:
+    """A circuit as Brian2 objects. Add to `network`, run it for `duration`, then ask `result`.
+
+    Attributes
+    ----------
+    network : brian2.Network
+    duration : brian2.Quantity
+        How long to run: the spikes' duration, and the lags.
+    clock : brian2.Clock
+    groups : dict of brian2.NeuronGroup
+        For "nerve" and each gate: a neuron for each channel and each swept value that the gate
+        depends on, the last varying fastest. It fires once in a step that passes; `arrived` then
+        holds that step's number of spikes, and `passed` their running total.
+    cells : dict
+        For "nerve", the SpikeGeneratorGroup: neuron i is cell i, and further neurons carry a
+        cell's extra spikes within one step. For a gate with a membrane, the NeuronGroup with one
+        cell a fibre for each neuron of its group.
+    monitors : dict of brian2.SpikeMonitor
+        One for each gate. They keep times only with ``record=True``.
+    lags_s : dict of float
+        How late each group fires: 0 unless a window reaches into the future.
+    """
+
+    def __init__(
+        self, plan: Plan, spikes: Spikes, record: bool, code_class: Any = None, shared: bool = False
+    ) -> None:
+        self._plan, self._spikes, self._record = plan, spikes, record
+        self._parts = parts = Parts(plan, spikes.cells_per_channel, code_class, shared)
+        with parts.abandoned_on_error():
+            _assemble(parts, spikes)
+        self.clock, self.cells = parts.clock, parts.cells
+        self.groups = {name: parts.groups[name] for name in (NERVE, *plan.circuit.gates)}
+        self.monitors = {
+            name: parts.make(
+                brian2.SpikeMonitor,
+                self.cells.get(name, self.groups[name]),
+                record=record,
+                **parts.turn(name, Phase.RECORD),
+            )
+            for name in plan.circuit.gates
+        }
+        if plan.n_bins > 1:
+            bin_dt = plan.bin_steps * self.clock.dt
+            self._tally = parts.make(
+                brian2.StateMonitor, self.groups[OUT], "passed", True, dt=bin_dt
+            )
+        self.network = brian2.Network(*parts.objects)
+        self.lags_s = {name: parts.lags[name] * plan.dt_s for name in self.groups}
+        self.duration = (plan.n_steps + max(parts.lags.values())) * self.clock.dt
+
+    def _run(self, **options: Any) -> None:
+        with self._parts.abandoned_on_error():
+            self.network.run(self.duration, namespace={}, **options)
+
+    @property
+    def finished(self) -> bool:
+        """Whether the network has run for its whole duration."""
+        return bool(self.network.t >= self.duration - self.clock.dt / 2)
+
+    def result(self) -> Result:
+        """Read the counts from the network, once it has run."""
+        if not self.finished:
+            raise InputError("The network has not run to its end. Call network.run(duration).")
+        plan, parts = self._plan, self._parts
+        totals = [self.groups[OUT].passed[:]]
+        if plan.n_bins > 1:
+            first = parts.lags[OUT] // plan.bin_steps + 1
+            totals.insert(0, self._tally.passed[:, first : first + plan.n_bins - 1])
+        counts = np.diff(np.column_stack(totals).astype(np.int64), prepend=0)
+        counts = counts.reshape(*parts.shapes[OUT], plan.n_bins)
+        counts = np.broadcast_to(counts, (*plan.conditions.shape, plan.n_bins)).copy()
+        passed: dict[str, Spikes] = {}
+        for name in plan.order:
+            if self._record and name in plan.circuit.gates:
+                passed[name] = self._passed(name, passed)
+        return result_of(plan, self._spikes, "brian2", counts, passed)
+
+    def _passed(self, name: str, upstream: dict[str, Spikes]) -> Spikes:
+        plan, monitor, gate = self._plan, self.monitors[name], self._plan.circuit.gates[name]
+        steps = np.rint(monitor.t_[:] / plan.dt_s).astype(np.int64) - self._parts.lags[name]
+        inside = (steps >= 0) & (steps < plan.n_steps)
+        steps, neurons = steps[inside], monitor.i[:][inside].astype(np.int64)
+        if gate.neuron:
+            return self._spikes._with(times_s=steps * plan.dt_s, cells=neurons, _origins=None)
+        offered = upstream.get(gate.input, self._spikes)
+        moments = offered.channels * plan.n_steps + steps_of(offered, plan.dt_s)
+        return offered.where(np.isin(moments, neurons * plan.n_steps + steps))
+
+
+def _assemble(parts: Parts, spikes: Spikes) -> None:
+    plan = parts.plan
+    _check_size(parts)
+    cell_of = ideal.add_nerve(parts, spikes)
+    for name, node in plan.nodes.items():
+        if isinstance(node, AxonNode):
+            parts.add_relay(name, parts.within_run(name))
+        elif node.neuron:
+            membrane.add_membranes(parts, name, node.neuron)
+        else:
+            ideal.add_gate(parts, name, node)
+    for name, node in plan.nodes.items():
+        if isinstance(node, AxonNode):
+            ideal.wire_axon(parts, name, node)
+        elif node.neuron:
+            membrane.wire_membranes(parts, name, node, node.neuron, cell_of)
+        else:
+            ideal.wire_gate(parts, name, node)
+
+
+def _check_size(parts: Parts) -> None:
+    digits, synapses = 4, 0  # about as many binary digits as a count travels in
+    for name, node in parts.plan.nodes.items():
+        if isinstance(node, AxonNode):
+            each = digits * (2 * int(node.links[0].last.max()) + 1)
+        else:
+            each = len(node.links) * (digits * parts.fibres if node.neuron else 1)
+        synapses += each * math.prod(parts.shapes[name])
+    way_out = "Use fewer trials, channels or delays, or for ideal gates the event engine."
+    fits_in_memory(f"A network of {synapses:,} synapses", 100 * synapses, way_out)

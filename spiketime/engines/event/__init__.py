@@ -1,0 +1,1 @@
+"""The compiled engine, which decides 64 time steps at once."""

@@ -1,0 +1,113 @@
+"""The event engine's short cut for an array: one pathway's delay is swept, and nothing else.
+
+The output gate is then decided twice, with that pathway silent and with it active. Only spikes for
+which the two differ depend on the delay, and each of those adds its source's recent past to all
+the counts at once, 64 delays an instruction.
+"""
+
+import numpy as np
+
+from spiketime._base.checks import Ints
+from spiketime._compute.kernel import kernel
+from spiketime._compute.simd import BYTES, load, store
+from spiketime.engines.event.kernels import Words, popcount
+
+_BATCH = 255  # spikes: a byte counts no further
+_STRIDE = 2 * BYTES
+_compiled = kernel(error_model="numpy")
+
+
+@_compiled
+def tally(
+    digits: Words,
+    masks: tuple[Words, Words, Words],
+    pathway: tuple[Ints, int, int],
+    bin_edges: Ints,
+    counts: Ints,
+    first: int,
+    stop: int,
+) -> None:
+    """Add some channels' output to `counts`, shape (channels or fewer, delays, bins).
+
+    `masks`, each (channels, words), are the steps that pass if the pathway is silent, those whose
+    fate it changes, and its source's. `pathway` is the soonest lag of each delay's window, the
+    window's width, and the sign of its effect.
+    """
+    silent, swayed, source = masks
+    lags, width, sign = pathway
+    n_words, longest = digits.shape[2], lags.max()
+    span = (longest - lags.min()) // _STRIDE * _STRIDE + _STRIDE
+    before = max(longest, 0)
+    # active[before + n] says whether the source fired in the `width` steps that end at n.
+    active = np.zeros(before + 64 * n_words + width + max(-longest, 0) + span, np.uint8)
+    starts, sums = np.empty(_BATCH, np.int64), np.empty(span, np.uint8)
+    rows = np.zeros((len(bin_edges) - 1, span), np.int64)
+    per_row, one = len(digits) // len(counts), np.uint64(1)
+
+    for channel in range(first, stop):
+        active[:] = 0
+        for index in range(n_words):
+            word = source[channel, index]
+            while word:
+                at = before + 64 * index + popcount(~word & (word - one))
+                word &= word - one
+                for k in range(width):
+                    active[np.uint64(at + k)] = 1
+
+        for each in range(len(rows)):
+            start, end, totals, held, passed = (
+                bin_edges[each],
+                bin_edges[each + 1],
+                rows[each],
+                0,
+                0,
+            )
+            for index in range(start >> 6, ((end - 1) >> 6) + 1):
+                inside = ~np.uint64(0) << np.uint64(max(start - 64 * index, 0))
+                inside &= ~np.uint64(0) >> np.uint64(max(64 * index + 64 - end, 0))
+                for digit in range(digits.shape[1]):
+                    word = digits[channel, digit, index] & inside
+                    passed += popcount(word & silent[channel, index]) << digit
+                    word &= swayed[channel, index]
+                    while word:
+                        at = before - longest + 64 * index + popcount(~word & (word - one))
+                        word &= word - one
+                        for _ in range(1 << digit):
+                            starts[np.uint64(held)] = at
+                            held += 1
+                            if held == _BATCH:
+                                _add_pasts(active, starts, held, sums, totals, sign, 0)
+                                held = 0
+            _add_pasts(active, starts, held, sums, totals, sign, passed)
+
+        if (channel + 1) % per_row == 0 or channel + 1 == stop:
+            for delay in range(len(lags)):
+                for each in range(len(rows)):
+                    counts[channel // per_row, delay, each] += rows[each, longest - lags[delay]]
+            rows[:] = 0
+
+
+@_compiled
+def _add_pasts(
+    active: np.ndarray,
+    starts: Ints,
+    held: int,
+    sums: np.ndarray,
+    totals: Ints,
+    sign: int,
+    base: int,
+) -> None:
+    sums[:] = 0
+    for offset in range(0, len(sums), _STRIDE):
+        low, high = load(sums, offset), load(sums, offset + BYTES)
+        for k in range(held):
+            low = low + load(active, starts[k] + offset)
+            high = high + load(active, starts[k] + offset + BYTES)
+        store(sums, offset, low)
+        store(sums, offset + BYTES, high)
+    if sign > 0:
+        for k in range(len(sums)):
+            totals[k] += base + np.int64(sums[k])
+    else:
+        for k in range(len(sums)):
+            totals[k] += base - np.int64(sums[k])

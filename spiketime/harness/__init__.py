@@ -1,0 +1,1 @@
+"""Running the experiments: the papers' figures, their gallery, and the listeners' scoreboard."""

@@ -1,0 +1,87 @@
+"""Finding and running experiments by name.
+
+A paper is a package whose docstring cites it and whose `FIGURES` lists its modules. A module's
+docstring is its title and method. It has three functions: `measure(seed)` returns a Dataset, and
+`claims(data)` and `draw(data)` work from that alone. One that can show a user's listener data also
+has `overlay(data, points)`, and one that can use a user's sounds takes `measure(seed, voices)`.
+"""
+
+import importlib
+import inspect
+from collections.abc import Iterable, Sequence
+from types import ModuleType
+
+import xarray as xr
+
+from spiketime import plot
+from spiketime._base.checks import suggestion, whole
+from spiketime.errors import InputError
+from spiketime.harness.gallery import Reproduction
+from spiketime.sound.sound import Sound
+
+PAPERS = ("cheveigne1999", "meddis1991", "cohen1995", "shamma", "grossberg1996")
+EXTENSIONS = "extensions"  # our own questions; they take minutes, so they run only when named
+
+
+def list_experiments(*names: str) -> list[str]:
+    """Return the experiments of these papers or "paper/figure" names; by default of all papers."""
+    known = {
+        paper: [f"{paper}/{figure}" for figure in _module(paper).FIGURES]
+        for paper in (*PAPERS, EXTENSIONS)
+    }
+    found: list[str] = []
+    for name in names or PAPERS:
+        paper = name.split("/")[0]
+        if name not in known and name not in known.get(paper, ()):
+            options: Iterable[str] = known.get(paper, known)
+            raise InputError(f"Unknown experiment {name!r}. {suggestion(name, options)}")
+        found += known.get(name, [name])
+    return list(dict.fromkeys(found))
+
+
+def takes_points(name: str) -> bool:
+    """Return whether an experiment can show a user's listener data."""
+    return hasattr(_module(name), "overlay")
+
+
+def takes_voices(name: str) -> bool:
+    """Return whether an experiment can use a user's sounds."""
+    return "voices" in inspect.signature(_module(name).measure).parameters
+
+
+def reproduce(
+    name: str, *, seed: int = 1, points: xr.Dataset | None = None, voices: Sequence[Sound] = ()
+) -> Reproduction:
+    """Run one experiment, such as "cheveigne1999/fig4", and judge its claims.
+
+    `points`, from `read_points`, are drawn where a figure had listeners' data, with k fitted.
+    Two `voices` take the place of the synthetic ones.
+    """
+    if (found := list_experiments(name)) != [name]:
+        raise InputError(f"{name!r} is a whole paper. Name one experiment, such as {found[0]!r}.")
+    module = _module(name)
+    if points is not None and not takes_points(name):
+        raise InputError(f"{name} has no place for listeners' points. Leave them out.")
+    if voices and (len(voices) != 2 or not takes_voices(name)):
+        raise InputError(f"{name} cannot take {len(voices)} voices. Give two, for shamma/fig5.")
+    data = module.measure(whole("seed", seed, at_least=0), **({"voices": voices} if voices else {}))
+    if points is not None:
+        data = module.overlay(data, points)
+    title, _, method = (module.__doc__ or "").partition("\n")
+    data.attrs |= {"experiment": name, "method": " ".join(method.split()), "seed": seed}
+    data.attrs |= {"own_input": 1} if voices or points is not None else {}
+    with plot.style():
+        figure = module.draw(data)
+    return Reproduction(
+        name=name,
+        source=_module(name.split("/")[0]).__doc__ or "",
+        title=title.rstrip("."),
+        method=data.attrs["method"],
+        data=data,
+        claims=tuple(module.claims(data)),
+        figure=figure,
+    )
+
+
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"spiketime.experiments.{name.replace('/', '.')}")

@@ -1,1 +1,0 @@
-"""Result files, claims and the search over topologies."""

@@ -1,0 +1,1 @@
+"""What is the pitch of the whole sound? Spiking circuits, autocorrelation and SPINET."""

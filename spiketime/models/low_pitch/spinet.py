@@ -1,0 +1,243 @@
+"""SPINET, the spatial pitch network of Cohen, Grossberg & Wyse (1995), Eqs. 1-9."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from spiketime._base.checks import Floats, Ints, number, row, settle, whole
+from spiketime._compute.kernel import kernel
+from spiketime._compute.peaks import peaks
+from spiketime.ear.compiled import NEGLIGIBLE
+from spiketime.ear.erb import erb_hz, erb_space
+from spiketime.ear.gammatone import GammatoneBank
+from spiketime.errors import InputError
+from spiketime.readout.model import BIN_S, PitchModel
+from spiketime.sound.sound import Sound
+
+RATE_HZ = 16_000.0
+LOW_HZ, HIGH_HZ = 50.0, 5000.0
+RAMP_S = 5e-3  # of all the paper's sounds
+_COCHLEAR_DELAY_S = 8e-3  # a channel's at 500 Hz stands for all
+_BLOCK_SAMPLES = 256  # keeps the filters' output in the processor's cache
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spinet(PitchModel):
+    """A spectrum, sharpened by lateral inhibition and summed over harmonics.
+
+    The defaults are the paper's. It does not say when the spectrum is read; we assume the last
+    sample. Sounds are resampled to its 16 kHz, and their level does not matter.
+
+    Parameters
+    ----------
+    channels : int
+        Gammatone filters from 50 to 5000 Hz (Eqs. 1-3).
+    energy_decay : float
+        Of each filter's energy, per sample: beta of Eq. 4.
+    average_s : float
+        The root of the energy is averaged over this long (Eq. 4).
+    root : bool
+        False leaves the root out, as the paper's words "power spectrum" would.
+    bandpass_peak_hz : float
+        1 / s of Eq. 5.
+    excitation_width, inhibition_width : float
+        The two kappas of Eq. 7, as fractions of the filter's bandwidth.
+    harmonic_falloff : float
+        M of Eq. 9: the weight that a harmonic loses with each octave.
+    """
+
+    channels: int = 512
+    energy_decay: float = 8.637e-3
+    average_s: float = 5e-3
+    root: bool = True
+    bandpass_peak_hz: float = 1000.0
+    excitation_width: float = 0.4
+    inhibition_width: float = 0.6
+    harmonic_falloff: float = 0.15
+
+    _threshold: ClassVar[tuple[float, float]] = (0.25, 0.03)
+    _frame_threshold: ClassVar[float] = 0.4
+    _octave_bonus: ClassVar[float] = 0.0  # Eq. 9 already favours the higher pitch
+
+    def __post_init__(self) -> None:
+        excitation_width = number("excitation_width", self.excitation_width, above=0)
+        settle(
+            self,
+            channels=whole("channels", self.channels, at_least=4),
+            energy_decay=number("energy_decay", self.energy_decay, above=0, at_most=1),
+            average_s=number("average_s", self.average_s, "s", at_least=1 / RATE_HZ),
+            bandpass_peak_hz=number("bandpass_peak_hz", self.bandpass_peak_hz, "Hz", above=0),
+            excitation_width=excitation_width,
+            inhibition_width=number(
+                "inhibition_width", self.inhibition_width, above=excitation_width
+            ),
+            harmonic_falloff=number("harmonic_falloff", self.harmonic_falloff, at_least=0),
+        )
+
+    @property
+    def name(self) -> str:
+        return "spinet"
+
+    @property
+    def rate_hz(self) -> float:
+        return RATE_HZ
+
+    @cached_property
+    def cf_hz(self) -> Floats:
+        return erb_space(LOW_HZ, HIGH_HZ, self.channels, formula="moore1983")
+
+    def spectra(self, sound: Sound) -> xr.Dataset:
+        """Return the `excitation` Y (Eq. 4; its maximum is 1) and the `contrast` S (Eq. 7)."""
+        pascals = sound.resampled(RATE_HZ).pascals
+        if len(pascals) < self._average_samples:
+            raise InputError(
+                f"The sound lasts {sound.duration_s:g} s. SPINET needs {self.average_s:g} s."
+            )
+        excitation = Excitation(self).at(pascals, np.array([len(pascals)]))[0]
+        excitation /= excitation.max() or 1
+        return xr.Dataset(
+            {"excitation": ("cf_hz", excitation), "contrast": ("cf_hz", self._kernel @ excitation)},
+            coords={"cf_hz": self.cf_hz},
+        )
+
+    def pitch_function(self, sound: Sound, pitch_hz: ArrayLike | None = None) -> xr.DataArray:
+        """Return the strength P (Eq. 8) of each pitch; by default 50-5000 Hz in steps of 0.1 %."""
+        pitches = pitch_grid(LOW_HZ, HIGH_HZ) if pitch_hz is None else pitch_hz
+        pitches = row("pitch_hz", pitches, "Hz", at_least=1)
+        contrast = self.spectra(sound)["contrast"].values
+        strength = self._harmonic_sum(contrast[None], pitches)[0]
+        return xr.DataArray(strength, coords={"pitch_hz": pitches}, name="strength")
+
+    def partial_hz(self, sound: Sound, near_hz: float, within_hz: float) -> float:
+        """Return the positive peak of S nearest to a frequency; NaN if none is `within_hz`."""
+        near_hz, within_hz = number("near_hz", near_hz, "Hz"), number("within_hz", within_hz, "Hz")
+        positions_hz, heights = peaks(self.cf_hz, self.spectra(sound)["contrast"].values)
+        close_hz = positions_hz[(heights > 0) & (abs(positions_hz - near_hz) <= within_hz)]
+        return float(close_hz[abs(close_hz - near_hz).argmin()]) if close_hz.size else np.nan
+
+    def _pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
+        return pitch_grid(low_hz * 0.99, high_hz * 1.01)
+
+    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
+        excitation, hop = Excitation(self), round(BIN_S * RATE_HZ)
+        for piece in pieces:
+            spectra = excitation.at(piece, np.arange(hop, len(piece) + 1, hop))
+            strengths = self._harmonic_sum(spectra @ self._kernel.T, pitches_hz)
+            yield np.column_stack([strengths, spectra.max(axis=1)])  # loud moments weigh more
+
+    def _function(self, evidence: Floats) -> Floats:
+        return evidence[..., :-1] / np.maximum(evidence[..., -1:], 1e-12)
+
+    def _candidates(self, pitches_hz: Floats, function: Floats) -> tuple[Floats, Floats, Floats]:
+        """P is high for noise too, so strength is how far a peak stands above its own octave."""
+        hz, heights = peaks(pitches_hz, function)
+        low, high = np.searchsorted(pitches_hz, [hz / np.sqrt(2), hz * np.sqrt(2)])
+        totals = np.append(0, np.cumsum(function))
+        return hz, heights, np.maximum(1 - (totals[high] - totals[low]) / (high - low) / heights, 0)
+
+    def _latency_s(self, pitches_hz: Floats) -> Floats:
+        # A spectrum is read at the end of its bin, not the centre.
+        smoothing_s = 1 / (self.energy_decay * RATE_HZ) + self.average_s / 2
+        return np.full(len(pitches_hz) + 1, _COCHLEAR_DELAY_S + smoothing_s - BIN_S / 2)
+
+    def _shortest_s(self, low_hz: float) -> float:
+        return max(0.025, self.average_s)  # the length of the paper's sounds
+
+    @property
+    def _average_samples(self) -> int:
+        return round(self.average_s * RATE_HZ)
+
+    @cached_property
+    def _b_hz(self) -> Floats:
+        return erb_hz(self.cf_hz, formula="moore1983") / 0.982
+
+    @cached_property
+    def _kernel(self) -> Floats:
+        """The on-centre off-surround weights; each row sums to 0, so a flat spectrum vanishes."""
+        distance = (self.cf_hz - self.cf_hz[:, None]) / self._b_hz[:, None]
+        centre, surround = (
+            (1 + (distance / width) ** 2) ** -4
+            for width in (self.excitation_width, self.inhibition_width)
+        )
+        return centre / centre.sum(1, keepdims=True) - surround / surround.sum(1, keepdims=True)
+
+    def _harmonic_sum(self, contrasts: Floats, pitches_hz: Floats) -> Floats:
+        """Return P for each row of S."""
+        from scipy.interpolate import CubicSpline
+
+        ranks = np.arange(1, HIGH_HZ // pitches_hz.min() + 1)
+        weights = np.maximum(1 - self.harmonic_falloff * np.log2(ranks), 0)
+        harmonics_hz = pitches_hz[:, None] * ranks
+        pitch, rank = np.nonzero(
+            (harmonics_hz >= LOW_HZ) & (harmonics_hz <= HIGH_HZ) & (weights > 0)
+        )
+        harmonics_hz = harmonics_hz[pitch, rank]
+        channel = (
+            np.minimum(np.searchsorted(self.cf_hz, harmonics_hz, "right"), self.channels - 1) - 1
+        )
+        # Straight lines between channels would pull every peak towards a channel.
+        cubics = np.ascontiguousarray(CubicSpline(self.cf_hz, contrasts.T).c)
+        strength = np.zeros((len(pitches_hz), len(contrasts)))
+        _sum_harmonics(
+            cubics, channel, harmonics_hz - self.cf_hz[channel], weights[rank], pitch, strength
+        )
+        return strength.T
+
+
+class Excitation:
+    """Eqs. 1-5 and their state, for a sound at 16 kHz that may come in pieces."""
+
+    def __init__(self, model: Spinet) -> None:
+        self._model = model
+        self._bank = GammatoneBank(model.cf_hz, model._b_hz, RATE_HZ)
+        self._energy = np.zeros(model.channels)
+        self._recent = np.zeros((model._average_samples, model.channels))
+        self._samples_done = 0
+        scaled = model.cf_hz / model.bandpass_peak_hz
+        self._bandpass = scaled * np.exp(-scaled)
+
+    def at(self, pascals: Floats, ends: Ints) -> Floats:
+        """Take the next piece; return the unscaled Y after each of `ends` samples of it."""
+        spectra = np.empty((len(ends), self._model.channels))
+        decay = np.exp(-self._model.energy_decay)
+        start = 0
+        for index, end in enumerate([*ends, len(pascals)]):
+            for first in range(start, end, _BLOCK_SAMPLES):
+                motion = self._bank.process(pascals[first : min(first + _BLOCK_SAMPLES, end)])
+                _track_energy(motion, decay, self._energy, self._recent, self._samples_done)
+                self._samples_done += len(motion)
+            start = end
+            if index < len(ends):
+                recent = np.sqrt(self._recent) if self._model.root else self._recent
+                spectra[index] = self._bandpass * recent.mean(axis=0)
+        return spectra
+
+
+def pitch_grid(low_hz: float, high_hz: float) -> Floats:
+    """Return pitches 0.1 % apart: the paper's 200 are too coarse for its own pitch shifts."""
+    return np.geomspace(low_hz, high_hz, max(3, round(np.log(high_hz / low_hz) / 1e-3) + 1))
+
+
+@kernel(fastmath={"contract"})
+def _track_energy(motion: Floats, decay: float, energy: Floats, recent: Floats, done: int) -> None:
+    for n in range(len(motion)):
+        now, slot = motion[n], recent[(done + n) % len(recent)]
+        for c in range(len(energy)):
+            value = decay * energy[c] + (1 - decay) * now[c] * now[c]
+            energy[c] = slot[c] = value if value > NEGLIGIBLE else 0.0
+
+
+@kernel(fastmath={"contract"})
+def _sum_harmonics(
+    cubics: Floats, channel: Ints, above_hz: Floats, weight: Floats, pitch: Ints, strength: Floats
+) -> None:
+    for k in range(len(channel)):
+        i, x, total = channel[k], above_hz[k], strength[pitch[k]]
+        a, b, c, d = cubics[0, i], cubics[1, i], cubics[2, i], cubics[3, i]
+        for n in range(len(total)):
+            total[n] += weight[k] * max(((a[n] * x + b[n]) * x + c[n]) * x + d[n], 0.0)

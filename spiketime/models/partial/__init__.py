@@ -1,0 +1,1 @@
+"""What is the pitch of one mistuned partial?"""

@@ -1,0 +1,57 @@
+"""What other models hear in a complex with a mistuned partial."""
+
+import numpy as np
+
+from spiketime._base.checks import Floats
+from spiketime.models.low_pitch import spinet
+from spiketime.models.low_pitch.spiking import Spiking
+from spiketime.models.partial.procedure import MistunedPartial, key_of
+from spiketime.models.pitch import pitches_of_trials
+
+_SEARCH = 2.5  # the low pitch is sought this factor either side of F0, so octave errors can happen
+_TRIALS_AT_ONCE = 10
+
+
+def spinet_shifts_pct(model: MistunedPartial, mistunings_pct: Floats) -> Floats:
+    """Return SPINET's peak for the partial in the complex, less its peak for the partial alone.
+
+    The sounds get SPINET's own rate and ramps. NaN means that the partial has no peak of its own.
+    """
+    network = spinet.Spinet()
+
+    def peak_hz(mistuning_pct: float, alone: bool) -> float:
+        true_hz = float(model.frequency_hz(mistuning_pct))
+        if not spinet.LOW_HZ < true_hz < spinet.HIGH_HZ or model.duration_s < 2 * spinet.RAMP_S:
+            return np.nan
+        sound = model.sound(mistuning_pct, alone=alone, rate_hz=spinet.RATE_HZ)
+        return network.partial_hz(sound.ramped(spinet.RAMP_S), true_hz, model.f0_hz / 3)
+
+    shifts_hz = [peak_hz(pct, False) - peak_hz(pct, True) for pct in mistunings_pct]
+    return 100 * np.array(shifts_hz) / model.nominal_hz
+
+
+def low_pitches_hz(
+    model: MistunedPartial, mistunings_pct: Floats, trials: int, seed: int, noiseless: bool
+) -> Floats:
+    """Return the cancellation model's pitch, shape (mistunings, trials); NaN where it has none."""
+    engine = "expected" if noiseless else "event"
+    nerve = Spiking(
+        engine=engine, fibres=model.fibres, dead_time_s=model.dead_time_s, nerve=model.nerve
+    )
+    # The longest period has to fit in the sound, after the model has settled.
+    low_hz = max(model.f0_hz / _SEARCH, 10, 1 / max(model.duration_s - 0.02, 1e-3))
+    high_hz = min(model.f0_hz * _SEARCH, nerve.rate_hz / 4)
+    pitches_hz = np.full((len(mistunings_pct), trials), np.nan)
+    for row, pct in zip(pitches_hz, mistunings_pct, strict=True):
+        if not low_hz < model.f0_hz < high_hz or model.frequency_hz(pct) >= nerve.rate_hz / 2:
+            continue
+        sound = model.sound(pct, rate_hz=nerve.rate_hz)
+        for first in range(0, trials, _TRIALS_AT_ONCE):
+            own_seed = int(
+                np.random.SeedSequence([*key_of(seed, pct), 2, first]).generate_state(1)[0]
+            )
+            part = row[first : first + _TRIALS_AT_ONCE]
+            part[:] = pitches_of_trials(
+                sound, nerve, low_hz, high_hz, trials=len(part), seed=own_seed
+            )
+    return pitches_hz

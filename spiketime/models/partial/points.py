@@ -1,0 +1,68 @@
+"""A user's own listener data for the shift of a mistuned partial, and fitting k to it."""
+
+import numpy as np
+import xarray as xr
+
+from spiketime._base.files import PathLike, read_text
+from spiketime._base.tables import check_once, number_in, records
+from spiketime.errors import InputError
+
+REQUIRED, OPTIONAL = ("mistuning_pct", "shift_pct"), ("sem_pct", "partial")
+
+
+def read_points(path: PathLike) -> xr.Dataset:
+    """Read listeners' shifts from a CSV file, as spreadsheets save it.
+
+    The columns are `mistuning_pct` and `shift_pct`, and optionally `sem_pct` and `partial`. Others
+    are left alone.
+    """
+    header, rows = records(
+        read_text(path), path, lambda names: set(REQUIRED) <= set(names), " and ".join(REQUIRED)
+    )
+    wanted = [name for name in REQUIRED + OPTIONAL if name in header]
+    check_once(header, wanted, path)
+    points = [[_number(row.get(x, ""), x, place) for x in wanted] for place, row in rows]
+    if not points:
+        raise InputError(f"{path} has a header but no points. Add a row for each.")
+    columns = zip(wanted, np.array(points).T, strict=True)
+    return xr.Dataset({name: ("point", values) for name, values in columns})
+
+
+def fit_k(data: xr.Dataset, points: xr.Dataset, *, partial: int | None = None) -> xr.Dataset:
+    """Return a result of `mistuned` with listeners' points, and k fitted to them.
+
+    The fit is least squares on the shift, weighted by `sem_pct` if the points have it. Between its
+    own mistunings the model's curve is taken as straight. Points with a `partial` count only for
+    that one.
+    """
+    partial = data.attrs["partial"] if partial is None else partial
+    if "partial" in points:
+        points = points.isel(point=(points["partial"] == partial).values)
+    curve = data["shift_pct"].sortby("mistuning_pct")
+    at, heard = points["mistuning_pct"].values, points["shift_pct"].values
+    if not at.any():
+        raise InputError(f"The listeners have no mistuned point for partial {partial}. Add some.")
+    model = np.interp(at, curve["mistuning_pct"], curve, left=np.nan, right=np.nan)
+    if np.isnan(model).any():
+        raise InputError(
+            f"The listeners have a point at {at[np.isnan(model)][0]:g} %, where the model has no "
+            "shift. Run mistunings that span the points."
+        )
+    weights = points["sem_pct"].values ** -2.0 if "sem_pct" in points else 1
+    if (agreement := np.sum(weights * model * heard)) <= 0:
+        raise InputError(
+            f"For partial {partial}, no positive k fits: the model's shifts oppose the listeners'. "
+            "Check that shift_pct is the pitch less the true frequency."
+        )
+    k = float(np.sum(weights * model**2) / agreement)
+    theirs = {f"listener_{name}": points[name] for name in points if name != "partial"}
+    scaled = {f"{name}_over_k_pct": data[f"{name}_pct"] / k for name in ("shift", "sem")}
+    rms_pct = float(np.sqrt(np.mean((model / k - heard) ** 2)))
+    return data.assign(scaled | theirs).assign_attrs(k=k, listener_rms_pct=rms_pct)
+
+
+def _number(cell: str, column: str, place: str) -> float:
+    value = number_in(cell, column, place)
+    if column in OPTIONAL and value <= 0:
+        raise InputError(f"{place}: {column} is {cell}. Give a value above 0, or drop the column.")
+    return value

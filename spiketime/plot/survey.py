@@ -1,0 +1,87 @@
+"""A sound's way through the nerve and one circuit, kept spike by spike for rasters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from spiketime import plot
+from spiketime._base.checks import fits_in_memory, number, whole
+from spiketime.ear.cochlea import Cochlea, default_cf_hz
+from spiketime.ear.nerves import spikes_of
+from spiketime.engines.result import Result
+from spiketime.engines.run import run
+from spiketime.network.circuit import Circuit
+from spiketime.plot.look import letter, new_figure
+from spiketime.sound.sound import Sound
+from spiketime.spikes.spikes import Spikes, in_succession
+
+_PIECE_SAMPLES = 20_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Survey:
+    """A sound, the whole nerve's spikes, and one channel's fate in a circuit."""
+
+    sound: Sound
+    start_s: float
+    nerve: Spikes
+    result: Result
+
+    def figure(self) -> Figure:
+        channel, counts = self.result.passed("nerve"), self.result.counts
+        delays = [
+            f"{x} = {1e3 * counts[x].item():.4g} ms" for x in ("tau", "T0") if x in counts.coords
+        ]
+        with plot.style():
+            figure = new_figure(7.4)
+            axes = figure.subplots(5, sharex=True, height_ratios=[1, 3, 2, 1.1, 2])
+            plot.waveform(self.sound, axes[0], start_s=self.start_s)
+            plot.raster(self.nerve, axes[1], start_s=self.start_s)
+            plot.raster(channel, axes[2], start_s=self.start_s)
+            plot.psth(channel, axes[3], start_s=self.start_s)
+            plot.gate_raster(self.result, axes[4], start_s=self.start_s)
+            titles = (
+                "Sound",
+                f"Nerve: {self.nerve.n_channels} channels of {self.nerve.cells_per_channel} fibres",
+                f"The channel at CF {counts['cf_hz'].item():g} Hz",
+                "Its peristimulus time histogram",
+                ", ".join([f"Circuit {self.result.circuit.name}", *delays]),
+            )
+            for ax, title in zip(axes, titles, strict=True):
+                ax.set_title(title)
+                ax.label_outer()
+            letter(axes)
+            figure.align_ylabels()
+        return figure
+
+
+def survey(
+    sound: Sound,
+    circuit: Circuit,
+    parameters: Mapping[str, Any],
+    *,
+    cf_hz: float,
+    n_channels: int,
+    fibres: int,
+    seed: int,
+    engine: str,
+    start_s: float = 0,
+) -> Survey:
+    """Run the sound through the whole nerve, and the channel at `cf_hz` through the circuit."""
+    seed, cf_hz = whole("seed", seed, at_least=0), number("cf_hz", cf_hz, "Hz", above=0)
+    # A hair cell saturates at 100 spikes/s.
+    n_fibres = whole("fibres", fibres) * whole("channels", n_channels)
+    needed = 64 * n_fibres * (1 + 100 * sound.duration_s)
+    fits_in_memory(f"{n_fibres:,} fibres", needed, "Use fewer fibres or channels, or less time.")
+    channel = _hear(sound, np.array([cf_hz]), fibres, [seed, 0])
+    result = run(circuit, channel, engine=engine, record=True, seed=seed, **parameters)
+    nerve = _hear(sound, default_cf_hz(sound.rate_hz, n_channels), fibres, [seed, 1])
+    return Survey(sound=sound, start_s=start_s, nerve=nerve, result=result)
+
+
+def _hear(sound: Sound, cf_hz: np.ndarray, fibres: int, seed: list[int]) -> Spikes:
+    pieces = np.array_split(sound.pascals, len(sound) // _PIECE_SAMPLES + 1)
+    return in_succession(spikes_of(pieces, sound.rate_hz, Cochlea(cf_hz), fibres=fibres, seed=seed))

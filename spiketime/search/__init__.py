@@ -1,0 +1,1 @@
+"""Which circuits behave like listeners? Listing topologies, and judging them."""

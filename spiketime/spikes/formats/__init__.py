@@ -1,0 +1,1 @@
+"""Spikes to and from files and other tools."""

@@ -1,0 +1,143 @@
+"""A whole sweep, from its file to its dataset."""
+
+import json
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spiketime._base.checks import whole
+from spiketime._base.files import PathLike
+from spiketime._base.limits import cores
+from spiketime.engines.run import Progress
+from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.network.circuit import Circuit
+from spiketime.network.circuit_file import parse_circuit
+from spiketime.sweeps import journal as journals
+from spiketime.sweeps.dispatch import Task, dispatched
+from spiketime.sweeps.file import Sweep, read_sweep
+from spiketime.sweeps.measures import MEASURES
+from spiketime.sweeps.workers import hired
+
+MAX_JOBS = 1024
+
+
+def sweep(
+    grid: PathLike | Mapping[str, Any],
+    *,
+    journal: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Measure something at every point of a grid.
+
+    A point's seed comes from its own settings, so its result is the same for any workers, order or
+    surrounding grid.
+
+    Parameters
+    ----------
+    grid : path or dict
+        A sweep file, or the dict that it would give.
+    journal : path, optional
+        A file that keeps finished points. Those that it already has are not run again.
+    jobs : int, optional
+        The number of local processes; by default one a core.
+    scheduler : str or distributed.Client, optional
+        Run on Dask.
+    progress : callable, optional
+        Called now and then with the fraction done.
+
+    Returns
+    -------
+    Dataset
+        The measure's outputs, and each point's `error` and `warning` as text, over dimensions such
+        as `stimulus_f0_hz`. A point that failed has NaN, and is tried again next time.
+    """
+    return run_sweep(read_sweep(grid), journal, jobs, scheduler, progress)[0]
+
+
+def run_sweep(
+    plan: Sweep,
+    journal: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> tuple[xr.Dataset, int]:
+    """Return the dataset, and how many of its points the journal already had."""
+    if jobs is not None and scheduler is not None:
+        raise InputError("jobs is for local processes, and a scheduler has its own. Drop one.")
+    if jobs is not None and whole("jobs", jobs) > MAX_JOBS:
+        raise InputError(f"jobs={jobs} would need about {0.2 * jobs:.3g} GB. Use up to {MAX_JOBS}.")
+    total, names = math.prod(plan.shape), MEASURES[plan.measure].outputs
+    outputs, remarks = np.full((total, len(names)), np.nan), np.full((2, total), "", object)
+    kept = done = 0
+
+    with (
+        journals.opened(None if journal is None else Path(journal)) as book,
+        hired(min(jobs or cores(), total), scheduler) as workers,
+    ):
+
+        def unfinished() -> Iterator[Task]:
+            nonlocal kept
+            for place, (point, digest) in enumerate(plan.points()):
+                if (entry := book.get(digest)) is None:
+                    yield Task(place, point, digest)
+                else:
+                    (outputs[place], remarks[1, place]), kept = entry, kept + 1
+
+        if progress:  # a cluster's workers may be long in coming
+            progress(0)
+        for batch in dispatched(plan, unfinished(), workers):
+            book.add((task.digest, outcome) for task, outcome in batch if outcome[0])
+            for task, (values, remark) in batch:
+                outputs[task.place] = values or np.nan
+                remarks[int(values is not None), task.place] = remark
+            done += len(batch)
+            if progress:
+                progress((kept + done) / total)
+
+    for kind, texts in zip(("failed", "gave a warning"), remarks, strict=True):
+        if (found := texts[texts != ""]).size:
+            message = f"{found.size:,} of {total:,} points {kind}. The first: {found[0]}"
+            warnings.warn(message, SpiketimeWarning, stacklevel=3)
+    columns = dict(zip((*names, "error", "warning"), (*outputs.T, *remarks), strict=True))
+    return _dataset(plan, columns), kept
+
+
+def sweep_in(data: xr.Dataset) -> Sweep:
+    """Return the sweep that made a dataset. Its circuits are in there; its audio is read again."""
+    texts = json.loads(data.attrs["circuits_json"])
+    circuits = {name: parse_circuit(text, name=Path(name).stem) for name, text in texts.items()}
+    return Sweep(json.loads(data.attrs["sweep_json"]), Path(data.attrs["folder"]), circuits)
+
+
+def _dataset(plan: Sweep, columns: Mapping[str, np.ndarray]) -> xr.Dataset:
+    coords = {}
+    for name, values in plan.axes.items():
+        numeric = all(isinstance(x, int | float) and abs(x) < 2**63 for x in values)
+        labels = [x if isinstance(x, str) else json.dumps(x) for x in values]
+        dim, unit = (
+            name.replace(".", "_"),
+            {"units": plan.units[name]} if plan.units.get(name) else {},
+        )
+        coords[dim] = dim, np.array(values) + 0 if numeric else labels, unit
+    circuits = {name: x.text for name, x in plan.files.items() if isinstance(x, Circuit)}
+    return xr.Dataset(
+        {name: (list(coords), values.reshape(plan.shape)) for name, values in columns.items()},
+        coords,
+        attrs={
+            "made_by": "sweep",
+            "description": plan.description,
+            "measure": plan.measure,
+            "seed": plan.seed,
+            "sweep_json": json.dumps(plan.items),
+            "circuits_json": json.dumps(circuits),
+            # Only audio is looked for again.
+            "folder": str(plan.folder.absolute()) if len(circuits) < len(plan.files) else ".",
+        },
+    )

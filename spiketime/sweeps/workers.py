@@ -1,0 +1,141 @@
+"""Where points run: in local processes, or on Dask."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from spiketime import __version__
+from spiketime._base.extras import extra
+from spiketime._compute.threads import LIMITS
+from spiketime.errors import InputError, SpiketimeError, SpiketimeWarning
+from spiketime.sweeps.measures import MEASURES, Files, Point
+
+Outcome = tuple[tuple[float, ...] | None, str]  # the outputs, and an error or any warnings
+_CONNECT_S = 10
+_one_at_a_time = threading.Lock()  # neither Brian2 nor catching warnings is safe among threads
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Points with their seeds, and all that a worker needs for them."""
+
+    measure: str
+    points: list[tuple[Point, int]]
+    files: Files
+    version: str = __version__
+
+
+def work(batch: Batch) -> tuple[list[Outcome], float]:
+    """Return each point's outcome, and the seconds that they took."""
+    if batch.version != __version__:
+        raise InputError(f"A worker has spiketime {__version__}. Install {batch.version} there.")
+    outcomes: list[Outcome] = []
+    with _one_at_a_time:
+        start = time.perf_counter()
+        for point, seed in batch.points:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", SpiketimeWarning)
+                try:
+                    outputs = MEASURES[batch.measure](point, seed, batch.files)
+                    ours = (x for x in caught if issubclass(x.category, SpiketimeWarning))
+                    outcomes.append(
+                        (outputs, " ".join(dict.fromkeys(str(x.message) for x in ours)))
+                    )
+                except Exception as error:
+                    outcomes.append(
+                        (None, str(error) if isinstance(error, SpiketimeError) else repr(error))
+                    )
+        return outcomes, time.perf_counter() - start
+
+
+class Local:
+    """Processes on this machine, with one thread each. They start when first needed."""
+
+    lost: tuple[type[Exception], ...] = (BrokenExecutor,)
+
+    def __init__(self, jobs: int) -> None:
+        self.slots, self._pool = jobs, None
+
+    def submit(self, batch: Batch) -> Future:
+        import loky  # unlike multiprocessing, it does not run the user's script again
+
+        if self._pool is None:
+            one_thread = dict.fromkeys((*LIMITS, "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+            options = {"initializer": _serve, "initargs": (os.getpid(),), "env": one_thread}
+            self._pool = loky.ProcessPoolExecutor(self.slots, **options)
+        try:
+            future: Future = self._pool.submit(work, batch)  # type: ignore[attr-defined]
+        except BrokenExecutor:  # one worker's death takes the pool with it
+            self.close()
+            return self.submit(batch)
+        return future
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+        self._pool = None
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+class Cluster:
+    """A Dask client's workers. Dask itself moves a lost worker's batches to the others."""
+
+    def __init__(self, client: Any) -> None:
+        self.lost = (extra("distributed", "cluster").KilledWorker,)
+        self._client, self._executor = client, client.get_executor(pure=False)
+        self._slots, self._counted_at = 0, -1e9
+
+    @property
+    def slots(self) -> int:
+        if time.monotonic() > self._counted_at + 5:  # a queue's workers come and go
+            self._slots = max(len(self._client.nthreads()), 1)
+            self._counted_at = time.monotonic()
+        return self._slots
+
+    def submit(self, batch: Batch) -> Future:
+        future: Future = self._executor.submit(work, batch)
+        return future
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=False)
+
+
+@contextmanager
+def hired(jobs: int, scheduler: Any) -> Iterator[Local | Cluster]:
+    """Yield local workers, or those of a scheduler's address or a Client."""
+    with ExitStack() as stack:
+        if isinstance(scheduler, str):
+            client = extra("distributed", "cluster").Client
+            try:
+                scheduler = stack.enter_context(
+                    client(scheduler, timeout=_CONNECT_S, set_as_default=False)
+                )
+            except (OSError, ValueError) as error:
+                raise InputError(
+                    f"No Dask scheduler answers at {scheduler} ({error}). Start one, or check the "
+                    "address, as in tcp://HOST:8786."
+                ) from None
+        elif scheduler is not None and not hasattr(scheduler, "get_executor"):
+            raise InputError(f"scheduler={scheduler!r} is no address and no Client. Give either.")
+        workers = Local(jobs) if scheduler is None else Cluster(scheduler)
+        stack.callback(workers.close)
+        yield workers

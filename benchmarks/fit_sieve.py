@@ -3,8 +3,8 @@
 Only Darwin's points and Moore's at 200 Hz are used, with seeds that the scoreboard does not use.
 """
 
-import copy
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -12,10 +12,12 @@ from scipy.optimize import least_squares
 from spiketime.experiments.listeners import darwin, moore1985
 
 import spiketime as st
+from spiketime.models.low_pitch.sieve import sifter_of
 from spiketime.models.low_pitch.spiking import Spiking
-from spiketime.models.pitch import Hearing
+from spiketime.readout.hearing import Hearing
 
 SIEVE, SEEDS = st.Sieve(), itertools.count(10**6)
+SIFTER = sifter_of(SIEVE)
 
 
 def valleys(study, grid):
@@ -26,21 +28,19 @@ def valleys(study, grid):
         hearing = Hearing(
             trial.sound, SIEVE, trial.f0_hz / 2**0.5, trial.f0_hz * 2**0.5, next(SEEDS)
         )
-        function = SIEVE._function(hearing.summed(hearing.evidence(hearing.full_bins[1], None)))
-        hz, heights, _ = Spiking._candidates(SIEVE, hearing.pitches_hz, SIEVE._split(function)[0])
+        function = SIEVE.function(hearing.total())
+        hz, heights, _ = Spiking.candidates(SIEVE, function)
         common_hz = hz[heights.argmax()]
-        found.append(
-            (trial.f0_hz, common_hz, *SIEVE._valleys(hearing.pitches_hz, function, common_hz))
-        )
+        found.append((trial.f0_hz, common_hz, *SIFTER.valleys(function, common_hz)))
     return found, grid
 
 
 def sieve(common_hz, own_hz, depths, _, tolerance_pct, top_harmonic, rolloff, votes=None):
-    values = {"tolerance_pct": tolerance_pct, "top_harmonic": top_harmonic, "rolloff": rolloff}
-    model = copy.copy(SIEVE)
-    vars(model).update(values)
-    votes = model._votes(common_hz, depths) if votes is None else votes
-    return model._sifted_hz(common_hz, own_hz, votes)
+    sifter = replace(
+        SIFTER, tolerance_pct=tolerance_pct, top_harmonic=top_harmonic, rolloff=rolloff
+    )
+    votes = sifter.votes(common_hz, depths) if votes is None else votes
+    return sifter.sifted_hz(common_hz, own_hz, votes)
 
 
 def by_escape(common_hz, own_hz, depths, lost, scale, *band):
@@ -49,7 +49,7 @@ def by_escape(common_hz, own_hz, depths, lost, scale, *band):
 
 
 def by_channel(common_hz, own_hz, depths, lost, tolerance_pct, top_harmonic, corner_hz):
-    cf_hz = SIEVE._cf_hz
+    cf_hz = SIFTER.cf_hz
     band = (1 + (cf_hz / common_hz / top_harmonic) ** 8) * (1 + (corner_hz / cf_hz) ** 2)
     return sieve(common_hz, own_hz, depths, lost, tolerance_pct, 1, 1, votes=depths**2 / band)
 

@@ -12,7 +12,7 @@ import numpy as np
 import spiketime as st
 from spiketime._compute.simd import load, store
 from spiketime.engines.event import engine as event
-from spiketime.engines.run import _plan
+from spiketime.engines.run import plan_of
 from spiketime.models.low_pitch.sacf import _summary
 
 square = np.ones((1000, 1000), np.float32)
@@ -60,7 +60,7 @@ moving_s = best(lambda: (drive.values.max(), np.ones(2 * len(spikes))))[0]
 add("12,800 fibres", seconds, "reading the drive, writing the spikes", moving_s)
 
 taus_s = np.arange(50, 1668) * 1e-5
-plan, digits = _plan("cancellation", spikes, {"tau": taus_s}, False), event.pack(spikes, 1e-5)
+plan, digits = plan_of("cancellation", spikes, {"tau": taus_s}), event.pack(spikes, 1e-5)
 seconds = best(lambda: event.count(plan, digits, 1))[0]
 reading_s = len(spikes) * len(taus_s) / CACHE_BYTES_A_SECOND
 add(

@@ -17,7 +17,7 @@ import pandas as pd
 from spiketime.experiments.shamma.gains import separated
 
 import spiketime as st
-from spiketime.models.artstream.streams import LEVELLING, sift
+from spiketime.models.artstream.streams import LEVELLING
 
 
 def loudest_second(path):
@@ -28,9 +28,8 @@ def loudest_second(path):
 
 
 def gain_db(one, other, levelling):
-    model = st.Artstream()
-    data = st.streams(st.mix(one, other), model, levelling=levelling).data
-    kept_db = np.array([[x.level_db for x in sift(sound, model, data)] for sound in (one, other)])
+    found = st.streams(st.mix(one, other), levelling=levelling)
+    kept_db = np.array([[x.level_db for x in found.sift(sound)] for sound in (one, other)])
     if not np.isfinite(kept_db).all():  # a stream is empty
         return 0.0
     return abs((kept_db[0] - kept_db[1]) @ [1, -1]) / 2

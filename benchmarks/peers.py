@@ -66,7 +66,7 @@ def fibres():
 
     def lauscher():  # it holds its fibres in a private method
         cell = BushyCell(n_convergence=100)
-        return sum(cell._sample(row / 20_000, 20_000).sum() for row in drive.values)
+        return sum(cell._sample(row / 20_000, 20_000).sum() for row in drive.values)  # noqa: SLF001
 
     def threshold():
         dt = 50 * brian2.us

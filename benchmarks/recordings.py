@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import spiketime as st
-from spiketime.models.pitch import MODELS
+from spiketime.models.named import MODELS
 
 
 def cents(hz: np.ndarray, reference_hz: np.ndarray) -> np.ndarray:

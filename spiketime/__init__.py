@@ -8,6 +8,8 @@ from pathlib import Path
 
 import lazy_loader
 
+from spiketime._base.notebook import lend_pictures
+
 __version__ = "0.1.0"
 
 # In a checkout, `circuits` and `experiments` stand beside this folder; installed, inside it.
@@ -16,3 +18,4 @@ if (_CHECKOUT / "pyproject.toml").is_file() and (_CHECKOUT / "circuits").is_dir(
     __path__.append(str(_CHECKOUT))
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+lend_pictures(lambda thing: __getattr__("plot").notebook.png(thing))

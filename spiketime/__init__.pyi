@@ -1,10 +1,12 @@
 # The public interface. Each name is imported when it is first used.
 
 from . import plot as plot
+from ._compute.peaks import peaks as peaks
 from .ear.cochlea import Cochlea as Cochlea
 from .ear.erb import erb_hz as erb_hz, erb_space as erb_space
 from .ear.fibres import fire as fire
 from .ear.haircell import HairCell as HairCell
+from .ear.nerve import Nerve as Nerve
 from .ear.zilany import fire_zilany as fire_zilany
 from .engines.brian.exchange import from_brian2 as from_brian2, to_brian2 as to_brian2
 from .engines.result import Result as Result
@@ -28,7 +30,7 @@ from .models.partial.hearing_out import hear_out as hear_out
 from .models.partial.mistuned import mistuned as mistuned
 from .models.partial.points import fit_k as fit_k, read_points as read_points
 from .models.partial.procedure import MistunedPartial as MistunedPartial
-from .models.pitch import Pitch as Pitch, pitch as pitch
+from .models.pitch import pitch as pitch, pitch_track as pitch_track
 from .models.template.early import EarlyStage as EarlyStage
 from .models.template.learning import Template as Template, learn_template as learn_template
 from .models.template.matrix import (
@@ -44,7 +46,9 @@ from .network.circuit_file import (
     load_circuit as load_circuit,
     parse_circuit as parse_circuit,
 )
-from .readout.track import pitch_track as pitch_track
+from .readout.evidence import Evidence as Evidence
+from .readout.model import PitchModel as PitchModel
+from .readout.pitch import Pitch as Pitch
 from .results.files import load as load, save as save
 from .results.rerun import rerun as rerun
 from .search.explore import explore as explore

@@ -1,3 +1,5 @@
+"""`python -m spiketime`"""
+
 from spiketime.cli import main
 
 main()

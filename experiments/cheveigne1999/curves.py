@@ -7,18 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from spiketime.experiments.kit.claims import listed
 
+import spiketime as st
 from spiketime import plot
-from spiketime.engines.run import run
-from spiketime.models.partial.mistuned import circuit_values, mean_and_sem
-from spiketime.models.partial.points import fit_k
-from spiketime.models.partial.procedure import MISTUNINGS_PCT, MistunedPartial
-from spiketime.network.circuit_file import load_circuit
-from spiketime.plot.look import COLOURS, MARKERS
-from spiketime.plot.shifts import listener_points
-from spiketime.spikes.spikes import Spikes
 
+from ..kit import BLACK, COLOURS, MARKERS, listed, mean_and_sem
+
+MISTUNINGS_PCT = (-8, -4, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8)
 TRIALS = 100
 SURE = 3  # standard errors
 ONE_STEP_PCT = 1.0  # the paper's 10 us steps, as a shift at 1 kHz
@@ -26,8 +21,8 @@ ONE_STEP_PCT = 1.0  # the paper's 10 us steps, as a shift at 1 kHz
 
 @lru_cache(maxsize=2)
 def _spikes(
-    model: MistunedPartial, mistunings: tuple[float, ...], trials: int, seed: int
-) -> Spikes:
+    model: st.MistunedPartial, mistunings: tuple[float, ...], trials: int, seed: int
+) -> st.Spikes:
     return model.spikes(mistunings, trials=trials, seed=seed)
 
 
@@ -41,10 +36,13 @@ def curve(
     **settings: Any,
 ) -> xr.Dataset:
     """Return shifts as `mistuned` does, but draw spikes only once for several circuits."""
-    model, loaded, pct = MistunedPartial(**settings), load_circuit(circuit), np.array(mistunings)
-    values = circuit_values(loaded, model, pct, parameters)
+    model = st.MistunedPartial(**settings)
+    loaded = st.load_circuit(circuit)
+    pct = np.array(mistunings)
+    values: dict[str, Any] = {"T0": 1 / model.f0_hz} if loaded.uses("T0") else {}
+    values |= {**(parameters or {}), "tau": model.taus_s(pct)}
     spikes = _spikes(model, mistunings, trials, seed)
-    counts = run(loaded, spikes, engine="event", dt_s=model.step_s, seed=seed, **values).counts
+    counts = st.run(loaded, spikes, engine="event", dt_s=model.step_s, seed=seed, **values).counts
     shifts, _ = model.read(
         counts.values.reshape(len(pct), trials, -1), values["tau"], pct, loaded.read
     )
@@ -125,16 +123,19 @@ def overlay(data: xr.Dataset, points: xr.Dataset) -> xr.Dataset:
     data = data.assign({"k": data["k"].copy()} | {f"listener_{x}": points[x] for x in points})
     for partial in set(data["partial"].values) & set(points["partial"].values):
         own = data[["shift_pct", "sem_pct"]].sel(partial=partial)
-        data["k"].loc[partial] = fit_k(own, points, partial=int(partial)).attrs["k"]
+        data["k"].loc[partial] = st.fit_k(own, points, partial=int(partial)).attrs["k"]
     return data
 
 
 def draw_partial(data: xr.Dataset, partial: int, ax: Axes) -> None:
     """Draw one partial's curve over its k, with any listeners' points."""
-    one, fitter = data.sel(partial=partial), "the paper's fit"
+    one = data.sel(partial=partial)
+    fitter = "the paper's fit"
     plot.shift_curve(one[["shift_pct", "sem_pct"]], ax, k=one["k"].item(), label="model")
     if "point" in one.dims and (own := (one["listener_partial"] == partial).values).any():
-        listener_points(one.isel(point=own), ax)
+        theirs = {str(name): x.values[own] for name, x in one.items() if "point" in x.dims}
+        points = xr.Dataset({k.removeprefix("listener_"): ("point", x) for k, x in theirs.items()})
+        plot.shift_curve(points, ax, color=BLACK, ls="none", marker="D", label="your listeners")
         ax.legend(loc="lower right")
         fitter = "fitted to your listeners"
     ax.set(title=f"Partial {partial}; k = {one['k'].item():.3g}, {fitter}", ylabel="Shift / k (%)")

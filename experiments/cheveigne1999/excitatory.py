@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.plot.look import letter, new_figure
+from spiketime import plot
 
+from ..kit import Claim, judge
 from . import curves, fig7
 
 
@@ -42,7 +42,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.7)
+    figure = plot.new_figure(2.7)
     left, right = figure.subplots(1, 2)
     curves.draw_family(data, "circuit", left, loc="lower left")
     left.lines[2].set(markersize=7, markerfacecolor="none")  # or the second curve hides the first
@@ -50,5 +50,5 @@ def draw(data: xr.Dataset) -> Figure:
     right.plot(data["cf_hz"], data["counts"])
     right.set(title="An excitatory T0 branch", xlabel="CF (Hz)", ylabel="Spikes that pass")
     right.set_ylim(bottom=0)
-    letter([left, right])
+    plot.letter([left, right])
     return figure

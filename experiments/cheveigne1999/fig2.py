@@ -7,17 +7,16 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
+import spiketime as st
 from spiketime import plot
-from spiketime.models.partial.mistuned import mistuned
-from spiketime.network.circuit_file import load_circuit
-from spiketime.plot.look import letter, new_figure
+
+from ..kit import Claim, judge
 
 
 def measure(seed: int) -> xr.Dataset:
     standard, closed = (
-        mistuned(name, parameters=values, engine="event", trials=1, seed=seed, compare=False)
+        st.mistuned(name, parameters=values, engine="event", trials=1, seed=seed, compare=False)
         for name, values in (("cancellation", {}), ("three-pathway", {"window0": 0}))
     )
     return xr.Dataset({"standard": standard["counts"], "modified": closed["counts"]})
@@ -34,12 +33,12 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(1.8)
+    figure = plot.new_figure(1.8)
     axes = figure.subplots(1, 2)
     for ax, name, title in zip(
         axes, ("cancellation", "three-pathway"), ("Standard", "Modified"), strict=True
     ):
-        plot.diagram(load_circuit(name), ax).set_title(title)
+        plot.diagram(st.load_circuit(name), ax).set_title(title)
     axes[0].set(xlim=axes[1].get_xlim(), ylim=axes[1].get_ylim())  # one scale for both
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -10,23 +10,25 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime._compute.peaks import peaks
-from spiketime.engines.run import run
-from spiketime.models.partial.procedure import MistunedPartial
-from spiketime.plot.look import BLACK, BLUE, GREY, RED, letter, new_figure
+import spiketime as st
+from spiketime import plot
 
+from ..kit import BLACK, BLUE, GREY, RED, Claim, judge, listed
 from .curves import ONE_STEP_PCT
 
-MODEL = MistunedPartial()
-MISTUNINGS, WINDOWS_US = [4.0, 0.0, -4.0], [0, 50, 100]
+MODEL = st.MistunedPartial()
+MISTUNINGS = [4.0, 0.0, -4.0]
+WINDOWS_US = [0, 50, 100]
 
 
 def measure(seed: int) -> xr.Dataset:
-    spikes, taus_s = MODEL.spikes(MISTUNINGS, trials=1, seed=seed), np.arange(40, 351) * 1e-5
+    spikes = MODEL.spikes(MISTUNINGS, trials=1, seed=seed)
+    taus_s = np.arange(40, 351) * 1e-5
     windows_s = np.array(WINDOWS_US) * 1e-6
-    result = run("three-pathway", spikes, engine="expected", window0=windows_s, tau=taus_s, T0=5e-3)
+    result = st.run(
+        "three-pathway", spikes, engine="expected", window0=windows_s, tau=taus_s, T0=5e-3
+    )
     centres_s, smoothed = MODEL.smoothed(result.counts.values, taus_s)
     coords = {"mistuning_pct": MISTUNINGS, "window0_us": WINDOWS_US, "tau": centres_s}
     counts_array = xr.DataArray(smoothed, coords=coords)
@@ -35,7 +37,7 @@ def measure(seed: int) -> xr.Dataset:
     offsets_us = np.empty((*smoothed.shape[:2], len(orders)))
     for i, j in np.ndindex(smoothed.shape[:2]):
         period_s = 1 / MODEL.frequency_hz(MISTUNINGS[i])
-        valleys_s, depths = peaks(centres_s, -smoothed[i, j])
+        valleys_s, depths = st.peaks(centres_s, -smoothed[i, j])
         for order in orders:
             near = abs(valleys_s - order * period_s) < period_s / 2
             offsets_us[i, j, order - 1] = 1e6 * (
@@ -46,7 +48,8 @@ def measure(seed: int) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    first, step_us = data["offset_us"].sel(order=1), 10 * ONE_STEP_PCT
+    first = data["offset_us"].sel(order=1)
+    step_us = 10 * ONE_STEP_PCT
     standard, modified, wide = (first.sel(window0_us=us) for us in WINDOWS_US)
     yield judge(
         "The standard filter's minimum is within one step (10 us) of the period",
@@ -88,7 +91,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(5.0, 5.5)
+    figure = plot.new_figure(5.0, 5.5)
     axes = figure.subplots(3, sharex=True, sharey=True)
     labels = ("standard", "modified, T0 window 50 µs", "modified, 100 µs")
     for ax, pct in zip(axes, MISTUNINGS, strict=True):
@@ -96,12 +99,13 @@ def draw(data: xr.Dataset) -> Figure:
         for ms in multiples_ms:
             ax.axvline(ms, color=GREY, linestyle=":", linewidth=0.8)
         for us, color, label in zip(WINDOWS_US, (BLACK, BLUE, RED), labels, strict=True):
-            one, tau_ms = data.sel(mistuning_pct=pct, window0_us=us), 1e3 * data["tau"].values
+            one = data.sel(mistuning_pct=pct, window0_us=us)
+            tau_ms = 1e3 * data["tau"].values
             valleys_ms = multiples_ms + one["offset_us"].values / 1e3
             ax.plot(tau_ms, one["counts"], color=color, label=label)
             ax.plot(valleys_ms, np.interp(valleys_ms, tau_ms, one["counts"]), "o", color=color)
         ax.set(title=f"Mistuning {pct:g} %", ylabel="Output (spikes)", ylim=(0, 1350))
     axes[-1].set_xlabel("Delay τ (ms)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    letter(axes)
+    plot.letter(axes)
     return figure

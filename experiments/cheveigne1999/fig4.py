@@ -8,16 +8,15 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime._compute.peaks import peaks
-from spiketime.models.partial.procedure import MISTUNINGS_PCT
-from spiketime.plot.look import new_figure
+import spiketime as st
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from . import curves
 from .curves import ONE_STEP_PCT
 
-MISTUNINGS = tuple(sorted({*MISTUNINGS_PCT, -6, -5, -3, 3, 5, 6}))
+MISTUNINGS = tuple(sorted({*curves.MISTUNINGS_PCT, -6, -5, -3, 3, 5, 6}))
 WINDOWS_US = (0, 10, 30, 50, 110)
 
 
@@ -41,7 +40,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
     )
     outward = curves.outward(usual)
     whole = outward.sel(mistuning_pct=[1, 2, 3, 4, 5, 6])
-    places, heights = peaks(whole["mistuning_pct"].values, whole.values)
+    places, heights = st.peaks(whole["mistuning_pct"].values, whole.values)
     peak_pct = places[heights.argmax()] if heights.size else np.nan
     yield judge(
         "The shift peaks within 0.5 of 4 % mistuning",
@@ -74,6 +73,6 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(3.0, 4.4)
+    figure = plot.new_figure(3.0, 4.4)
     curves.draw_family(data, "window0_us", figure.subplots(), "T0 window (µs)")
     return figure

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import letter, new_figure
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from . import curves
 
 PAPER_K = {2: 8, 3: 8, 4: 11, 5: 8}
@@ -42,9 +42,9 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(4.4)
+    figure = plot.new_figure(4.4)
     axes = figure.subplots(2, 2, sharey=True).ravel()
     for ax, partial in zip(axes, sorted(PAPER_K, reverse=True), strict=True):
         curves.draw_partial(data, partial, ax)
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -9,11 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
 from spiketime import plot
-from spiketime.plot.look import RED, letter, new_figure
 
+from ..kit import RED, Claim, judge, listed
 from . import curves
 
 PAPER_K = {7: 8, 1: 4}
@@ -31,7 +30,8 @@ def _inverted(data: xr.Dataset) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    seventh, first = data.sel(partial=7), data.sel(partial=1)
+    seventh = data.sel(partial=7)
+    first = data.sel(partial=1)
     far = curves.at(seventh, -8, 8)
     yield judge(
         "Partial 7 shifts outwards up to 4 % and the other way at 8 %",
@@ -61,7 +61,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.6)
+    figure = plot.new_figure(2.6)
     axes = figure.subplots(1, 2)
     for ax, partial in zip(axes, PAPER_K, strict=True):
         curves.draw_partial(data, partial, ax)
@@ -69,5 +69,5 @@ def draw(data: xr.Dataset) -> Figure:
     plot.shift_curve(_inverted(data), axes[1], k=data["k"].sel(partial=1).item(), **line)
     axes[1].set_ylabel(axes[0].get_ylabel())
     axes[1].legend(loc="lower right")
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -8,20 +8,22 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.engines.run import run
-from spiketime.models.partial.procedure import MistunedPartial
-from spiketime.plot.look import GREY, MARKERS, new_figure
-from spiketime.spikes.spikes import stack
+import spiketime as st
+from spiketime import plot
 
-CFS_HZ, WINDOWS_US = np.arange(560.0, 1441, 20), np.array([10, 30, 50, 110])
+from ..kit import GREY, MARKERS, Claim, judge, listed
+
+CFS_HZ = np.arange(560.0, 1441, 20)
+WINDOWS_US = np.array([10, 30, 50, 110])
 
 
 def escaping(circuit: str, seed: int) -> xr.DataArray:
     """Return the mean output of a circuit's T0 branch alone."""
-    spikes = stack([MistunedPartial(cf_hz=hz).spikes([4], trials=1, seed=seed) for hz in CFS_HZ])
-    result = run(circuit, spikes, engine="expected", tau=5e-3, window=WINDOWS_US * 1e-6)
+    spikes = st.stack(
+        [st.MistunedPartial(cf_hz=hz).spikes([4], trials=1, seed=seed) for hz in CFS_HZ]
+    )
+    result = st.run(circuit, spikes, engine="expected", tau=5e-3, window=WINDOWS_US * 1e-6)
     return xr.DataArray(result.counts.values, {"cf_hz": CFS_HZ, "window0_us": WINDOWS_US})
 
 
@@ -35,7 +37,8 @@ def measure(seed: int) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    best_hz, ratio = data["counts"].idxmax("cf_hz"), contrast(data["counts"])
+    best_hz = data["counts"].idxmax("cf_hz")
+    ratio = contrast(data["counts"])
     yield judge(
         "Most spikes escape in a channel nearer the mistuned partial than any other",
         "Channels that respond to it are favoured.",
@@ -51,7 +54,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.8, 5.0)
+    figure = plot.new_figure(2.8, 5.0)
     ax = figure.subplots()
     ax.axvline(1040, color=GREY, linestyle=":", linewidth=0.8)
     for us, marker in zip(WINDOWS_US, MARKERS, strict=False):

@@ -8,12 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
+import spiketime as st
 from spiketime import plot
-from spiketime.network.circuit_file import load_circuit
-from spiketime.plot.look import letter, new_figure
 
+from ..kit import Claim, judge
 from . import curves
 
 
@@ -42,10 +41,10 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5)
+    figure = plot.new_figure(2.5)
     left, right = figure.subplots(1, 2, width_ratios=[1.3, 1])
-    plot.diagram(load_circuit("cascade"), left).set(title="The cascade", anchor="N")
+    plot.diagram(st.load_circuit("cascade"), left).set(title="The cascade", anchor="N")
     curves.draw_family(data, "circuit", right)
     right.set_title("Its shift")
-    letter([left, right])
+    plot.letter([left, right])
     return figure

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import letter, new_figure
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from . import curves
 
 PANELS: dict[str, tuple[str, tuple[int, ...]]] = {
@@ -88,11 +88,11 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(5.0)
+    figure = plot.new_figure(5.0)
     axes = figure.subplots(2, 2).ravel()
     for ax, (name, (title, _)) in zip(axes, PANELS.items(), strict=True):
         beside: dict[str, Any] = {"bbox_to_anchor": (1, 1), "borderaxespad": 0, "handlelength": 1.2}
         curves.draw_family(_panel(data, name), name, ax, **beside)
         ax.set_title(title)
-    letter(axes)
+    plot.letter(axes)
     return figure

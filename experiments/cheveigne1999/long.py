@@ -8,13 +8,14 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import letter, new_figure
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from . import curves
 
-PARTIALS, TRIALS = (1, 3, 5), {100: 50, 400: 20}
+PARTIALS = (1, 3, 5)
+TRIALS = {100: 50, 400: 20}
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -42,11 +43,11 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5)
+    figure = plot.new_figure(2.5)
     axes = figure.subplots(1, len(PARTIALS), sharey=True)
     for ax, partial in zip(axes, PARTIALS, strict=True):
         curves.draw_family(data.sel(partial=partial), "duration_ms", ax, "Length (ms)")
         ax.set_title(f"Partial {partial}")
         ax.label_outer()
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -8,16 +8,16 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
+import spiketime as st
 from spiketime import plot
-from spiketime.models.partial.mistuned import mistuned
 
+from ..kit import Claim, judge
 from .curves import at, follows_mistuning, shifts_at
 
 
 def measure(seed: int) -> xr.Dataset:
-    return mistuned(engine="event", seed=seed)
+    return st.mistuned(engine="event", seed=seed)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:

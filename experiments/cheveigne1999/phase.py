@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import letter, new_figure
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from . import curves
 
 PHASES: dict[str, dict[str, Any]] = {
@@ -61,10 +61,10 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.7)
+    figure = plot.new_figure(2.7)
     axes = figure.subplots(1, 2, sharey=True)
     for ax, partial in zip(axes, data["partial"].values, strict=True):
         curves.draw_family(data.sel(partial=partial), "phase", ax)
         ax.set_title(f"Partial {partial}")
-    letter(axes)
+    plot.letter(axes)
     return figure

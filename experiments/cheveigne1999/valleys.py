@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import new_figure
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from . import curves
 
 VALLEYS = (1, 2, 4, 8)
@@ -33,6 +33,6 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.8, 4.4)
+    figure = plot.new_figure(2.8, 4.4)
     curves.draw_family(data, "valley", figure.subplots(), "Valley")
     return figure

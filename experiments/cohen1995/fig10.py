@@ -10,14 +10,11 @@ from functools import partial
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
-from spiketime.sound.noise import noise
+import spiketime as st
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from .functions import best, draw_function, tokens, top
 
 OCTAVES = [0.1, 0.2, 0.4, 1.0]
@@ -28,7 +25,7 @@ def _edges_hz(octaves: float) -> list[float]:
 
 
 def measure(seed: int) -> xr.Dataset:
-    bands = [partial(noise, low_hz=low, high_hz=high) for low, high in map(_edges_hz, OCTAVES)]
+    bands = [partial(st.noise, low_hz=low, high_hz=high) for low, high in map(_edges_hz, OCTAVES)]
     functions = [tokens(band, seed, 300, 800) for band in bands]
     tens = xr.concat(functions, "octaves").coarsen(token=10).mean()
     return xr.Dataset({"strength": tens.rename(token="ten")}, {"octaves": OCTAVES})
@@ -36,7 +33,8 @@ def measure(seed: int) -> xr.Dataset:
 
 def _has_edge_peaks(strength: xr.DataArray, octaves: float) -> bool:
     """Return whether both halves have a mode above the centre's strength, nearer the edge."""
-    (low_hz, high_hz), centre = _edges_hz(octaves), top(strength, 499, 501)
+    (low_hz, high_hz) = _edges_hz(octaves)
+    centre = top(strength, 499, 501)
     halves = ((0.9 * low_hz, np.sqrt(500 * low_hz)), (np.sqrt(500 * high_hz), 1.1 * high_hz))
     return all(np.isfinite(best(strength, *x)) and top(strength, *x) > centre for x in halves)
 
@@ -64,11 +62,11 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.1)
+    figure = plot.new_figure(2.1)
     axes = figure.subplots(1, len(OCTAVES), sharey=True)
     for ax, octaves in zip(axes, OCTAVES, strict=True):
         draw_function(data["strength"].sel(octaves=octaves).mean("ten"), ax, _edges_hz(octaves))
         ax.set_title(f"{octaves:g} octave")
         ax.label_outer()
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -10,17 +10,15 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    MARKERS,
-    letter,
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, judge, listed
 from .functions import function, sines
 
-F0S_HZ, LOWERED, DURATIONS_MS = [100, 200, 400, 800, 1400], [1, 2, 3, 4, 5], [25, 100]
+F0S_HZ = [100, 200, 400, 800, 1400]
+LOWERED = [1, 2, 3, 4, 5]
+DURATIONS_MS = [25, 100]
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -64,7 +62,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5)
+    figure = plot.new_figure(2.5)
     axes = figure.subplots(1, 2)
     for ax, hz in zip(axes, (100, 1400), strict=True):
         for m, marker in zip(LOWERED, MARKERS, strict=False):
@@ -74,5 +72,5 @@ def draw(data: xr.Dataset) -> Figure:
             )
         ax.set(title=f"Fundamental {hz} Hz", xlabel="Pitch (Hz)", ylabel="Strength P")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    letter(axes)
+    plot.letter(axes)
     return figure

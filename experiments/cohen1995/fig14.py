@@ -10,21 +10,18 @@ from functools import partial
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
-from spiketime.sound.noise import comb_noise
+import spiketime as st
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from .functions import draw_function, tokens, top
 
 CUTOFFS_HZ = [0, 800, 1600, 2400]
 
 
 def measure(seed: int) -> xr.Dataset:
-    noises = [partial(comb_noise, 2.5e-3, gain=-0.9, low_hz=hz) for hz in CUTOFFS_HZ]
+    noises = [partial(st.comb_noise, 2.5e-3, gain=-0.9, low_hz=hz) for hz in CUTOFFS_HZ]
     means = [tokens(each, seed, 170, 560).mean("token") for each in noises]
     return xr.Dataset({"strength": xr.concat(means, "cutoff_hz")}, {"cutoff_hz": CUTOFFS_HZ})
 
@@ -40,11 +37,11 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.1)
+    figure = plot.new_figure(2.1)
     axes = figure.subplots(1, len(CUTOFFS_HZ), sharey=True)
     for ax, hz in zip(axes, CUTOFFS_HZ, strict=True):
         draw_function(data["strength"].sel(cutoff_hz=hz), ax, [200, 400])
         ax.set_title(f"Above {hz} Hz")
         ax.label_outer()
-    letter(axes)
+    plot.letter(axes)
     return figure

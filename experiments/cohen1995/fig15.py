@@ -10,16 +10,14 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import Claim, judge
 from .functions import function, sines
 
-DEGREES, DURATIONS_MS = np.arange(0, 361, 20), np.arange(50, 201, 5)
+DEGREES = np.arange(0, 361, 20)
+DURATIONS_MS = np.arange(50, 201, 5)
 
 
 def _distance_pct(f0_hz: float, degrees: float = 0, duration_ms: float = 25) -> float:
@@ -49,9 +47,11 @@ def measure(seed: int) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    distance, literal = data["by_duration"].values, data["literal"].values
+    distance = data["by_duration"].values
+    literal = data["literal"].values
     cycles = abs(np.fft.rfft(distance[:-1] - distance.mean())).argmax()
-    period_ms, drift = 150 / cycles, abs(distance[10:] - distance[:-10]).max()
+    period_ms = 150 / cycles
+    drift = abs(distance[10:] - distance[:-10]).max()
     yield judge(
         "The distance cycles every 50 ms, and drifts by under a tenth of its swing",
         "It follows the phase, with no long-term trend.",
@@ -70,12 +70,12 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.3)
+    figure = plot.new_figure(2.3)
     phase, duration = axes = figure.subplots(1, 2, sharey=True)
     phase.plot(DEGREES, data["by_phase"], "o-")
     phase.set(title="At 25 ms", xlabel="Starting phase (degrees)", ylabel="Distance (%)")
     phase.set_xticks(range(0, 361, 90))
     duration.plot(DURATIONS_MS, data["by_duration"], "o-")
     duration.set(title="In sine phase", xlabel="Duration (ms)")
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -7,8 +7,8 @@ Eq. 15.
 from collections.abc import Iterator
 
 import xarray as xr
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
+from ..kit import Claim, judge, listed
 from . import qfm
 
 draw = qfm.draw

@@ -8,15 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime._compute.peaks import peaks
-from spiketime.plot.look import (
-    GREY,
-    letter,
-    new_figure,
-)
+import spiketime as st
+from spiketime import plot
 
+from ..kit import GREY, Claim, judge, listed
 from .functions import MODEL, sines
 
 PARTIALS_HZ = np.arange(1000, 1501.0, 100)
@@ -27,9 +23,10 @@ def measure(seed: int) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    hz, heights = peaks(data["cf_hz"].values, data["contrast"].values)
+    hz, heights = st.peaks(data["cf_hz"].values, data["contrast"].values)
     kept = (hz > 900) & (hz < 1600) & (heights > 0)
-    hz, heights = hz[kept], heights[kept]
+    hz = hz[kept]
+    heights = heights[kept]
     own = [bool((abs(hz / partial - 1) < 0.02).any()) for partial in PARTIALS_HZ]
     yield judge(
         "Each partial but 1400 Hz has a peak within 2 % (read-out time fitted)",
@@ -46,7 +43,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.3)
+    figure = plot.new_figure(2.3)
     axes = figure.subplots(1, 2)
     data = data.sel(cf_hz=slice(600, 2000))
     for ax, name, symbol in zip(axes, ("excitation", "contrast"), "YS", strict=True):
@@ -55,5 +52,5 @@ def draw(data: xr.Dataset) -> Figure:
         )
         ax.plot(data["cf_hz"], data[name])
         ax.set(title=name.capitalize(), xlabel="CF (Hz)", ylabel=f"{symbol} (relative)")
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -10,26 +10,23 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.models.low_pitch.spinet import Spinet
-from spiketime.plot.look import (
-    MARKERS,
-    letter,
-    new_figure,
-)
+import spiketime as st
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, judge, listed
 from .functions import MODEL, best, function, sines
 
-F0S_HZ, MISTUNINGS_PCT = [100, 200, 400], [1, 2, 3, 4, 5, 6, 8]
+F0S_HZ = [100, 200, 400]
+MISTUNINGS_PCT = [1, 2, 3, 4, 5, 6, 8]
 VARIANTS = {
     "as published": (MODEL, 0.025),
     "100 ms": (MODEL, 0.1),
-    "no root": (Spinet(root=False), 0.025),
+    "no root": (st.Spinet(root=False), 0.025),
 }
 
 
-def _shift_pct(f0_hz: float, pct: float, model: Spinet, duration_s: float) -> float:
+def _shift_pct(f0_hz: float, pct: float, model: st.Spinet, duration_s: float) -> float:
     def pitch_hz(rank: int, sign: int) -> float:
         ranks = np.arange(1, 13)
         sound = sines(
@@ -74,7 +71,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.4)
+    figure = plot.new_figure(2.4)
     axes = figure.subplots(1, len(VARIANTS), sharey=True)
     for ax, name in zip(axes, VARIANTS, strict=True):
         for hz, marker in zip(F0S_HZ, MARKERS, strict=False):
@@ -83,5 +80,5 @@ def draw(data: xr.Dataset) -> Figure:
         ax.set(title=name.capitalize(), xlabel="Mistuning (%)", ylabel="Shift of the low pitch (%)")
         ax.label_outer()
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -8,22 +8,18 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.models.low_pitch.spinet import Spinet
-from spiketime.plot.look import (
-    letter,
-    log_axis,
-    new_figure,
-)
+import spiketime as st
+from spiketime import plot
 
+from ..kit import Claim, judge
 from .functions import best, draw_function, function, sines, top
 
 FALLOFFS = [0, 0.15]
 
 
 def measure(seed: int) -> xr.Dataset:
-    both = [function(sines([1000]), 50, 2000, Spinet(harmonic_falloff=m)) for m in FALLOFFS]
+    both = [function(sines([1000]), 50, 2000, st.Spinet(harmonic_falloff=m)) for m in FALLOFFS]
     return xr.Dataset({"strength": xr.concat(both, "falloff")}, {"falloff": FALLOFFS})
 
 
@@ -46,12 +42,12 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.2)
+    figure = plot.new_figure(2.2)
     axes = figure.subplots(1, 2, sharey=True)
     for ax, strength in zip(axes, data["strength"], strict=True):
         draw_function(strength, ax, linewidth=0.8)
-        log_axis(ax.xaxis, [50, 100, 200, 500, 1000, 2000])
+        plot.log_axis(ax.xaxis, [50, 100, 200, 500, 1000, 2000])
         ax.set_title(f"M = {strength['falloff'].item():g}")
         ax.label_outer()
-    letter(axes)
+    plot.letter(axes)
     return figure

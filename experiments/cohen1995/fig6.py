@@ -8,13 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    GREY,
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import GREY, Claim, judge, listed
 from .functions import best, near_spacing
 
 LOWEST = np.round(np.arange(1, 10.01, 0.05), 2)
@@ -48,7 +45,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.4, 5.0)
+    figure = plot.new_figure(2.4, 5.0)
     ax = figure.subplots()
     ax.axhline(100, color=GREY, linewidth=0.5)
     ax.plot(LOWEST, data["pitch_hz"], "o", markersize=2)

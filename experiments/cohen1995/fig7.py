@@ -8,17 +8,15 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    MARKERS,
-    letter,
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, judge, listed
 from .functions import near_spacing, nearest_mode
 
-SPACINGS_HZ, LOWEST, REACHES = [100, 400], [1, 2, 3, 4, 6, 8], [0.1, 0.4]
+SPACINGS_HZ = [100, 400]
+LOWEST = [1, 2, 3, 4, 6, 8]
+REACHES = [0.1, 0.4]
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -52,7 +50,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.4)
+    figure = plot.new_figure(2.4)
     axes = figure.subplots(1, 2, sharey=True)
     for ax, slopes in zip(axes, data["slope"], strict=True):
         for hz, marker in zip(SPACINGS_HZ, MARKERS, strict=False):
@@ -61,5 +59,5 @@ def draw(data: xr.Dataset) -> Figure:
         ax.set(ylabel="Slope (Hz/Hz)", ylim=(0, 0.35))
         ax.label_outer()
     axes[1].legend()
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -9,16 +9,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.models.low_pitch.spinet import Spinet
-from spiketime.plot.look import (
-    MARKERS,
-    log_axis,
-    new_figure,
-)
-from spiketime.sound.classics import shepard_tone
+import spiketime as st
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, judge
 from .functions import SHORT, best, function
 
 NOTES = ["A", "A#", "B", "C", "C#", "D", "D#", "E", "F", "F#", "G", "G#"]
@@ -32,8 +27,9 @@ VARIANTS = {
 
 def measure(seed: int) -> xr.Dataset:
     def pitches_hz(falloff: float, low_hz: float, high_hz: float) -> list[float]:
-        model, notes_hz = Spinet(harmonic_falloff=falloff), 440 * 2 ** (np.arange(12) / 12)
-        sounds = (shepard_tone(hz, low_hz=low_hz, high_hz=high_hz, **SHORT) for hz in notes_hz)
+        model = st.Spinet(harmonic_falloff=falloff)
+        notes_hz = 440 * 2 ** (np.arange(12) / 12)
+        sounds = (st.shepard_tone(hz, low_hz=low_hz, high_hz=high_hz, **SHORT) for hz in notes_hz)
         return [best(function(sound, model=model)) for sound in sounds]
 
     values = [pitches_hz(*variant) for variant in VARIANTS.values()]
@@ -75,14 +71,14 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.6, 5.5)
+    figure = plot.new_figure(2.6, 5.5)
     ax = figure.subplots()
     for name, marker in zip(list(VARIANTS)[:3], MARKERS, strict=False):
         size = 7 if name == "as published" else 3.5
         face = "none" if name == "as published" else None
         hz = data["pitch_hz"].sel(variant=name)
         ax.plot(NOTES, hz, marker, markersize=size, markerfacecolor=face, label=name)
-    log_axis(ax.yaxis, [300, 400, 500, 600, 700])
+    plot.log_axis(ax.yaxis, [300, 400, 500, 600, 700])
     ax.set(xlabel="Pitch class", ylabel="Pitch (Hz)")
     figure.legend(loc="outside upper center", ncols=3)
     return figure

@@ -10,23 +10,21 @@ from functools import partial
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
-from spiketime.sound.noise import rippled_noise
+import spiketime as st
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from .functions import best, draw_function, tokens
 
-DELAYS_MS, GAINS = [2, 5], [1, -1]
+DELAYS_MS = [2, 5]
+GAINS = [1, -1]
 
 
 def measure(seed: int) -> xr.Dataset:
     means = [
         [
-            tokens(partial(rippled_noise, ms / 1e3, gain=g), seed, 50, 1000).mean("token")
+            tokens(partial(st.rippled_noise, ms / 1e3, gain=g), seed, 50, 1000).mean("token")
             for g in GAINS
         ]
         for ms in DELAYS_MS
@@ -45,7 +43,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             ]
         )
 
-    plus, free = ratios(1, 0.8, 1.2), ratios(1, 0, np.inf)
+    plus = ratios(1, 0.8, 1.2)
+    free = ratios(1, 0, np.inf)
     yield judge(
         "An added copy gives 1 / delay, within 2 %",
         "The pitch is the reciprocal of the delay.",
@@ -59,7 +58,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         abs(free - 1) < 0.02,
         why="For noise, P rises towards low pitches, whose many harmonics all collect something.",
     )
-    low, high = ratios(-1, 0.8, 1), ratios(-1, 1, 1.2)
+    low = ratios(-1, 0.8, 1)
+    high = ratios(-1, 1, 1.2)
     yield judge(
         "A subtracted copy gives 0.9 and 1.1 over the delay, within 0.035",
         "There are peaks near those two.",
@@ -69,7 +69,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.4)
+    figure = plot.new_figure(2.4)
     axes = figure.subplots(1, 2)
     for ax, ms in zip(axes, DELAYS_MS, strict=True):
         plus, minus = data["strength"].sel(delay_ms=ms, pitch_hz=slice(500 / ms, 1600 / ms))
@@ -77,5 +77,5 @@ def draw(data: xr.Dataset) -> Figure:
         draw_function(minus, ax, label="copy subtracted", linestyle="--")
         ax.set(title=f"Delay {ms} ms", ylim=(0, None))
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
-    letter(axes)
+    plot.letter(axes)
     return figure

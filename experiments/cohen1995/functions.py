@@ -8,31 +8,32 @@ import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats
-from spiketime._compute.peaks import peaks
-from spiketime.models.low_pitch.spinet import RAMP_S, RATE_HZ, Spinet, pitch_grid
-from spiketime.plot.look import GREY
-from spiketime.sound.sound import Sound
-from spiketime.sound.tones import partials
+import spiketime as st
 
-MODEL = Spinet()
+from ..kit import GREY, Floats
+
+MODEL = st.Spinet()
+RATE_HZ = MODEL.rate_hz
+RAMP_S = 5e-3  # of all the paper's sounds
 SHORT: dict[str, Any] = {"duration_s": 0.025, "rate_hz": RATE_HZ, "ramp_s": RAMP_S}
 TOKENS = 100
 
 
-def sines(frequencies_hz: ArrayLike, **options: Any) -> Sound:
+def sines(frequencies_hz: ArrayLike, **options: Any) -> st.Sound:
     """Return the partials that lie below the Nyquist frequency."""
     hz = np.asarray(frequencies_hz)
-    return partials(hz[hz < RATE_HZ / 2], **SHORT | options)
+    return st.partials(hz[hz < RATE_HZ / 2], **SHORT | options)
 
 
 def function(
-    sound: Sound, low_hz: float = 50, high_hz: float = 5000, model: Spinet = MODEL
+    sound: st.Sound, low_hz: float = 50, high_hz: float = 5000, model: st.Spinet = MODEL
 ) -> xr.DataArray:
-    return model.pitch_function(sound, pitch_grid(low_hz, high_hz))
+    """Return the pitch function in steps of 0.1 %."""
+    count = max(3, round(np.log(high_hz / low_hz) / 1e-3) + 1)
+    return model.pitch_function(sound, np.geomspace(low_hz, high_hz, count))
 
 
-def tokens(make: Callable[..., Sound], seed: int, low_hz: float, high_hz: float) -> xr.DataArray:
+def tokens(make: Callable[..., st.Sound], seed: int, low_hz: float, high_hz: float) -> xr.DataArray:
     """Return the pitch functions of many draws of a noise, over `token`."""
     seeds = np.random.default_rng(seed).integers(2**32, size=TOKENS)
     return xr.concat(
@@ -44,7 +45,7 @@ def modes(
     strength: xr.DataArray, low_hz: float = 0, high_hz: float = np.inf
 ) -> tuple[Floats, Floats]:
     """Return the pitches and heights of the local maxima in a range."""
-    hz, heights = peaks(strength["pitch_hz"].values, strength.values)
+    hz, heights = st.peaks(strength["pitch_hz"].values, strength.values)
     inside = (hz >= low_hz) & (hz <= high_hz)
     return hz[inside], heights[inside]
 

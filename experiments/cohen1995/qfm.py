@@ -3,16 +3,16 @@
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import letter, new_figure
-from spiketime.sound.classics import am_tone, qfm_tone
+import spiketime as st
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from .functions import SHORT, best, draw_function, function, top
 
 
 def measure(rank: int) -> xr.Dataset:
-    sounds = (make(2000, 2000 / rank, depth=2, **SHORT) for make in (am_tone, qfm_tone))
+    sounds = (make(2000, 2000 / rank, depth=2, **SHORT) for make in (st.am_tone, st.qfm_tone))
     strength = xr.concat([function(x, 140, 430) for x in sounds], "degrees")
     return xr.Dataset({"strength": strength, "f0_hz": 2000 / rank}, {"degrees": [0, 90]})
 
@@ -47,7 +47,7 @@ def common_claims(data: xr.Dataset) -> list[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.3)
+    figure = plot.new_figure(2.3)
     axes = figure.subplots(1, 2, sharey=True)
     for ax, times, title in zip(axes, (1, 2), ("Near f0", "Near 2 f0"), strict=True):
         hz = times * data["f0_hz"].item()
@@ -57,5 +57,5 @@ def draw(data: xr.Dataset) -> Figure:
         ax.set_title(title)
         ax.label_outer()
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
-    letter(axes)
+    plot.letter(axes)
     return figure

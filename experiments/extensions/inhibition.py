@@ -15,24 +15,24 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.engines.run import run
-from spiketime.errors import SpiketimeWarning
-from spiketime.models.partial.mistuned import mistuned
-from spiketime.models.partial.procedure import MistunedPartial
-from spiketime.plot.look import BLUE, GREY, RED, letter, log_axis, new_figure
+import spiketime as st
+from spiketime import plot
 
 from ..cheveigne1999 import curves
+from ..kit import BLUE, GREY, RED, Claim, judge, listed
 
 DECAYS_MS = (0.03, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 4.0)
-TRIALS, FITTING_TRIALS, STRIDE, PASSING = 30, 10, 5, 0.25
-MODEL = MistunedPartial(tau_stride=STRIDE)
+TRIALS = 30
+FITTING_TRIALS = 10
+STRIDE = 5
+PASSING = 0.25
+MODEL = st.MistunedPartial(tau_stride=STRIDE)
 
 
 def measure(seed: int) -> xr.Dataset:
     # Trials that end at an edge are counted below, not warned of.
-    with warnings.catch_warnings(action="ignore", category=SpiketimeWarning):
+    with warnings.catch_warnings(action="ignore", category=st.SpiketimeWarning):
         return curves.family("decay_ms", {ms: _one(ms * 1e-3, seed) for ms in DECAYS_MS})
 
 
@@ -40,7 +40,7 @@ def _strength(decay_s: float, seed: int) -> float:
     spikes = MODEL.spikes([2], trials=2, seed=seed)
     strengths = np.geomspace(3e-6, 3e-4, 13) / decay_s
     taus_s = np.arange(4) * 25e-5 + 6e-4  # spread over a period
-    result = run("membrane", spikes, tau=taus_s, T0=5e-3, tau_i=decay_s, w_i=strengths)
+    result = st.run("membrane", spikes, tau=taus_s, T0=5e-3, tau_i=decay_s, w_i=strengths)
     passing = result.counts.mean("tau").sum("channel").values / len(spikes)
     return float(np.exp(np.interp(-PASSING, -passing, np.log(strengths))))
 
@@ -51,7 +51,7 @@ def _one(decay_s: float, seed: int) -> xr.Dataset:
     def shifts(mistunings: list[float], trials: int, **parameters: Any) -> xr.Dataset:
         options: dict[str, Any] = {"trials": trials, "seed": seed, "tau_stride": STRIDE}
         options |= {"parameters": cell | parameters, "compare": False}
-        return mistuned("membrane", mistuning_pct=mistunings, **options)
+        return st.mistuned("membrane", mistuning_pct=mistunings, **options)
 
     # Moving both pathways only slides the output along tau, so one reading gives the advance.
     guess_s = min(decay_s, 2.5e-4)
@@ -89,7 +89,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5)
+    figure = plot.new_figure(2.5)
     shift, scatter, depth = axes = figure.subplots(1, 3)
     shift.axhline(0, color=GREY, linewidth=0.4)
     for pct, color, marker in ((4, RED, "o"), (-4, BLUE, "s")):
@@ -105,7 +105,7 @@ def draw(data: xr.Dataset) -> Figure:
     depth.plot(DECAYS_MS, 100 * data["valley_depth"], "o-", color="black")
     depth.set(title="Depth of the valley", ylabel="Share of the largest output (%)", ylim=(0, 100))
     for ax in axes:
-        log_axis(ax.xaxis, [0.03, 0.1, 0.3, 1, 3])
+        plot.log_axis(ax.xaxis, [0.03, 0.1, 0.3, 1, 3])
         ax.set_xlabel("Decay of inhibition (ms)")
-    letter(axes)
+    plot.letter(axes)
     return figure

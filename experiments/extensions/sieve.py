@@ -12,29 +12,32 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.models.partial.hearing_out import hear_out
-from spiketime.models.partial.mistuned import mean_and_sem
-from spiketime.plot.look import BLACK, MARKERS, letter, log_axis, new_figure
-from spiketime.sound.tones import harmonic_complex
+import spiketime as st
+from spiketime import plot
 
-F0_HZ, TRIALS = 200, 8
+from ..kit import BLACK, MARKERS, Claim, judge, listed, mean_and_sem
+
+F0_HZ = 200
+TRIALS = 8
 GRID = {"harmonic": [2, 3, 4, 5], "mistuning_pct": [-12, -8, -4, -2, 0, 2, 4, 8, 12]}
 
 
 def measure(seed: int) -> xr.Dataset:
-    values, escapes = [], []
+    values = []
+    escapes = []
     for index, (n, pct, _) in enumerate(itertools.product(*GRID.values(), range(TRIALS))):
-        sound = harmonic_complex(
+        sound = st.harmonic_complex(
             F0_HZ, range(1, 13), mistuning_pct={n: pct}, duration_s=0.4, rate_hz=20_000, ramp_s=0.01
         )
         options: dict[str, Any] = {"low_hz": 140, "high_hz": 280, "seed": 1000 * seed + index}
-        cued, uncued = (hear_out(sound, harmonic=x, **options) for x in (n, None))
-        pull, push = cued["low_pitch_hz"] / F0_HZ - 1, cued["partial_hz"] / (n * F0_HZ) - 1
+        cued, uncued = (st.hear_out(sound, harmonic=x, **options) for x in (n, None))
+        pull = cued["low_pitch_hz"] / F0_HZ - 1
+        push = cued["partial_hz"] / (n * F0_HZ) - 1
         values.append([100 * pull, 100 * push - pct, uncued["harmonic"] == n])
         escapes += [cued["escape"]] * ((n, pct) == (4, 4))
-    dims, shape = (*GRID, "trial"), (3, *map(len, GRID.values()), TRIALS)
+    dims = (*GRID, "trial")
+    shape = (3, *map(len, GRID.values()), TRIALS)
     arrays = zip(
         ("pull_pct", "push_pct", "named"), np.transpose(values).reshape(shape), strict=True
     )
@@ -71,7 +74,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5)
+    figure = plot.new_figure(2.5)
     pull, push, escape = figure.subplots(1, 3)
     for n, marker in zip(GRID["harmonic"], MARKERS, strict=False):
         for ax, name in ((pull, "pull_pct"), (push, "push_pct")):
@@ -83,7 +86,7 @@ def draw(data: xr.Dataset) -> Figure:
     )
     pull.legend(title="Harmonic")
     escape.plot(data["cf_hz"], 100 * data["escape"], ".-", color=BLACK)
-    log_axis(escape.xaxis, [200, 800, 3200])
+    plot.log_axis(escape.xaxis, [200, 800, 3200])
     escape.set(title="Escape", xlabel="CF (Hz)", ylabel="Share of the output (%)")
-    letter(figure.axes)
+    plot.letter(figure.axes)
     return figure

@@ -8,14 +8,15 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
+import spiketime as st
 from spiketime import plot
-from spiketime.search.explore import explore
+
+from ..kit import Claim, judge
 
 
 def measure(seed: int) -> xr.Dataset:
-    return explore(seed=seed)
+    return st.explore(seed=seed)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:

@@ -8,13 +8,14 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import letter, new_figure
+from spiketime import plot
 
 from ..cheveigne1999 import curves
+from ..kit import Claim, judge, listed
 
-JITTERS_US, FAILURES = (0, 50, 100, 200, 300), (0, 0.25, 0.5, 0.75, 0.9)
+JITTERS_US = (0, 50, 100, 200, 300)
+FAILURES = (0, 0.25, 0.5, 0.75, 0.9)
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -49,11 +50,11 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.8)
+    figure = plot.new_figure(2.8)
     left, right = figure.subplots(1, 2, sharey=True)
     curves.draw_family(data[["shift_pct", "sem_pct"]], "jitter_us", left, "S.D. (µs)")
     curves.draw_family(_failing(data), "failure", right, "Probability")
     left.set_title("Jitter")
     right.set_title("Failure")
-    letter([left, right])
+    plot.letter([left, right])
     return figure

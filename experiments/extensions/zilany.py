@@ -8,19 +8,19 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.ear.nerves import NERVES
-from spiketime.models.partial.mistuned import mistuned
-from spiketime.plot.look import MARKERS, new_figure
-from spiketime.plot.shifts import shift_curve
+import spiketime as st
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, judge, listed
+
+NERVES = ("meddis", "zilany")
 MISTUNINGS_PCT = [-8, -4, -2, 0, 2, 4, 8]
 
 
 def measure(seed: int) -> xr.Dataset:
     runs = [
-        mistuned(
+        st.mistuned(
             mistuning_pct=MISTUNINGS_PCT,
             trials=20,
             seed=seed,
@@ -48,9 +48,9 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.6, 4.4)
+    figure = plot.new_figure(2.6, 4.4)
     ax = figure.subplots()
     for nerve, marker in zip(NERVES, MARKERS, strict=False):
-        shift_curve(data.sel(nerve=nerve), ax, marker=marker, label=nerve)
+        plot.shift_curve(data.sel(nerve=nerve), ax, marker=marker, label=nerve)
     ax.legend(title="Nerve")
     return figure

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.models.artstream.model import Artstream
-from spiketime.plot.look import letter, new_figure
-from spiketime.plot.streams import overlaid
+import spiketime as st
+from spiketime import plot
 
+from ..kit import Claim, judge
+from .drawing import overlaid
 from .percepts import Heard, variants
 from .stimuli import Scene
 
@@ -19,7 +19,7 @@ NEEDED = 18
 
 def compared(scenes: Mapping[str, Scene], seed: int, *measures: str) -> xr.Dataset:
     """Return the measures over (scene, set, factor), and the default's `spectrum` untransposed."""
-    models = [Artstream.named(name) for name in SETS]
+    models = [st.Artstream.named(name) for name in SETS]
     rows = [
         xr.concat([variants(scene, model, seed, *measures) for model in models], "set").assign(
             spectrum=Heard(scene, models[-1], 1, [seed]).data["spectrum"].clip(0),
@@ -34,7 +34,7 @@ def compared(scenes: Mapping[str, Scene], seed: int, *measures: str) -> xr.Datas
 def layers_and_measures(scene: Scene, seed: int) -> xr.Dataset:
     """Return all the default's layers for one scene, beside its measures."""
     measures = compared({"": scene}, seed, "share", "bridge", "elsewhere").isel(scene=0, drop=True)
-    return Heard(scene, Artstream(), 1, [seed]).data.merge(measures.drop_vars("spectrum"))
+    return Heard(scene, st.Artstream(), 1, [seed]).data.merge(measures.drop_vars("spectrum"))
 
 
 def tallied(claim: str, paper: str, passes: xr.DataArray, why: str) -> Claim:
@@ -47,11 +47,11 @@ def tallied(claim: str, paper: str, passes: xr.DataArray, why: str) -> Claim:
 
 def scenes_figure(data: xr.Dataset, rows: int = 1) -> Figure:
     """Draw the first scenes, three a row."""
-    figure = new_figure(0.7 + 1.5 * rows)
+    figure = plot.new_figure(0.7 + 1.5 * rows)
     axes = figure.subplots(rows, 3, sharex=True, sharey=True)
     for ax, name in zip(axes.flat, data["scene"].values, strict=False):
         overlaid(data["spectrum"].sel(scene=name).fillna(0), ax, legend=ax is axes.flat[0])
         ax.set_title(str(data["title"].sel(scene=name).item()))
         ax.label_outer()
-    letter(axes.flat)
+    plot.letter(axes.flat)
     return figure

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim
 
+from ..kit import Claim
 from .comparing import compared, scenes_figure, tallied
 from .percepts import GAP
 from .stimuli import FIG8, TONE_THEN_NOISE

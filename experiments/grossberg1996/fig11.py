@@ -10,22 +10,25 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.grossberg1996.gwave import g_wave
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.models.artstream.model import Artstream
-from spiketime.plot.look import letter, new_figure
+import spiketime as st
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
+from .gwave import g_wave
 from .percepts import Heard
 from .stimuli import Scene
 
-WIDTH, SEPARATIONS, STEPS = 10, [5, 10, 15, 19, 25], [2, 3, 4, 6]
+WIDTH = 10
+SEPARATIONS = [5, 10, 15, 19, 25]
+STEPS = [2, 3, 4, 6]
 _FIRST_NODE = 35
 
 
 def measure(seed: int) -> xr.Dataset:
     waves = xr.concat([g_wave(apart, width=WIDTH) for apart in SEPARATIONS], "apart", join="inner")
-    model, winners = Artstream(), []
+    model = st.Artstream()
+    winners = []
     for step in STEPS:
         courses = [([0], [model.cf_hz[_FIRST_NODE + k]]) for k in (0, step)]
         heard = Heard(Scene("", courses, [[(0, 200)], [(200, 400)]], []), model, 1, [seed])
@@ -39,7 +42,8 @@ def measure(seed: int) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    jumps, near = data["winner"].diff("time_s").max("time_s"), data["apart"] < 2 * WIDTH
+    jumps = data["winner"].diff("time_s").max("time_s")
+    near = data["apart"] < 2 * WIDTH
     yield judge(
         "The winner moves a node at a time if the two lie under two widths apart, and else jumps",
         "The maximum moves continuously if the Gaussians overlap enough.",
@@ -67,7 +71,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.4)
+    figure = plot.new_figure(2.4)
     sums, winners, pitches = figure.subplots(1, 3)
     for time_s in (0, 0.04, 0.07, 0.12, 0.3):
         wave = data["wave"].sel(apart=15).sel(time_s=time_s, method="nearest")
@@ -82,5 +86,5 @@ def draw(data: xr.Dataset) -> Figure:
     pitches.legend(
         title="Nodes apart", ncols=4, loc="upper center", columnspacing=0.6, handlelength=0.8
     )
-    letter(figure.axes)
+    plot.letter(figure.axes)
     return figure

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim
 
-from spiketime.plot.streams import streams_figure
+from spiketime import plot
 
+from ..kit import Claim
 from .comparing import layers_and_measures, tallied
 from .percepts import GAP
 from .stimuli import FIG8
@@ -36,4 +36,4 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    return streams_figure(data)
+    return plot.streams_figure(data)

@@ -10,17 +10,17 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.models.artstream.model import Artstream
-from spiketime.plot.look import MARKERS, letter, new_figure
-from spiketime.plot.streams import overlaid
+import spiketime as st
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, judge
 from .comparing import NEEDED
+from .drawing import overlaid
 from .percepts import SHARE, Heard, variants
 from .stimuli import Scene, steady
 
-FINE = Artstream(
+FINE = st.Artstream(
     channels=119,
     feedback=23.5,
     mismatch=5.5,
@@ -33,8 +33,9 @@ FINE = Artstream(
     pitch_rivalry=3.1,
     substeps=2,
 )
-MODELS = {"printed": Artstream.named("printed"), "harmonic": Artstream(), "fine": FINE}
-HARMONICS, MISTUNINGS_PCT = [2, 3], [3, 8]
+MODELS = {"printed": st.Artstream.named("printed"), "harmonic": st.Artstream(), "fine": FINE}
+HARMONICS = [2, 3]
+MISTUNINGS_PCT = [3, 8]
 
 
 def _scene(harmonic: int, mistuning_pct: float) -> Scene:
@@ -43,7 +44,7 @@ def _scene(harmonic: int, mistuning_pct: float) -> Scene:
 
 
 def measure(seed: int) -> xr.Dataset:
-    def passes(scene: Scene, model: Artstream) -> int:
+    def passes(scene: Scene, model: st.Artstream) -> int:
         return int((variants(scene, model, seed, "share")["share"] >= SHARE).sum())
 
     apart = [
@@ -80,7 +81,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.4)
+    figure = plot.new_figure(2.4)
     picture, *axes = figure.subplots(1, 3)
     overlaid(data["spectrum"], picture)
     picture.set_title("Set fine")
@@ -91,5 +92,5 @@ def draw(data: xr.Dataset) -> Figure:
         ax.set(title=f"Harmonic {harmonic}", xlabel="Mistuning (%)", xticks=MISTUNINGS_PCT)
         ax.set(ylabel="Variants apart, of 20", ylim=(-1, 21), yticks=[0, 10, 20], xlim=(0, 9))
     axes[0].legend(loc="upper left")
-    letter(figure.axes)
+    plot.letter(figure.axes)
     return figure

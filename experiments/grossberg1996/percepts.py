@@ -5,22 +5,25 @@ import itertools
 import numpy as np
 import xarray as xr
 
-from spiketime._base.checks import Floats
-from spiketime.models.artstream.model import Artstream
+import spiketime as st
 
+from ..kit import Floats
 from .stimuli import Scene, Span
 
 SHARE = 0.75  # that a source's stream must hold of it
 GAP = 0.35  # a bridge this low is heard as a break
 FACTORS = np.geomspace(0.77, 1.27, 20)
-_LAG_S, _NEAR_CHANNELS = 0.012, 1.5
+_LAG_S = 0.012
+_NEAR_CHANNELS = 1.5
 
 
 class Heard:
     """One scene under one model."""
 
-    def __init__(self, scene: Scene, model: Artstream, factor: float, seed: list[int]) -> None:
-        self._scene, self._model, self._factor = scene, model, factor
+    def __init__(self, scene: Scene, model: st.Artstream, factor: float, seed: list[int]) -> None:
+        self._scene = scene
+        self._model = model
+        self._factor = factor
         self.data = model.activity(scene.sound(factor, seed), hop_s=2e-3)
         self._active = self.data["spectrum"].values.clip(0)
         self._time_s = self.data["time_s"].values
@@ -28,7 +31,7 @@ class Heard:
     def levels(self, course: int = 0) -> Floats:
         """Return each stream's greatest activity near a tone's course, over time."""
         hz = self._scene.frequency_hz(course, self._time_s - _LAG_S, self._factor)
-        distance = np.arange(self._model.channels)[:, None] - self._model._channel_of(hz)
+        distance = np.arange(self._model.channels)[:, None] - self._model.channel_of(hz)
         near = abs(distance) <= _NEAR_CHANNELS * (self._model.channels - 1) / 59
         return (self._active * near).max(axis=1)
 
@@ -71,7 +74,7 @@ class Heard:
         return (self._time_s >= span[0] / 1e3) & (self._time_s <= span[1] / 1e3)
 
 
-def variants(scene: Scene, model: Artstream, seed: int, *measures: str) -> xr.Dataset:
+def variants(scene: Scene, model: st.Artstream, seed: int, *measures: str) -> xr.Dataset:
     """Return measures of `Heard` for 20 transpositions, each with its own noise."""
     heard = (Heard(scene, model, factor, [seed, n]) for n, factor in enumerate(FACTORS))
     values = np.array([[getattr(each, name) for name in measures] for each in heard])

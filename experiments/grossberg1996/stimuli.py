@@ -8,20 +8,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spiketime._base.checks import Floats
-from spiketime.ear.erb import erb_hz
-from spiketime.models.artstream.model import (
-    HIGH_HZ,
-    LOW_HZ,
-    PRE_EMPHASIS,
-    RATE_HZ,
-    WORKING_LEVEL_DB as LEVEL_DB,
-)
-from spiketime.sound.sound import Sound, rms_pa
+import spiketime as st
+
+from ..kit import REFERENCE_PA, Floats
+
+# The paper's sample rate, range and pre-emphasis.
+RATE_HZ = 8000.0
+LOW_HZ = 100.0
+HIGH_HZ = 2000.0
+PRE_EMPHASIS = 0.95
+LEVEL_DB = 60.0  # at which the model works, after the pre-emphasis
 
 Span = tuple[int, int]  # in ms
 Course = tuple[Sequence[float], Sequence[float]]  # ms and Hz, joined evenly in log frequency
-_RAMP_S, _AFTER_MS = 5e-3, 150
+_RAMP_S = 5e-3
+_AFTER_MS = 150
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,13 @@ class Scene:
         ms, hz = self.courses[course]
         return factor * np.exp(np.interp(1e3 * time_s, ms, np.log(hz)))
 
-    def sound(self, factor: float = 1, seed: int | Sequence[int] = 0) -> Sound:
+    def sound(self, factor: float = 1, seed: int | Sequence[int] = 0) -> st.Sound:
         """Return the sound, with every tone transposed by `factor`."""
         last_ms = max(stop for spans in (*self.spans, self.noise) for _, stop in spans)
         time_s = np.arange(round((last_ms + _AFTER_MS) * RATE_HZ / 1e3)) / RATE_HZ
         hz = np.fft.rfftfreq(len(time_s), 1 / RATE_HZ).astype(np.float64)
         # This gives every channel a tone's mean energy.
-        gains = (hz >= LOW_HZ) * (hz <= HIGH_HZ) / np.sqrt(erb_hz(hz, formula="moore1983"))
+        gains = (hz >= LOW_HZ) * (hz <= HIGH_HZ) / np.sqrt(st.erb_hz(hz, formula="moore1983"))
         white = np.random.default_rng(seed).normal(size=len(time_s)) * np.sqrt(RATE_HZ / 2)
         shaped = np.fft.irfft(np.fft.rfft(white) * gains / _emphasis(hz), len(time_s))
         waves = shaped * _gate(time_s, self.noise)
@@ -52,7 +53,7 @@ class Scene:
             hz = self.frequency_hz(course, time_s, factor)
             tone = np.sqrt(2) * np.sin(2 * np.pi * np.cumsum(hz) / RATE_HZ) / _emphasis(hz)
             waves += tone * _gate(time_s, spans)
-        return Sound(rms_pa(LEVEL_DB) * waves, RATE_HZ)
+        return st.Sound(REFERENCE_PA * 10 ** (LEVEL_DB / 20) * waves, RATE_HZ)
 
 
 def _emphasis(hz: Floats) -> Floats:
@@ -74,8 +75,10 @@ def steady(title: str, *sources_hz: Sequence[float]) -> Scene:
     return Scene(title, [([0], [hz]) for hz in tones_hz], [[(0, 400)]] * len(tones_hz), sources)
 
 
-_TONE, _GLIDE = [([0], [1000])], [([0, 500], [950, 1050])]
-_TWICE, _MIDDLE = [[(0, 200), (300, 500)]], [(200, 300)]
+_TONE = [([0], [1000])]
+_GLIDE = [([0, 500], [950, 1050])]
+_TWICE = [[(0, 200), (300, 500)]]
+_MIDDLE = [(200, 300)]
 _AROUND = [[(0, (100, 200)), (0, (400, 500))]]
 _THROUGH = [[*_AROUND[0], (0, (230, 310))]]
 

@@ -5,17 +5,15 @@ come from two-interval trials pooled over fundamentals of 100-300 Hz, and are sc
 at harmonics 1-30.
 """
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import letter, log_axis, new_figure
+from spiketime import plot
 
 from .drawing import finish, panel
 from .scoring import offsets_pct, published, scores, thresholds_pct
-from .trials import Trial, butterworth_db, in_noise, ranks_of, shaped_complex
+from .trials import Grid, Trial, butterworth_db, in_noise, ranks_of, shaped_complex
 
 UNIT = "log10 threshold"
 _BAND_HZ = (2500, 3500)
@@ -23,7 +21,7 @@ _FOOT_HZ = _BAND_HZ[0] / (10**1.5 - 1) ** (1 / 8)  # where the filter is 15 dB d
 _HARMONICS = np.arange(1, 31)
 
 
-def grid(quick: bool) -> dict[str, Any]:
+def grid(quick: bool) -> Grid:
     return {
         "phase": ["sine", "random"],
         "harmonic": [1, 5, 9, 13, 20, 30] if quick else [1, 3, 5, 7, 9, 11, 13, 15, 18, 22, 26, 30],
@@ -40,7 +38,8 @@ def trial(seed: int, phase: str, harmonic: int, f0_hz: float, offset_pct: float)
 
 
 def summary(ratio: xr.DataArray) -> xr.Dataset:
-    ours, table = thresholds_pct(ratio, "f0_hz"), published("bernstein2005")
+    ours = thresholds_pct(ratio, "f0_hz")
+    table = published("bernstein2005")
     table["point"] = table.groupby(["spectrum", "phase"]).cumcount()
     means = table.groupby(["phase", "point"])[["lowest_harmonic", "threshold_pct"]].mean()
     heard = means.to_xarray().sel(phase=ours["phase"]).isel(point=slice(None, None, -1))
@@ -60,12 +59,12 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(3)
+    figure = plot.new_figure(3)
     axes = figure.subplots(1, 2, sharey=True)
     for ax, phase in zip(axes, data["phase"].values, strict=True):
         one = data.sel(phase=phase)
         panel(ax, one["threshold_pct"], one["listener_harmonic"], one["listener_pct"])
-        log_axis(ax.yaxis, [0.01, 0.1, 1, 10, 100])
+        plot.log_axis(ax.yaxis, [0.01, 0.1, 1, 10, 100])
         ax.set_title(f"{phase.title()} phase")
-    letter(axes)
+    plot.letter(axes)
     return finish(figure, "Lowest harmonic", "Threshold (% of F0)")

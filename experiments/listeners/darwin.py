@@ -5,17 +5,15 @@ in-tune complex sharp, so the six points that are scored are half the difference
 for equal mistunings up and down.
 """
 
-from typing import Any
-
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import letter, new_figure
-from spiketime.sound.tones import harmonic_complex
+import spiketime as st
+from spiketime import plot
 
 from .drawing import finish, panel
 from .scoring import median, published, scores
-from .trials import RAMP_S, RATE_HZ, Trial
+from .trials import RAMP_S, RATE_HZ, Grid, Trial
 
 UNIT = "% of F0"
 F0_HZ = 155.0
@@ -26,7 +24,7 @@ def listeners() -> xr.DataArray:
     return xr.DataArray(100 * (matches_hz / F0_HZ - 1))
 
 
-def grid(quick: bool) -> dict[str, Any]:
+def grid(quick: bool) -> Grid:
     return {
         "mistuning_pct": listeners()["mistuning_pct"].values,
         "repeat": range(2 if quick else 15),
@@ -34,7 +32,7 @@ def grid(quick: bool) -> dict[str, Any]:
 
 
 def trial(seed: int, mistuning_pct: float, repeat: int) -> Trial:
-    sound = harmonic_complex(
+    sound = st.harmonic_complex(
         F0_HZ, range(1, 13), mistuning_pct={4: mistuning_pct}, rate_hz=RATE_HZ, ramp_s=RAMP_S
     )
     return Trial(sound, F0_HZ, F0_HZ)
@@ -49,7 +47,8 @@ def pull(shifts: xr.DataArray) -> xr.DataArray:
 
 
 def summary(ratio: xr.DataArray) -> xr.Dataset:
-    shifts, heard = median(100 * (ratio - 1), "repeat"), listeners()
+    shifts = median(100 * (ratio - 1), "repeat")
+    heard = listeners()
     pulls = pull(shifts)
     return scores(pulls, pull(heard)).assign(
         peak_at_pct=pulls.fillna(0).idxmax("size_pct"),
@@ -62,13 +61,13 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(3)
+    figure = plot.new_figure(3)
     both, half = figure.subplots(1, 2, sharey=True)
     panel(both, data["shift_pct"], data["mistuning_pct"], data["listener_pct"])
     panel(half, data["pull_pct"], data["size_pct"], data["listener_pull_pct"])
     both.set(title="As matched", ylim=(-0.8, 1.3))
     half.set_title("Half the difference between up and down")
-    letter([both, half])
+    plot.letter([both, half])
     return finish(
         figure, "Mistuning of the fourth harmonic (%)", "Shift of the low pitch (% of F0)"
     )

@@ -5,18 +5,16 @@ published networks, `r` and `rms` are over 147 points, 42 of which are zeros tha
 in. `r_measured` and `rms_measured` are over the other 105.
 """
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import new_figure
-from spiketime.sound.tones import harmonic_complex
+import spiketime as st
+from spiketime import plot
 
 from .drawing import finish, panel
 from .scoring import median, published, scores
-from .trials import DURATION_S, RAMP_S, RATE_HZ, Trial, spread
+from .trials import DURATION_S, RAMP_S, RATE_HZ, Grid, Trial, spread
 
 UNIT = "% of F0"
 FITTED_HZ = 200  # the sieve's parameters were fitted on these points
@@ -27,13 +25,13 @@ POINTS = {
 }
 
 
-def grid(quick: bool) -> dict[str, Any]:
+def grid(quick: bool) -> Grid:
     return POINTS | {"offset_pct": spread(1 if quick else 7, 4)}
 
 
 def trial(seed: int, f0_hz: float, harmonic: int, mistuning_pct: float, offset_pct: float) -> Trial:
     f0_hz *= 1 + offset_pct / 100
-    sound = harmonic_complex(
+    sound = st.harmonic_complex(
         f0_hz,
         range(1, 13),
         mistuning_pct={harmonic: mistuning_pct},
@@ -50,7 +48,8 @@ def listeners() -> xr.Dataset:
 
 
 def summary(ratio: xr.DataArray) -> xr.Dataset:
-    shifts, heard = median(100 * (ratio - 1), "offset_pct"), listeners()
+    shifts = median(100 * (ratio - 1), "offset_pct")
+    heard = listeners()
     measured = heard["pitch_shift_pct"]
     data = scores(shifts, measured.fillna(0))
     fitted = measured["f0_hz"] == FITTED_HZ
@@ -74,7 +73,7 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(4.6)
+    figure = plot.new_figure(4.6)
     axes = figure.subplots(3, 7, sharex=True, sharey=True)
     for (row, column), ax in np.ndenumerate(axes):
         one = data.isel(f0_hz=row, harmonic=column)

@@ -4,23 +4,21 @@ Cosine phase at 70 dB overall; the median shift over fundamentals of 80-480 Hz. 
 averaged over their three fundamentals and interpolated to the 21 points.
 """
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import letter, new_figure
+from spiketime import plot
 
 from .drawing import finish, panel
 from .scoring import median, published, scores
-from .trials import Trial, ranks_of, shaped_complex
+from .trials import Grid, Trial, ranks_of, shaped_complex
 
 UNIT = "% of F0"
 _CENTRE_AND_WIDTH = {"resolved": (5, 3), "intermediate": (11, 5), "unresolved": (16, 5)}
 
 
-def grid(quick: bool) -> dict[str, Any]:
+def grid(quick: bool) -> Grid:
     f0s_hz = np.geomspace(80, 480, 7)[1::2] if quick else np.geomspace(80, 480, 21)
     return {"condition": list(_CENTRE_AND_WIDTH), "offset_pct": range(0, 25, 4), "f0_hz": f0s_hz}
 
@@ -45,11 +43,11 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.8)
+    figure = plot.new_figure(2.8)
     axes = figure.subplots(1, 3, sharey=True)
     for ax, (name, (centre, _)) in zip(axes, _CENTRE_AND_WIDTH.items(), strict=True):
         one = data.sel(condition=name)
         panel(ax, one["shift_pct"], one["shift_pct_of_f0"], one["listener_pct"])
         ax.set(title=f"{name.title()}: around no. {centre}", xticks=[0, 8, 16, 24], ylim=(-4, 10))
-    letter(axes)
+    plot.letter(axes)
     return finish(figure, "Shift of every partial (% of F0)", "Shift of the pitch (% of F0)")

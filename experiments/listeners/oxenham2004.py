@@ -5,23 +5,21 @@ two-interval trials, and are scored as logarithms. Only `sacf` has channels abov
 above 8, so the upper carriers measure that limit and not the theory.
 """
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import letter, log_axis, new_figure
-from spiketime.sound.sound import Sound, sample_times_s
+import spiketime as st
+from spiketime import plot
 
 from .drawing import finish, panel
 from .scoring import offsets_pct, published, scores, thresholds_pct
-from .trials import DURATION_S, RAMP_S, RATE_HZ, Trial, in_noise
+from .trials import DURATION_S, RAMP_S, RATE_HZ, Grid, Trial, in_noise
 
 UNIT = "log10 threshold"
 
 
-def grid(quick: bool) -> dict[str, Any]:
+def grid(quick: bool) -> Grid:
     return {
         "carrier_hz": [0, 4000, 6350, 10080],  # 0: the pure tone
         "f0_hz": np.geomspace(80, 320, 2 if quick else 5),
@@ -33,19 +31,20 @@ def grid(quick: bool) -> dict[str, Any]:
 def trial(seed: int, carrier_hz: float, f0_hz: float, repeat: int, offset_pct: float) -> Trial:
     from scipy.signal import butter, sosfilt
 
-    true_hz, time_s = f0_hz * (1 + offset_pct / 100), sample_times_s(DURATION_S, RATE_HZ)
+    true_hz = f0_hz * (1 + offset_pct / 100)
+    time_s = np.arange(round(DURATION_S * RATE_HZ)) / RATE_HZ
     wave = np.sin(2 * np.pi * true_hz * time_s)
     if carrier_hz:
         low_pass = butter(4, 0.2 * carrier_hz, fs=RATE_HZ, output="sos")
         wave = sosfilt(low_pass, np.maximum(wave, 0)) * np.sin(2 * np.pi * carrier_hz * time_s)
-    return Trial(in_noise(Sound(wave, RATE_HZ).at_level(70).ramped(RAMP_S), seed), true_hz, f0_hz)
+    return Trial(
+        in_noise(st.Sound(wave, RATE_HZ).at_level(70).ramped(RAMP_S), seed), true_hz, f0_hz
+    )
 
 
 def summary(ratio: xr.DataArray) -> xr.Dataset:
-    ours, table = (
-        thresholds_pct(ratio, "repeat"),
-        published("oxenham2004").fillna({"carrier_hz": 0}),
-    )
+    ours = thresholds_pct(ratio, "repeat")
+    table = published("oxenham2004").fillna({"carrier_hz": 0})
     heard = table.set_index(["carrier_hz", "frequency_hz"])["threshold_pct"].to_xarray()
     between = heard.interp(frequency_hz=ours["f0_hz"]).drop_vars("frequency_hz")
     return scores(xr.ufuncs.log10(ours), xr.ufuncs.log10(between)).assign(
@@ -54,13 +53,13 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.8)
+    figure = plot.new_figure(2.8)
     axes = figure.subplots(1, 4, sharey=True)
     for ax, hz in zip(axes, data["carrier_hz"].values, strict=True):
         one = data.sel(carrier_hz=hz)
         panel(ax, one["threshold_pct"], one["frequency_hz"], one["listener_pct"])
-        log_axis(ax.xaxis, [80, 160, 320])
-        log_axis(ax.yaxis, [0.01, 0.1, 1, 10, 100])
+        plot.log_axis(ax.xaxis, [80, 160, 320])
+        plot.log_axis(ax.yaxis, [0.01, 0.1, 1, 10, 100])
         ax.set_title(f"On {hz:g} Hz" if hz else "Pure tone")
-    letter(axes)
+    plot.letter(axes)
     return finish(figure, "Frequency (Hz)", "Threshold (%)")

@@ -8,25 +8,22 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+import spiketime as st
 from spiketime import plot
-from spiketime.ear.cochlea import Cochlea
-from spiketime.ear.fibres import fire
-from spiketime.plot.look import BLACK, GREY, log_axis, new_figure
-from spiketime.plot.sounds import TICKS_HZ
-from spiketime.sound.tones import tone
-from spiketime.spikes.analysis import vector_strength
 
+from ..kit import BLACK, GREY, TICKS_HZ
 from .scoring import published, scores
 
-LEVELS_DB, FREQUENCIES_HZ = [30, 60, 80], np.geomspace(125, 5000, 17)
+LEVELS_DB = [30, 60, 80]
+FREQUENCIES_HZ = np.geomspace(125, 5000, 17)
 
 
 def measure(seed: int) -> xr.Dataset:
     """Return both vector strengths, and `r` and `rms` between them over `level_db`."""
 
     def locking(hz: float, level_db: float) -> float:
-        drive = Cochlea(hz).drive(tone(hz, level_db=level_db, duration_s=0.3))
-        return float(vector_strength(fire(drive, fibres=300, seed=seed).between(0.1), hz))
+        drive = st.Cochlea(hz).drive(st.tone(hz, level_db=level_db, duration_s=0.3))
+        return float(st.vector_strength(st.fire(drive, fibres=300, seed=seed).between(0.1), hz))
 
     ours = xr.DataArray(
         [[locking(hz, db) for hz in FREQUENCIES_HZ] for db in LEVELS_DB],
@@ -42,14 +39,14 @@ def measure(seed: int) -> xr.Dataset:
 
 def draw(data: xr.Dataset) -> Figure:
     with plot.style():
-        figure = new_figure(2.8, 4.6)
+        figure = plot.new_figure(2.8, 4.6)
         ax = figure.subplots()
         ax.plot(data["animal_hz"], data["animal"], ".", color=GREY, label="Palmer & Russell")
         ax.plot(data["frequency_hz"], data["animal_median"], color=BLACK, label="their median")
         for level_db, dashes in zip(LEVELS_DB, (":", "-", "--"), strict=True):
             ours = data["vector_strength"].sel(level_db=level_db)
             ax.plot(data["frequency_hz"], ours, dashes, label=f"ours, {level_db} dB SPL")
-        log_axis(ax.xaxis, TICKS_HZ)
+        plot.log_axis(ax.xaxis, TICKS_HZ)
         ax.set(xlabel="Frequency (Hz)", ylabel="Vector strength", ylim=(0, 1))
         ax.legend(loc="lower left")
     return figure

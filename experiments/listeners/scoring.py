@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 from scipy.special import ndtr, ndtri
 
-from spiketime._base.checks import Floats
+from ..kit import Floats
 
 MOST_PCT = 100.0  # thresholds are capped here
 LEAST_PCT = 0.01  # and no smaller one can be told from these trials

@@ -10,12 +10,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime._base.checks import Floats
-from spiketime.plot.look import log_axis, new_figure
+from spiketime import plot
 
+from ..kit import Floats
 from .drawing import finish, panel
 from .scoring import published, scores
-from .trials import Trial, butterworth_db, in_noise, ranks_of, shaped_complex, spread
+from .trials import Grid, Trial, butterworth_db, in_noise, ranks_of, shaped_complex, spread
 
 UNIT = "% of matches"
 _BANDS_HZ = {"low": (125, 625), "mid": (1375, 1875), "high": (3900, 5400)}
@@ -23,7 +23,7 @@ _SCORED_HZ = [125, 250]
 _EDGES = 0.9 * 1.0201 ** np.arange(49)  # up to 2.3
 
 
-def grid(quick: bool) -> dict[str, Any]:
+def grid(quick: bool) -> Grid:
     f0s_hz = _SCORED_HZ if quick else published("shackleton1994_alt_phase_pref")["f0_hz"].unique()
     return {
         "region": list(_BANDS_HZ),
@@ -56,10 +56,8 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
     table = published("shackleton1994_alt_phase_matches").set_index(["region", "f0_hz", "bin"])
     matches = table.to_xarray().sel(region=ratio["region"])
-    ours, theirs = (
-        binned("offset_pct", ratio),
-        binned("bin", matches["match_ratio"], matches["matches_pct"]),
-    )
+    ours = binned("offset_pct", ratio)
+    theirs = binned("bin", matches["match_ratio"], matches["matches_pct"])
     each = [
         scores(ours.sel(at, drop=True), theirs.sel(at, drop=True))
         for at in ({"region": x, "scored_hz": hz} for x in _BANDS_HZ for hz in _SCORED_HZ)
@@ -81,17 +79,17 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(5.6)
+    figure = plot.new_figure(5.6)
     axes = figure.subplots(3, 3, sharey="row")
     for (top, *lower), (name, (low_hz, high_hz)) in zip(axes.T, _BANDS_HZ.items(), strict=True):
         one = data.sel(region=name)
         panel(top, one["preference_pct"], one["listener_hz"], one["listener_preference_pct"])
-        log_axis(top.xaxis, [62.5, 125, 250])
+        plot.log_axis(top.xaxis, [62.5, 125, 250])
         top.set(title=f"{low_hz}-{high_hz} Hz", xlabel="F0 (Hz)")
         for ax, hz in zip(lower, _SCORED_HZ, strict=True):
             heard = one["listener_matches_pct"].sel(scored_hz=hz)
             panel(ax, one["matches_pct"].sel(scored_hz=hz), heard["match"], heard.where(heard > 0))
-            log_axis(ax.xaxis, [1, 1.4, 2])
+            plot.log_axis(ax.xaxis, [1, 1.4, 2])
             ax.set(title=f"F0 = {hz} Hz", xlabel="Pitch / F0")
     labels = ["Preference for 2 F0 (%)", "Matches (%)", "Matches (%)"]
     for ax, label in zip(axes[:, 0], labels, strict=True):

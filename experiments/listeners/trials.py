@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats
-from spiketime.sound.sound import REFERENCE_PA, Sound
-from spiketime.sound.tones import harmonic_complex
+import spiketime as st
 
-RATE_HZ, DURATION_S = 32_000, 0.15
+from ..kit import REFERENCE_PA, Floats
+
+Grid = dict[str, ArrayLike]  # the values of each condition
+
+RATE_HZ = 32_000
+DURATION_S = 0.15
 RAMP_S = 0.01  # assumed
 _INAUDIBLE_DB = -20
 
@@ -17,7 +20,7 @@ _INAUDIBLE_DB = -20
 class Trial(NamedTuple):
     """A sound, its true fundamental, and the range within which a model may answer."""
 
-    sound: Sound
+    sound: st.Sound
     f0_hz: float
     centre_hz: float
     octaves: float = 0.5
@@ -40,10 +43,10 @@ def butterworth_db(hz: ArrayLike, low_hz: float, high_hz: float, order: int) -> 
 
 def shaped_complex(
     f0_hz: float, levels_db: Floats, phase: str, seed: int, **options: float
-) -> Sound:
+) -> st.Sound:
     """Make harmonics 1, 2 and so on at these levels."""
     audible = levels_db > _INAUDIBLE_DB
-    return harmonic_complex(
+    return st.harmonic_complex(
         f0_hz,
         np.flatnonzero(audible) + 1,
         level_db=levels_db[audible],
@@ -56,10 +59,12 @@ def shaped_complex(
     )
 
 
-def in_noise(sound: Sound, seed: int) -> Sound:
+def in_noise(sound: st.Sound, seed: int) -> st.Sound:
     """Add noise of 15 dB SPL a hertz up to 600 Hz, which falls by 2 dB an octave above."""
     hz = np.fft.rfftfreq(len(sound), 1 / sound.rate_hz)
     density_db = 15 - 2 * np.log2(np.maximum(hz / 600, 1))
     white = np.random.default_rng([seed, 1]).normal(size=len(sound)) * np.sqrt(sound.rate_hz / 2)
     noise = np.fft.irfft(np.fft.rfft(white) * REFERENCE_PA * 10 ** (density_db / 20), len(sound))
-    return Sound(sound.pascals + Sound(noise, sound.rate_hz).ramped(RAMP_S).pascals, sound.rate_hz)
+    return st.Sound(
+        sound.pascals + st.Sound(noise, sound.rate_hz).ramped(RAMP_S).pascals, sound.rate_hz
+    )

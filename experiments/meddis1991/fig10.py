@@ -8,12 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from . import series
 from .summaries import SOURCES
 
@@ -42,6 +40,6 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5, 5.0)
+    figure = plot.new_figure(2.5, 5.0)
     series.draw_series(data["pitch_hz"], 100, figure.subplots())
     return figure

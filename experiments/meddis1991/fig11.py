@@ -7,13 +7,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from . import series
 
 COUNTS = [6, 12]
@@ -47,11 +44,11 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.6)
+    figure = plot.new_figure(2.6)
     axes = figure.subplots(1, 2, sharey=True)
     for ax, count in zip(axes, COUNTS, strict=True):
         series.draw_series(data["pitch_hz"].sel(partials=count), 400, ax)
         ax.set_title(f"{count} partials")
         ax.label_outer()
-    letter(axes)
+    plot.letter(axes)
     return figure

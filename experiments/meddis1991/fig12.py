@@ -8,15 +8,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    BLUE,
-    MARKERS,
-    RED,
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import BLUE, MARKERS, RED, Claim, judge, listed
 from . import series
 from .summaries import SOURCES
 
@@ -41,7 +36,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5, 4.2)
+    figure = plot.new_figure(2.5, 4.2)
     ax = figure.subplots()
     for hz, color, marker in zip(SPACINGS_HZ, (BLUE, RED), MARKERS, strict=False):
         exact, spikes = (data["slope"].sel(spacing_hz=hz, source=x) for x in SOURCES)

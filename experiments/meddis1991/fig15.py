@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
+from ..kit import Claim, judge, listed
 from .ripples import DELAY_S, SINGLE_TOKENS, draw_six, rippled, share_with_peak
 from .summaries import highest
 

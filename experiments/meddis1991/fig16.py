@@ -11,27 +11,21 @@ from functools import partial
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    BLUE,
-    GREY,
-    RED,
-    letter,
-    new_figure,
-)
-from spiketime.sound.noise import am_noise
-from spiketime.sound.sound import Sound
+import spiketime as st
+from spiketime import plot
 
+from ..kit import BLUE, GREY, RED, Claim, judge, listed
 from .ripples import rippled
 from .summaries import TOKENS, highest, peaks_of, tokens
 
-DELAYS_MS, RATES_HZ = np.array([2, 2.5, 3, 4, 5, 6, 8]), np.arange(100, 401, 50)
+DELAYS_MS = np.array([2, 2.5, 3, 4, 5, 6, 8])
+RATES_HZ = np.arange(100, 401, 50)
 
 
-def _modulated(hz: float, seed: int, rate_hz: float) -> Sound:
+def _modulated(hz: float, seed: int, rate_hz: float) -> st.Sound:
     phase = np.random.default_rng([seed, 1]).uniform(0, 2 * np.pi)
-    return am_noise(hz, modulation_phase=phase, level_db=60, seed=seed, rate_hz=rate_hz)
+    return st.am_noise(hz, modulation_phase=phase, level_db=60, seed=seed, rate_hz=rate_hz)
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -82,7 +76,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         why="The peaks keep about the same time from the dip, not the same fraction of the delay.",
     )
     rivals = [_rivals_hz(acf) / hz - 1 for acf, hz in zip(data["modulated"], RATES_HZ, strict=True)]
-    found, best = [(abs(x) < 0.05).any() for x in rivals], [abs(x[0]) < 0.05 for x in rivals]
+    found = [(abs(x) < 0.05).any() for x in rivals]
+    best = [abs(x[0]) < 0.05 for x in rivals]
     yield judge(
         "(c) One of those peaks is within 5 % of the modulation rate",
         "The picture is confused, but such a peak is always there.",
@@ -94,7 +89,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5)
+    figure = plot.new_figure(2.5)
     plus, minus, am = axes = figure.subplots(1, 3)
     hz = 1e3 / DELAYS_MS
     for ax, slopes, pitches_hz in (
@@ -114,5 +109,5 @@ def draw(data: xr.Dataset) -> Figure:
     am.set(title="Modulated noise", xlabel="Modulation (Hz)", ylabel="Pitch (Hz)")
     plus.set_title("Copy added")
     minus.set_title("Copy subtracted")
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -11,23 +11,25 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from .summaries import SOURCES, both, cosines, peaks_of
 
-CARRIERS_HZ, RANKS = [1000, 2000, 3000, 4000, 5000], [5, 10, 15, 20, 25]
+CARRIERS_HZ = [1000, 2000, 3000, 4000, 5000]
+RANKS = [5, 10, 15, 20, 25]
 PERIODS = np.linspace(0.05, 2, 1000)
 
 
 def measure(seed: int) -> xr.Dataset:
     shape = (len(CARRIERS_HZ), len(RANKS), len(SOURCES))
-    prominence, rival, curves = np.empty(shape), np.empty(shape), np.empty((*shape, len(PERIODS)))
+    prominence = np.empty(shape)
+    rival = np.empty(shape)
+    curves = np.empty((*shape, len(PERIODS)))
     for i, j in np.ndindex(shape[:2]):
-        carrier_hz, f0_hz = CARRIERS_HZ[i], CARRIERS_HZ[i] / RANKS[j]
+        carrier_hz = CARRIERS_HZ[i]
+        f0_hz = CARRIERS_HZ[i] / RANKS[j]
         sound = cosines(
             carrier_hz + f0_hz * np.array([-1, 0, 1]), 50 + 20 * np.log10([0.5, 1, 0.5])
         )
@@ -69,7 +71,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(4.8)
+    figure = plot.new_figure(4.8)
     axes = figure.subplots(len(CARRIERS_HZ), len(RANKS), sharex=True, sharey=True)
     for i, j in np.ndindex(axes.shape):
         curve = data["summary"][i, j].sel(source=SOURCES[0])

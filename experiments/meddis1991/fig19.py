@@ -8,16 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    BLUE,
-    MARKERS,
-    RED,
-    log_axis,
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import BLUE, MARKERS, RED, Claim, judge, listed
 from . import plomp
 from .fig18 import LEVELS_DB
 from .summaries import SOURCES
@@ -48,14 +42,14 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5, 4.2)
+    figure = plot.new_figure(2.5, 4.2)
     ax = figure.subplots()
     for db, color, marker in zip(LEVELS_DB, (BLUE, RED), MARKERS, strict=False):
         exact, spikes = (data["crossover"].sel(level_db=db, source=x) for x in SOURCES)
         label = f"{db} dB ({'fitted' if db == 40 else 'assumed'})"
         ax.plot(F0S_HZ, exact, marker=marker, color=color, label=label)
         ax.plot(F0S_HZ, spikes, marker, color=color, markerfacecolor="none", markersize=7)
-    log_axis(ax.xaxis, F0S_HZ)
+    plot.log_axis(ax.xaxis, F0S_HZ)
     ax.set(xlabel="Fundamental (Hz)", ylabel="Lowered harmonics at the crossover", ylim=(1, 3.2))
     ax.legend()
     return figure

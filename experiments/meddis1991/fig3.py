@@ -8,28 +8,27 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
+import spiketime as st
 from spiketime import plot
-from spiketime.models.low_pitch.sacf import PAPER_COCHLEA
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
 
+from ..kit import Claim, judge
 from .summaries import cosines, draw_acf, highest, pitch_claims, whole_picture
 
 
 def measure(seed: int) -> xr.Dataset:
     sound = cosines(200 * np.arange(1, 11))
-    motion, drive = PAPER_COCHLEA.motion(sound), PAPER_COCHLEA.drive(sound)
+    cochlea = st.Sacf().cochlea
+    motion = cochlea.motion(sound)
+    drive = cochlea.drive(sound)
     return whole_picture(sound, seed).assign(motion_pa=motion[:, -150:], drive_hz=drive[:, -150:])
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     yield from pitch_claims(data["summary"], 200, "The summary has a clear peak at 200 Hz.")
     acf = data["summary"].sel(source="probabilities")
-    (top_hz, top), (_, at_200) = highest(acf), highest(acf, 198, 202)
+    (top_hz, top) = highest(acf)
+    (_, at_200) = highest(acf, 198, 202)
     yield judge(
         "The paper's own rule gives 200 Hz",
         "The pitch is the highest peak, or the shortest lag among equally high ones.",
@@ -42,7 +41,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(4.6)
+    figure = plot.new_figure(4.6)
     axes = figure.subplot_mosaic("ab;cd")
     plot.correlogram(data["motion_pa"], axes["a"]).set_title("Basilar membrane")
     plot.correlogram(data["drive_hz"], axes["b"]).set_title("Hair cells")
@@ -50,5 +49,5 @@ def draw(data: xr.Dataset) -> Figure:
     draw_acf(data["summary"], axes["d"], [200])
     axes["d"].set(title="Their mean", ylim=(0, None))
     axes["d"].legend(loc="lower right", ncols=2)
-    letter(axes.values())
+    plot.letter(axes.values())
     return figure

@@ -12,30 +12,23 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 from scipy.optimize import least_squares
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime._base.checks import Floats
-from spiketime.ear.haircell import HairCell
-from spiketime.plot.look import (
-    MARKERS,
-    letter,
-    log_axis,
-    new_figure,
-)
-from spiketime.sound.editing import join, silence
-from spiketime.sound.tones import tone
+import spiketime as st
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, Floats, judge, listed
 from .summaries import RATE_HZ
 
-CELL = HairCell(method="euler")
-LEVELS_DB, BURSTS_DB = np.arange(0, 111.0), np.arange(25, 66.0, 5)
+CELL = st.HairCell(method="euler")
+LEVELS_DB = np.arange(0, 111.0)
+BURSTS_DB = np.arange(25, 66.0, 5)
 LOCKING_HZ = np.arange(1010, 5011.0, 500)  # 10 Hz off, so that samples meet every phase
 
 
 def _burst(level_db: float, duration_s: float) -> Floats:
     """Return the rate in 1 ms bins: the tone, and then 200 ms of silence."""
-    burst = tone(1000, level_db=level_db, duration_s=duration_s, rate_hz=RATE_HZ)
-    drive = CELL.drive(join(burst, silence(duration_s=0.2, rate_hz=RATE_HZ)))
+    burst = st.tone(1000, level_db=level_db, duration_s=duration_s, rate_hz=RATE_HZ)
+    drive = CELL.drive(st.join(burst, st.silence(duration_s=0.2, rate_hz=RATE_HZ)))
     return drive.values.reshape(-1, round(RATE_HZ / 1000)).mean(axis=1)
 
 
@@ -49,7 +42,7 @@ def _time_constants_ms(rates_hz: Floats) -> Floats:
 
 
 def _synchrony(hz: float) -> float:
-    drive = CELL.drive(tone(hz, level_db=60, duration_s=0.3, rate_hz=RATE_HZ))[-2000:]
+    drive = CELL.drive(st.tone(hz, level_db=60, duration_s=0.3, rate_hz=RATE_HZ))[-2000:]
     return float(abs(np.sum(drive * np.exp(2j * np.pi * hz * drive["time_s"]))) / drive.sum())
 
 
@@ -77,7 +70,8 @@ def measure(seed: int) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    steady, rest_hz = data["steady_hz"].values, data["spontaneous_hz"].item()
+    steady = data["steady_hz"].values
+    rest_hz = data["spontaneous_hz"].item()
     rates_hz = np.array([rest_hz, steady[-1]])
     with_dead_time_hz = 1 / (1 / rates_hz + 1e-3)
     errors = [abs(hz / [60, 95] - 1) for hz in (rates_hz, with_dead_time_hz)]
@@ -121,11 +115,11 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(4.4)
+    figure = plot.new_figure(4.4)
     rate, burst, constants, locking = axes = figure.subplots(2, 2).ravel()
     rate.plot(LEVELS_DB, data["onset_hz"], label="first millisecond")
     rate.plot(LEVELS_DB, data["steady_hz"], "--", label="steady")
-    log_axis(rate.yaxis, [60, 100, 300, 1000, 3000])
+    plot.log_axis(rate.yaxis, [60, 100, 300, 1000, 3000])
     rate.set(title="Rate against level", xlabel="Level (dB SPL)", ylabel="Rate (spikes/s)")
     rate.legend(loc="center right")
     burst.plot(data["response_hz"])
@@ -137,5 +131,5 @@ def draw(data: xr.Dataset) -> Figure:
     locking.plot(LOCKING_HZ / 1e3, data["synchrony"], "o-")
     locking.set(title="Phase locking at 60 dB", xlabel="Frequency (kHz)", ylabel="Vector strength")
     locking.set_ylim(0, 1)
-    letter(axes)
+    plot.letter(axes)
     return figure

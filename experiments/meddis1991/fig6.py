@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim
 
+from ..kit import Claim
 from .summaries import cosines, draw_whole_picture, pitch_claims, whole_picture
 
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.sound.sound import Sound
+import spiketime as st
 
+from ..kit import Claim, judge, listed
 from .summaries import (
     RATE_HZ,
     cosines,
@@ -26,7 +26,7 @@ from .summaries import (
 
 def measure(seed: int) -> xr.Dataset:
     sound = cosines([2800, 3000, 3200])
-    cuts = [Sound(sound.pascals[: len(sound) - n], RATE_HZ) for n in range(0, 100, 2)]
+    cuts = [st.Sound(sound.pascals[: len(sound) - n], RATE_HZ) for n in range(0, 100, 2)]
     constants_ms = [2.5, 10]
     pitches = [
         [pitch_of(summary(x, time_constant_s=ms / 1e3)) for x in cuts] for ms in constants_ms

@@ -10,20 +10,18 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
+from spiketime import plot
 
+from ..kit import Claim, judge, listed
 from .summaries import SOURCES, both, cosines, draw_acf, peaks_of
 
 PAPER_HZ = {"plain": [152.5, 166, 181, 199, 221], "with 1592 Hz": [144.5, 157.5, 179, 199, 223]}
 
 
 def measure(seed: int) -> xr.Dataset:
-    hz, gains_db = np.array([1791, 1990, 2189, 1592]), 20 * np.log10([0.5, 1, 0.5, 1])
+    hz = np.array([1791, 1990, 2189, 1592])
+    gains_db = 20 * np.log10([0.5, 1, 0.5, 1])
     acfs = [[both(cosines(hz[:n], db + gains_db[:n]), seed) for db in (40, 50)] for n in (3, 4)]
     data = xr.combine_nested(acfs, ["stimulus", "level_db"])
     return xr.Dataset({"summary": data}, {"stimulus": list(PAPER_HZ), "level_db": [40, 50]})
@@ -36,11 +34,9 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             hz, _ = peaks_of(data["summary"].sel(stimulus=name, level_db=level_db, source=source))
             return hz[abs(hz - np.array(PAPER_HZ[name])[:, None]).argmin(axis=1)]
 
-        fitted, usual, spiking = (
-            nearest(40, SOURCES[0]),
-            nearest(50, SOURCES[0]),
-            nearest(40, "spikes"),
-        )
+        fitted = nearest(40, SOURCES[0])
+        usual = nearest(50, SOURCES[0])
+        spiking = nearest(40, "spikes")
         yield judge(
             f"The five peaks are within 1 Hz ({name}; level fitted)",
             f"They lie at {listed(paper_hz, 1, 'Hz')}.",
@@ -52,11 +48,11 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(3.4, 5.5)
+    figure = plot.new_figure(3.4, 5.5)
     axes = figure.subplots(2, sharex=True)
     for ax, name in zip(axes, PAPER_HZ, strict=True):
         draw_acf(data["summary"].sel(stimulus=name, level_db=40), ax, PAPER_HZ[name])
         ax.set(title=name.capitalize().replace("hz", "Hz"), xlim=(3, 8))
         ax.label_outer()
-    letter(axes)
+    plot.letter(axes)
     return figure

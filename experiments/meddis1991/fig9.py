@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
+from ..kit import Claim, judge, listed
 from .series import shifted
 from .summaries import SOURCES, draw_rows, highest
 
@@ -32,7 +32,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             [abs(hz[0] - 100) < 1, hz[1] > 101, hz[2] < 99, abs(hz[3] - 100) < 1],
         )
     half = data["summary"].sel(source="probabilities", shift_hz=50)
-    (low_hz, low), (high_hz, high) = highest(half, 80, 100), highest(half, 100, 125)
+    (low_hz, low) = highest(half, 80, 100)
+    (high_hz, high) = highest(half, 100, 125)
     yield judge(
         "A shift of 50 Hz gives two peaks within 5 % in height",
         "There are two equal peaks, either side of 100 Hz.",

@@ -7,16 +7,17 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime.sound.noise import rippled_noise
+import spiketime as st
 
 from .summaries import LEVEL_DB, draw_rows, highest, tokens
 
-DELAY_S, SINGLE_TOKENS = 2e-3, 200
+DELAY_S = 2e-3
+SINGLE_TOKENS = 200
 
 
 def rippled(delay_s: float, gain: float, seed: int, count: int, **options: Any) -> xr.DataArray:
     options.setdefault("level_db", LEVEL_DB)
-    return tokens(partial(rippled_noise, delay_s, gain=gain, **options), seed, count)
+    return tokens(partial(st.rippled_noise, delay_s, gain=gain, **options), seed, count)
 
 
 def share_with_peak(acfs: xr.DataArray) -> float:

@@ -6,8 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from spiketime.plot.look import GREY, ORANGE
-
+from ..kit import GREY, ORANGE
 from .summaries import SOURCES, both, cosines, highest
 
 LOWEST = np.arange(1, 8.5, 0.25)  # the lowest partial over the spacing

@@ -13,17 +13,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.models.pitch import pitch
-from spiketime.plot.look import (
-    GREY,
-    MARKERS,
-    letter,
-    log_axis,
-    new_figure,
-)
+import spiketime as st
+from spiketime import plot
 
+from ..kit import GREY, MARKERS, Claim, judge, listed
 from .fig13 import TRIAD_HZ
 from .summaries import cosines, pitch_of, summary
 
@@ -33,7 +27,9 @@ STIMULI: dict[str, ArrayLike] = {
     "harmonics 14-16": [2800, 3000, 3200],
     "triad": TRIAD_HZ,
 }
-FIBRES, TRIALS, HUMAN = [1, 3, 10, 30, 100, 234, 1000], 10, 234
+FIBRES = [1, 3, 10, 30, 100, 234, 1000]
+TRIALS = 10
+HUMAN = 234
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -42,7 +38,7 @@ def measure(seed: int) -> xr.Dataset:
     for i, hz in enumerate(STIMULI.values()):
         sound = cosines(hz)
         exact = summary(sound)
-        heard = pitch(sound, "coincidence", high_hz=1000, seed=seed)
+        heard = st.pitch(sound, "coincidence", high_hz=1000, seed=seed)
         pitches_hz.append([pitch_of(exact), heard.candidates["pitch_hz"].values[0]])
         for j, trial in np.ndindex(len(FIBRES), TRIALS):
             drawn = summary(sound, fibres=FIBRES[j], seed=seed * TRIALS + trial)
@@ -89,7 +85,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.6)
+    figure = plot.new_figure(2.6)
     axes = figure.subplots(1, 2)
     titles = {
         "correlation": "Correlation with probabilities",
@@ -99,8 +95,8 @@ def draw(data: xr.Dataset) -> Figure:
         ax.axvline(HUMAN, color=GREY, linestyle=":", linewidth=0.8)
         for stimulus, marker in zip(STIMULI, MARKERS, strict=False):
             ax.plot(FIBRES, data[name].sel(stimulus=stimulus), marker=marker, label=stimulus)
-        log_axis(ax.xaxis, [1, 10, 100, 1000])
+        plot.log_axis(ax.xaxis, [1, 10, 100, 1000])
         ax.set(xlabel="Fibres a channel", ylabel=title, ylim=(-0.04, 1.04))
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    letter(axes)
+    plot.letter(axes)
     return figure

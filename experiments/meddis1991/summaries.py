@@ -8,41 +8,40 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
-from spiketime.experiments.kit.claims import Claim, judge
 
+import spiketime as st
 from spiketime import plot
-from spiketime._base.checks import Floats
-from spiketime._compute.peaks import peaks
-from spiketime.models.low_pitch.sacf import RATE_HZ, Sacf
-from spiketime.plot.look import BLUE, GREY, ORANGE, letter, new_figure
-from spiketime.readout.model import shortest_good_lag
-from spiketime.sound.sound import Sound
-from spiketime.sound.tones import partials
 
-DURATION_S, LEVEL_DB, FIBRES, TOKENS = 0.1, 50.0, 1000, 30
+from ..kit import BLUE, GREY, ORANGE, Claim, Floats, judge
+
+RATE_HZ = st.Sacf().rate_hz
+DURATION_S = 0.1
+LEVEL_DB = 50.0
+FIBRES = 1000
+TOKENS = 30
 SOURCES = ["probabilities", "spikes"]
 ACF_LABEL = "Summary ACF (1000/s²)"
 
 
-def cosines(frequencies_hz: ArrayLike, level_db: ArrayLike = LEVEL_DB) -> Sound:
+def cosines(frequencies_hz: ArrayLike, level_db: ArrayLike = LEVEL_DB) -> st.Sound:
     """Return partials that all peak at the last sample."""
     phase = np.pi / 2 - 2 * np.pi * np.asarray(frequencies_hz) * (DURATION_S - 1 / RATE_HZ)
-    return partials(frequencies_hz, level_db=level_db, phase=phase, rate_hz=RATE_HZ)
+    return st.partials(frequencies_hz, level_db=level_db, phase=phase, rate_hz=RATE_HZ)
 
 
 def summary(
-    sound: Sound, *, seed: int = 0, max_lag_s: float = 1 / 60, **model: Any
+    sound: st.Sound, *, seed: int = 0, max_lag_s: float = 1 / 60, **model: Any
 ) -> xr.DataArray:
-    return Sacf(**model).correlogram(sound, max_lag_s=max_lag_s, seed=seed).mean("cf_hz")
+    return st.Sacf(**model).correlogram(sound, max_lag_s=max_lag_s, seed=seed).mean("cf_hz")
 
 
-def both(sound: Sound, seed: int, **options: Any) -> xr.DataArray:
+def both(sound: st.Sound, seed: int, **options: Any) -> xr.DataArray:
     """Return the summary from probabilities and from spikes, over `source`."""
     pair = [summary(sound, seed=seed, fibres=fibres, **options) for fibres in (None, FIBRES)]
     return xr.concat(pair, xr.DataArray(SOURCES, dims="source", name="source"))
 
 
-def tokens(make: Callable[..., Sound], seed: int, count: int = TOKENS) -> xr.DataArray:
+def tokens(make: Callable[..., st.Sound], seed: int, count: int = TOKENS) -> xr.DataArray:
     """Return the summaries of many draws of a noise, over `token`."""
     seeds = np.random.default_rng(seed).integers(2**32, size=count)
     return xr.concat([summary(make(seed=int(x), rate_hz=RATE_HZ)) for x in seeds], "token")
@@ -50,7 +49,7 @@ def tokens(make: Callable[..., Sound], seed: int, count: int = TOKENS) -> xr.Dat
 
 def peaks_of(acf: xr.DataArray, low_hz: float = 60, high_hz: float = 1000) -> tuple[Floats, Floats]:
     """Return the pitches and heights of the local maxima in a range, lowest pitch first."""
-    lags_s, heights = peaks(acf["lag_s"].values, acf.values)
+    lags_s, heights = st.peaks(acf["lag_s"].values, acf.values)
     inside = (1 / lags_s >= low_hz) & (1 / lags_s <= high_hz)
     return 1 / lags_s[inside][::-1], heights[inside][::-1]
 
@@ -63,8 +62,9 @@ def highest(acf: xr.DataArray, low_hz: float = 60, high_hz: float = 1000) -> tup
 
 def pitch_of(acf: xr.DataArray) -> float:
     """Return the pitch by our rule: the shortest lag that is nearly as good as the best."""
-    hz, heights = peaks_of(acf)
-    return hz[shortest_good_lag(hz, heights, acf.values.min(), within=0.01)]
+    function = st.Evidence(1 / acf["lag_s"].values, acf.values)
+    _, pitch_hz = st.Sacf().choose(function, *peaks_of(acf))
+    return pitch_hz
 
 
 def pitch_claims(acfs: xr.DataArray, wanted_hz: float, says: str, **doubt: Any) -> list[Claim]:
@@ -72,9 +72,11 @@ def pitch_claims(acfs: xr.DataArray, wanted_hz: float, says: str, **doubt: Any) 
     claims = []
     for source in SOURCES:
         acf = acfs.sel(source=source)
-        hz, (near_hz, _) = pitch_of(acf), highest(acf, 0.99 * wanted_hz, 1.01 * wanted_hz)
+        hz = pitch_of(acf)
+        (near_hz, _) = highest(acf, 0.99 * wanted_hz, 1.01 * wanted_hz)
         name = f"The pitch is within 1 % of {wanted_hz:g} Hz, from {source}"
-        holds, partly = abs(hz / wanted_hz - 1) <= 0.01, np.isfinite(near_hz)
+        holds = abs(hz / wanted_hz - 1) <= 0.01
+        partly = np.isfinite(near_hz)
         claims.append(judge(name, says, f"{hz:.1f} Hz", holds, partly=partly, **doubt))
     return claims
 
@@ -95,7 +97,7 @@ def draw_acf(acfs: xr.DataArray, ax: Axes, marks_hz: Sequence[float] = ()) -> No
 
 def draw_rows(acfs: xr.DataArray, dim: str, title: str, marks_hz: Sequence[float]) -> Figure:
     """Draw a summary for each value along `dim`, one above another."""
-    figure = new_figure(0.6 + 0.85 * acfs.sizes[dim], 5.5)
+    figure = plot.new_figure(0.6 + 0.85 * acfs.sizes[dim], 5.5)
     axes = figure.subplots(acfs.sizes[dim], sharex=True, sharey=True)
     for ax, value in zip(axes, acfs[dim].values, strict=True):
         draw_acf(acfs.sel({dim: value}), ax, marks_hz)
@@ -105,15 +107,15 @@ def draw_rows(acfs: xr.DataArray, dim: str, title: str, marks_hz: Sequence[float
     return figure
 
 
-def whole_picture(sound: Sound, seed: int) -> xr.Dataset:
+def whole_picture(sound: st.Sound, seed: int) -> xr.Dataset:
     """Return what the paper draws for a single stimulus."""
     ending = xr.DataArray(sound.pascals, {"time_s": sound.time_s})[-150:]
-    correlogram = Sacf().correlogram(sound)
+    correlogram = st.Sacf().correlogram(sound)
     return xr.Dataset({"pascals": ending, "correlogram": correlogram, "summary": both(sound, seed)})
 
 
 def draw_whole_picture(data: xr.Dataset, marks_hz: Sequence[float]) -> Figure:
-    figure = new_figure(3.6)
+    figure = plot.new_figure(3.6)
     axes = figure.subplot_mosaic("ab;.c", width_ratios=[1, 2.6], height_ratios=[1.2, 1])
     axes["a"].plot(1e3 * data["time_s"], 1e3 * data["pascals"], color="black", linewidth=0.7)
     axes["a"].set(title="The sound's end", xlabel="Time (ms)", ylabel="Pressure (mPa)")
@@ -121,5 +123,5 @@ def draw_whole_picture(data: xr.Dataset, marks_hz: Sequence[float]) -> Figure:
     draw_acf(data["summary"], axes["c"], marks_hz)
     axes["c"].set_title("Their mean")
     axes["c"].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
-    letter(axes[key] for key in "abc")
+    plot.letter(axes[key] for key in "abc")
     return figure

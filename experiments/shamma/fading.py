@@ -9,26 +9,23 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.models.template.early import EarlyStage
-from spiketime.models.template.learning import learn_template
-from spiketime.plot.look import (
-    MARKERS,
-    letter,
-    new_figure,
-)
+import spiketime as st
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, judge, listed
 from . import RIDGE_PCT
 
-JITTERS_MS, QS, SHARPENINGS = [0, 0.1, 0.25, 0.5, 1], [4, 6, 8, 12], ["peaks", "rectified", "none"]
+JITTERS_MS = [0, 0.1, 0.25, 0.5, 1]
+QS = [4, 6, 8, 12]
+SHARPENINGS = ["peaks", "rectified", "none"]
 
 
 def measure(seed: int) -> xr.Dataset:
     def ridges(
-        stage: EarlyStage | None = None, ms: float = 0, spiking: bool = False
+        stage: st.EarlyStage | None = None, ms: float = 0, spiking: bool = False
     ) -> xr.DataArray:
-        template = learn_template(
+        template = st.learn_template(
             stage, spiking=spiking, duration_s=5, jitter_s=ms / 1e3, seed=seed
         )
         return template.ridges_pct[:5]
@@ -37,9 +34,9 @@ def measure(seed: int) -> xr.Dataset:
         {
             "jittered": xr.concat([ridges(ms=ms) for ms in JITTERS_MS], "jitter_ms"),
             "spiking": xr.concat([ridges(ms=ms, spiking=True) for ms in JITTERS_MS], "jitter_ms"),
-            "tuned": xr.concat([ridges(EarlyStage(q=q)) for q in QS], "q"),
+            "tuned": xr.concat([ridges(st.EarlyStage(q=q)) for q in QS], "q"),
             "sharpened": xr.concat(
-                [ridges(EarlyStage(sharpening=x)) for x in SHARPENINGS], "sharpening"
+                [ridges(st.EarlyStage(sharpening=x)) for x in SHARPENINGS], "sharpening"
             ),
         },
         {"jitter_ms": JITTERS_MS, "q": QS, "sharpening": SHARPENINGS},
@@ -63,7 +60,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         f"{listed(means['tuned'], 0, '%')} for Q = {listed(QS, 0)}",
         np.diff(means["tuned"]) > 0,
     )
-    sharp, soft = data["sharpened"][0], data["sharpened"][1]
+    sharp = data["sharpened"][0]
+    soft = data["sharpened"][1]
     yield judge(
         "Without temporal sharpening every ridge is lower",
         "Less synchrony gradually abolishes the peaks.",
@@ -75,7 +73,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.4)
+    figure = plot.new_figure(2.4)
     axes = figure.subplots(1, 3, sharey=True)
     panels = {
         "jittered": ("Signals", "jitter_ms", "Jitter (ms)"),
@@ -90,5 +88,5 @@ def draw(data: xr.Dataset) -> Figure:
         ax.set(title=title, xlabel=label, ylabel="Ridge (%)")
         ax.label_outer()
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    letter(axes)
+    plot.letter(axes)
     return figure

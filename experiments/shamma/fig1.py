@@ -9,34 +9,27 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
+import spiketime as st
 from spiketime import plot
-from spiketime.models.template.early import EarlyStage
-from spiketime.models.template.learning import Template, learn_template
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
-from spiketime.plot.templates import profile
-from spiketime.sound.noise import noise
 
+from ..kit import Claim, judge, listed
 from . import RIDGE_PCT
 
 READINGS = ["our reading", "as printed"]
 
 
 def measure(seed: int) -> xr.Dataset:
-    stage = EarlyStage()
-    sound = noise(duration_s=0.24, rate_hz=stage.rate_hz, seed=seed)
+    stage = st.EarlyStage()
+    sound = st.noise(duration_s=0.24, rate_hz=stage.rate_hz, seed=seed)
     stages = stage.responses(sound).assign(motion=stage.cochlea(stage.cf_hz).motion(sound))
-    matrices = [learn_template(seed=seed, literal=x).matrix for x in (False, True)]
+    matrices = [st.learn_template(seed=seed, literal=x).matrix for x in (False, True)]
     matrix = xr.concat(matrices, "reading", combine_attrs="drop").assign_coords(reading=READINGS)
     return stages.sel(time_s=slice(0.2, None)).assign(coincidence=matrix)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    ours, printed = (Template(x) for x in data["coincidence"])
+    ours, printed = (st.Template(x) for x in data["coincidence"])
     says = "Noise leaves diagonals at exactly harmonic intervals."
     for template, how in (
         (printed, "the formula as printed"),
@@ -69,7 +62,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(4.7)
+    figure = plot.new_figure(4.7)
     axes = figure.subplots(2, 3)
     titles = {"motion": "Filters", "inhibited": "Lateral inhibition", "sharpened": "Peaks in time"}
     for ax, (name, title) in zip(axes[0], titles.items(), strict=True):
@@ -78,9 +71,9 @@ def draw(data: xr.Dataset) -> Figure:
     for ax, matrix in zip(axes[1], data["coincidence"], strict=False):
         name = matrix["reading"].item()
         plot.matrix(matrix, ax).set_title(name.capitalize())
-        template = Template(matrix / Template(matrix).profile[6:].mean())
-        profile(template, axes[1, 2], label=name)
+        template = st.Template(matrix / st.Template(matrix).profile[6:].mean())
+        plot.profile(template, axes[1, 2], label=name)
     axes[1, 2].set(title="Mean sections", ylabel="Coincidence over its mean", ylim=(0.3, None))
     axes[1, 2].legend(loc="lower right", frameon=True, edgecolor="none", framealpha=1)
-    letter(axes.ravel())
+    plot.letter(axes.ravel())
     return figure

@@ -10,16 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
+import spiketime as st
 from spiketime import plot
-from spiketime.models.template.residue import residue
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
-from spiketime.sound.sound import Sound
-from spiketime.sound.tones import harmonic_complex
+
+from ..kit import Claim, judge, listed
 
 F0S_HZ = [50, 70, 100, 140, 200]
 CASES = {
@@ -30,15 +25,15 @@ CASES = {
 }
 
 
-def unresolved(f0_hz: float, phase: str, seed: int) -> Sound:
+def unresolved(f0_hz: float, phase: str, seed: int) -> st.Sound:
     ranks = range(10, int(7700 / f0_hz) + 1)
-    return harmonic_complex(f0_hz, ranks, phase=phase, duration_s=0.5, rate_hz=32_000, seed=seed)
+    return st.harmonic_complex(f0_hz, ranks, phase=phase, duration_s=0.5, rate_hz=32_000, seed=seed)
 
 
 def measure(seed: int) -> xr.Dataset:
     def case(phase: str, latency_s: float) -> xr.Dataset:
         each = [
-            residue(unresolved(hz, phase, seed), latency_s_per_octave=latency_s) for hz in F0S_HZ
+            st.residue(unresolved(hz, phase, seed), latency_s_per_octave=latency_s) for hz in F0S_HZ
         ]
         shown = each[F0S_HZ.index(70)].sel(time_s=slice(0.2, 0.24))
         data = xr.concat([x[["diagonals", "stripe"]] for x in each], "f0_hz")
@@ -84,12 +79,12 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(6.0, 6.0)
+    figure = plot.new_figure(6.0, 6.0)
     axes = figure.subplots(3, 2, width_ratios=[1.7, 1])
     for (left, right), name in zip(axes, CASES, strict=False):
         one = data.sel(case=name)
         pulses = one["pulses"].rolling(time_s=16, min_periods=1).max()
         plot.correlogram(pulses / pulses.max("time_s"), left).set_title(name.capitalize())
         plot.matrix(one["correlation"], right, cmap="PuOr", vmin=-1, vmax=1).set_title("Its matrix")
-    letter(axes.ravel())
+    plot.letter(axes.ravel())
     return figure

@@ -12,21 +12,11 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
-from spiketime.models.pitch import pitch
-from spiketime.models.template.early import EarlyStage
-from spiketime.models.template.learning import learn_template
-from spiketime.models.template.periodicity import Periodicity
-from spiketime.models.template.residue import residue
-from spiketime.plot.look import (
-    GREY,
-    letter,
-    log_axis,
-    new_figure,
-)
-from spiketime.sound.tones import harmonic_complex
+import spiketime as st
+from spiketime import plot
 
+from ..kit import GREY, Claim, judge, listed
 from .fig2 import F0S_HZ, unresolved
 
 SETS = {
@@ -42,16 +32,16 @@ READINGS = {"diagonal_pitch_hz": "diagonals", "scale_pitch_hz": "scales"}
 
 
 def measure(seed: int) -> xr.Dataset:
-    default = Periodicity(template=learn_template(seed=seed + 1))
-    plain = replace(default, stage=EarlyStage(), equalise=False, lowest_scale=1)
-    from_spikes = replace(default, template=learn_template(spiking=True, seed=seed))
+    default = st.Periodicity(template=st.learn_template(seed=seed + 1))
+    plain = replace(default, stage=st.EarlyStage(), equalise=False, lowest_scale=1)
+    from_spikes = replace(default, template=st.learn_template(spiking=True, seed=seed))
     models = {"default": default, "as in the paper": plain, "learned from spikes": from_spikes}
 
-    def heard(model: Periodicity, f0_hz: float, ranks: list[int]) -> xr.Dataset:
-        sound = harmonic_complex(
+    def heard(model: st.Periodicity, f0_hz: float, ranks: list[int]) -> xr.Dataset:
+        sound = st.harmonic_complex(
             f0_hz, ranks, phase="random", duration_s=0.2, rate_hz=16_000, seed=seed
         )
-        return pitch(sound, model, low_hz=51, high_hz=1370).to_dataset()
+        return st.pitch(sound, model, low_hz=51, high_hz=1370).to_dataset()
 
     found = [
         [
@@ -63,8 +53,8 @@ def measure(seed: int) -> xr.Dataset:
         ]
         for model in models.values()
     ]
-    example = harmonic_complex(200, [3, 4, 5], duration_s=0.2, rate_hz=16_000)
-    residues = [residue(unresolved(hz, "cosine", seed))[list(READINGS)] for hz in F0S_HZ]
+    example = st.harmonic_complex(200, [3, 4, 5], duration_s=0.2, rate_hz=16_000)
+    residues = [st.residue(unresolved(hz, "cosine", seed))[list(READINGS)] for hz in F0S_HZ]
     # The paper's salience: the height of the peak when the function is made a density.
     densities = [
         heard(default, 200, list(range(2, 2 + n)))["function"].clip(0) for n in (1, 2, 3, 4)
@@ -72,7 +62,7 @@ def measure(seed: int) -> xr.Dataset:
     return xr.concat(residues, "f0_hz").assign(
         found=xr.DataArray(found, {"model": list(models), "harmonics": list(SETS)}),
         spectrum=abs(default.stage.responses(example)["inhibited"]).mean("time_s"),
-        function=pitch(example, default).function,
+        function=st.pitch(example, default).function,
         salience=(
             "count",
             [float(x.sel(pitch_hz=slice(194, 206)).max() / x.sum()) * 24 for x in densities],
@@ -114,14 +104,14 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(4.8)
+    figure = plot.new_figure(4.8)
     spectrum, match, found, residues = axes = figure.subplots(2, 2).ravel()
     spectrum.plot(data["cf_hz"], 1e3 * data["spectrum"])
     spectrum.set(title="Auditory spectrum", xlabel="CF (Hz)", ylabel="Mean response (mPa)")
     match.plot(data["pitch_hz"], data["function"])
     match.set(title="Its match with the template", xlabel="Pitch (Hz)", ylabel="Salience")
     for ax in (spectrum, match):
-        log_axis(ax.xaxis, [100, 200, 500, 1000, 2000, 5000])
+        plot.log_axis(ax.xaxis, [100, 200, 500, 1000, 2000, 5000])
     for index, name in enumerate(data["model"].values):
         places = np.arange(len(SETS)) + 0.27 * (index - 1)
         found.bar(places, 4 * data["found"].sel(model=name), 0.25, label=name)
@@ -134,5 +124,5 @@ def draw(data: xr.Dataset) -> Figure:
         residues.plot(F0S_HZ, data[name], marker, markersize=6, markerfacecolor="none", label=way)
     residues.set(title="Residue pitch", xlabel="Fundamental (Hz)", ylabel="Pitch (Hz)")
     residues.legend()
-    letter(axes)
+    plot.letter(axes)
     return figure

@@ -9,33 +9,25 @@ from collections.abc import Iterator, Sequence
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
+import spiketime as st
 from spiketime import plot
-from spiketime.plot.look import (
-    BLUE,
-    letter,
-    new_figure,
-)
-from spiketime.plot.templates import draw_separation
-from spiketime.readout.track import pitch_track
-from spiketime.sound.classics import voice
-from spiketime.sound.sound import Sound
 
+from ..kit import BLUE, Claim, judge, listed
 from .gains import separated
 
 
-def measure(seed: int, voices: Sequence[Sound] = ()) -> xr.Dataset:
+def measure(seed: int, voices: Sequence[st.Sound] = ()) -> xr.Dataset:
     voices = voices or [
-        voice([105, 135, 110, 125], "aeo", duration_s=1.5),
-        voice([200, 165, 190, 160], "iau", duration_s=1.5),
+        st.voice([105, 135, 110, 125], "aeo", duration_s=1.5),
+        st.voice([200, 165, 190, 160], "iau", duration_s=1.5),
     ]
     voices = [each.resampled(16_000) for each in voices]
     length = min(map(len, voices))
-    voices = [Sound(each.pascals[:length], 16_000).at_level(60) for each in voices]
+    voices = [st.Sound(each.pascals[:length], 16_000).at_level(60) for each in voices]
     tracks = [
-        pitch_track(each, "template", high_hz=500)[["pitch_hz", "function"]].assign(
-            reference_hz=pitch_track(each, high_hz=500, seed=seed)["pitch_hz"]
+        st.pitch_track(each, "template", high_hz=500)[["pitch_hz", "function"]].assign(
+            reference_hz=st.pitch_track(each, high_hz=500, seed=seed)["pitch_hz"]
         )
         for each in voices
     ]
@@ -65,15 +57,15 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(6.4)
+    figure = plot.new_figure(6.4)
     axes = figure.subplot_mosaic("ab;cc;dd;ee", height_ratios=[1.2, 1, 1, 1])
     for index, ax in enumerate((axes["a"], axes["b"])):
         one = data[["alone_hz", "reference_hz", "function"]].isel(voice=index)
         one = one.rename(frame_s="time_s", alone_hz="pitch_hz")
         plot.track(one.assign_attrs(model=f"Voice {index + 1}", low_hz=60, high_hz=500), ax)
         ax.plot(one["time_s"], one["reference_hz"], color=BLUE, linewidth=0.5)
-    draw_separation(data, [axes[key] for key in "cde"])
+    plot.separation(data, [axes[key] for key in "cde"])
     for key in "cd":
         axes[key].set_xlabel("")
-    letter(axes.values())
+    plot.letter(axes.values())
     return figure

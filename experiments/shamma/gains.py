@@ -3,19 +3,18 @@
 import numpy as np
 import xarray as xr
 
-from spiketime.models.template.separating import separate, sift
-from spiketime.sound.editing import mix
-from spiketime.sound.sound import Sound
+import spiketime as st
 
 
-def separated(one: Sound, other: Sound) -> xr.Dataset:
+def separated(one: st.Sound, other: st.Sound) -> xr.Dataset:
     """Separate the mixture, and add each source's gain over the other sound, in dB.
 
     The masks are linear, so putting each sound through them alone shows how much of it each keeps.
     """
-    data = separate(mix(one, other)).data
+    found = st.separate(st.mix(one, other))
     kept_db = np.array(
-        [[x.level_db - sound.level_db for x in sift(sound, data)] for sound in (one, other)]
+        [[x.level_db - sound.level_db for x in found.sift(sound)] for sound in (one, other)]
     )
     gains_db = (kept_db[0] - kept_db[1]) * [1, -1]
-    return data.assign(gain_db=("source", gains_db * np.sign(gains_db.sum())))  # in either order
+    gains_db *= np.sign(gains_db.sum())  # the two may come out in either order
+    return found.data.assign(gain_db=("source", gains_db))

@@ -8,17 +8,15 @@ from collections.abc import Iterator
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge
 
-from spiketime.plot.look import (
-    MARKERS,
-    new_figure,
-)
-from spiketime.sound.tones import harmonic_complex
+import spiketime as st
+from spiketime import plot
 
+from ..kit import MARKERS, Claim, judge
 from .gains import separated
 
-LOWER_HZ, SEMITONES = [110, 150, 200, 260], [2, 3, 4, 5, 6, 8, 9]
+LOWER_HZ = [110, 150, 200, 260]
+SEMITONES = [2, 3, 4, 5, 6, 8, 9]
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -26,7 +24,7 @@ def measure(seed: int) -> xr.Dataset:
         f0s_hz = [lower_hz, lower_hz * 2 ** (semitones / 12)]
         data = separated(
             *(
-                harmonic_complex(
+                st.harmonic_complex(
                     hz,
                     range(1, 7),
                     phase="random",
@@ -45,7 +43,8 @@ def measure(seed: int) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    gains_db, found = data["gain_db"], int((data["error_pct"] <= 3).sum())
+    gains_db = data["gain_db"]
+    found = int((data["error_pct"] <= 3).sum())
     yield judge(
         "The median gain is 10 dB or more",
         "A sieve at the computed pitch separates simultaneous sources.",
@@ -56,7 +55,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(2.5, 4.4)
+    figure = plot.new_figure(2.5, 4.4)
     ax = figure.subplots()
     for hz, marker in zip(LOWER_HZ, MARKERS, strict=False):
         ax.plot(SEMITONES, data["gain_db"].sel(lower_hz=hz), marker=marker, label=f"{hz} Hz")

@@ -10,18 +10,11 @@ from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
-from spiketime.experiments.kit.claims import Claim, judge, listed
 
+import spiketime as st
 from spiketime import plot
-from spiketime.models.template.learning import Template, learn_template
-from spiketime.models.template.matrix import spiking_matrix
-from spiketime.plot.look import (
-    letter,
-    new_figure,
-)
-from spiketime.plot.templates import profile
-from spiketime.sound.editing import silence
 
+from ..kit import Claim, judge, listed
 from . import RIDGE_PCT
 
 CONSTANT = "constant rate"
@@ -33,10 +26,10 @@ NETWORKS: dict[str, dict[str, Any]] = {
 
 
 def measure(seed: int) -> xr.Dataset:
-    matrices = [learn_template(spiking=True, seed=seed, **x).matrix for x in NETWORKS.values()]
-    matrices.append(spiking_matrix(silence(duration_s=10, rate_hz=16_000), seed=seed))
+    matrices = [st.learn_template(spiking=True, seed=seed, **x).matrix for x in NETWORKS.values()]
+    matrices.append(st.spiking_matrix(st.silence(duration_s=10, rate_hz=16_000), seed=seed))
     brian2, event = (
-        learn_template(spiking=True, duration_s=0.3, seed=seed, engine=x).matrix
+        st.learn_template(spiking=True, duration_s=0.3, seed=seed, engine=x).matrix
         for x in ("brian2", "event")
     )
     return xr.Dataset(
@@ -49,7 +42,7 @@ def measure(seed: int) -> xr.Dataset:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    ridges = {x["network"].item(): Template(x).ridges_pct[:5] for x in data["coincidence"]}
+    ridges = {x["network"].item(): st.Template(x).ridges_pct[:5] for x in data["coincidence"]}
     for name in ("onset cells", "pooled fibres"):
         yield judge(
             f"Spikes give ridges at ratios 2 to 4, with {name} (our reading)",
@@ -80,13 +73,13 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = new_figure(3.0)
+    figure = plot.new_figure(3.0)
     left, right = figure.subplots(1, 2, width_ratios=[1, 1.3])
     plot.matrix(data["coincidence"][0], left).set_title("With onset cells")
     for matrix, dashes in zip(data["coincidence"], ("-", "--", "-.", ":"), strict=True):
-        template = Template(matrix / Template(matrix).profile[6:].mean())
-        profile(template, right, label=matrix["network"].item(), linestyle=dashes)
+        template = st.Template(matrix / st.Template(matrix).profile[6:].mean())
+        plot.profile(template, right, label=matrix["network"].item(), linestyle=dashes)
     right.set(title="Mean sections", ylabel="Coincidence over its mean")
     right.legend(frameon=True, edgecolor="none", framealpha=1)
-    letter([left, right])
+    plot.letter([left, right])
     return figure

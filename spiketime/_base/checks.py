@@ -1,25 +1,24 @@
 """Checks on arguments, with errors that name the value and the way out."""
 
+from __future__ import annotations
+
 import difflib
 import reprlib
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spiketime._base.aliases import Floats
 from spiketime._base.limits import memory_bytes
 from spiketime._base.quantities import in_unit
 from spiketime._base.units import implied_unit
 from spiketime.errors import InputError
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-
 
 def numbers(
     name: str,
-    value: Any,
+    value: object,
     unit: str = "",
     *,
     above: float | None = None,
@@ -27,11 +26,11 @@ def numbers(
     at_most: float | None = None,
 ) -> Floats:
     """Return `value` as finite floats within the bounds. A quantity is converted to `unit`."""
-    value = in_unit(name, value, unit or implied_unit(name))
+    bare = in_unit(name, value, unit or implied_unit(name))
     try:
-        if value is None or isinstance(value, str | bytes) or np.iscomplexobj(value):
+        if bare is None or isinstance(bare, str | bytes) or np.iscomplexobj(bare):
             raise TypeError
-        array = np.asarray(value, dtype=np.float64)
+        array = np.asarray(bare, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         wanted = f"real numbers in {unit}" if unit else "real numbers"
         raise InputError(f"{name}={reprlib.repr(value)} is not numeric. Give {wanted}.") from None
@@ -56,7 +55,7 @@ def numbers(
     return array
 
 
-def number(name: str, value: Any, unit: str = "", **bounds: float | None) -> float:
+def number(name: str, value: object, unit: str = "", **bounds: float | None) -> float:
     """Like `numbers`, for exactly one."""
     array = numbers(name, value, unit, **bounds)
     if array.ndim:
@@ -64,7 +63,7 @@ def number(name: str, value: Any, unit: str = "", **bounds: float | None) -> flo
     return float(array)
 
 
-def row(name: str, value: Any, unit: str = "", **bounds: float | None) -> Floats:
+def row(name: str, value: object, unit: str = "", **bounds: float | None) -> Floats:
     """Like `numbers`, for one number or a flat sequence of them, returned as a new array."""
     array = np.array(numbers(name, value, unit, **bounds), ndmin=1)
     if array.ndim != 1 or not array.size:
@@ -82,7 +81,7 @@ def whole(name: str, value: Any, *, at_least: int = 1) -> int:
     return int(value)
 
 
-def seed_or_none(seed: Any) -> int | None:
+def seed_or_none(seed: object) -> int | None:
     """Return a seed that NumPy takes."""
     return None if seed is None else whole("seed", seed, at_least=0)
 
@@ -103,7 +102,7 @@ def spelt(word: str, options: Iterable[str]) -> str:
     return matches[0] if len(matches) == 1 else word
 
 
-def choice(name: str, value: Any, options: Iterable[str]) -> str:
+def choice(name: str, value: object, options: Iterable[str]) -> str:
     """Return `value` if it is one of `options`."""
     options = list(options)
     if not isinstance(value, str) or value not in options:
@@ -121,7 +120,7 @@ def fits_in_memory(job: str, n_bytes: float, way_out: str) -> None:
         )
 
 
-def settle(instance: object, **fields: Any) -> None:
+def settle(instance: object, **fields: object) -> None:
     """Store checked values on a frozen dataclass, from its `__post_init__`."""
     for name, value in fields.items():
         object.__setattr__(instance, name, value)

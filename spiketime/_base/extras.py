@@ -1,5 +1,7 @@
 """Libraries that only some users need."""
 
+from __future__ import annotations
+
 import importlib
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Reading the text that users type, and writing files whole or not at all."""
 
+from __future__ import annotations
+
 import codecs
 import io
 import os

@@ -1,5 +1,7 @@
 """The cores and memory that this process may use: the machine's, its container's or its job's."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Iterator

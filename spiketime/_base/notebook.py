@@ -1,22 +1,35 @@
 """How things show in Jupyter. Users' text is escaped; pictures are drawn only when asked for."""
 
+from __future__ import annotations
+
 import base64
 import html
-import importlib
 import io
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
+
+_painters: list[Callable[[object], bytes]] = []
 
 
-def shown(thing: Any, picture: str | None = None, more: str = "") -> str:
-    """Return HTML: the repr, what the function `picture` of `plot.notebook` draws, and `more`."""
+def lend_pictures(png: Callable[[object], bytes]) -> None:
+    """Set the function that draws a thing, so that no thing has to import the plots."""
+    _painters[:] = [png]
+
+
+def shown(thing: object, more: str = "") -> str:
+    """Return HTML: the repr, the thing's picture, and `more`."""
     parts = [f"<pre>{html.escape(repr(thing))}</pre>"]
-    if picture:  # by name, since the plots depend on what they draw and not the other way round
-        png = importlib.import_module("spiketime.plot.notebook").png(picture, thing)
-        parts.append(f'<img alt="{picture}" style="max-width:100%" src="{_url("image/png", png)}">')
+    for png in _painters:
+        name = html.escape(type(thing).__name__)
+        url = _url("image/png", png(thing))
+        parts.append(f'<img alt="{name}" style="max-width:100%" src="{url}">')
     return "<br>".join([*parts, more] if more else parts)
 
 
-def player(pascals: Any, rate_hz: float) -> str:
+def player(pascals: np.ndarray, rate_hz: float) -> str:
     """Return an audio element that peaks at half of full scale, whatever the sound's level."""
     import soundfile
 

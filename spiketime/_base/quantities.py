@@ -3,10 +3,11 @@
 Each library is known by its methods, so none is imported.
 """
 
+from __future__ import annotations
+
 import datetime
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
 
     `unit` is a key of `UNITS`, or "%", "dB" or "rad".
     """
-    if type(value) in _BARE:
+    if type(value) in _BARE or (type(value) is np.ndarray and value.dtype.kind == "f"):
         return value
     value = _unwrapped(value)
     if _is_collection(value):
@@ -53,8 +54,10 @@ def in_unit(name: str, value: Any, unit: str) -> Any:
 def in_si(name: str, value: Any) -> tuple[Any, str]:
     """Return any quantity as bare numbers and their SI unit, which is "" for a pure number."""
     for unit in UNITS:
-        with suppress(InputError):
+        try:
             return in_unit(name, value, unit), unit
+        except InputError:
+            continue
     raise InputError(f"{name}={value} has a unit that spiketime does not use. Give a bare number.")
 
 

@@ -1,29 +1,99 @@
-"""Settings as the flat attributes that a result file can hold."""
+"""Settings as the flat attributes that a result file can hold, and objects made again from them."""
+
+from __future__ import annotations
 
 import dataclasses
 import functools
 import os
+import typing
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from spiketime._base.quantities import in_si
 
+Settings = dict[str, Any]  # by names that only a file knows
+T = TypeVar("T")
 
-def flattened(settings: Any) -> dict[str, Any]:
-    """Return nested dataclasses and dicts as text, numbers and arrays under dotted names."""
+# The two attributes of a result that a user's own object went into.
+RERUNNABLE = "rerunnable"
+OWN_PART = "own_part"
+_LONGEST_LABEL = 200
+_RESTORERS: dict[type, Callable[[Settings], object]] = {}
+
+
+@functools.singledispatch
+def as_setting(value: object) -> object:
+    """Return what is recorded of an object. A class whose fields would not do registers here."""
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return value
+
+
+def restores(kind: type[T]) -> Callable[[Callable[[Settings], T]], Callable[[Settings], T]]:
+    """Register the function that undoes `as_setting` for a class."""
+
+    def register(function: Callable[[Settings], T]) -> Callable[[Settings], T]:
+        _RESTORERS[kind] = function
+        return function
+
+    return register
+
+
+def flattened(settings: object) -> Settings:
+    """Return nested dataclasses and dicts as text, numbers and arrays under dotted names.
+
+    A file cannot hold a user's own class, so that leaves its label and a mark.
+    """
     return dict(_items("", settings))
 
 
-def _items(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if hasattr(value, "_as_setting"):
-        value = value._as_setting()
-    elif dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+def rebuilt(kind: type[T], settings: Settings) -> T:
+    """Make an object again from what `flattened` and then `nested` made of it."""
+    if kind in _RESTORERS:
+        return typing.cast(T, _RESTORERS[kind](settings))
+    assert dataclasses.is_dataclass(kind)
+    hints = typing.get_type_hints(kind)
+    names = [field.name for field in dataclasses.fields(kind) if field.name in settings]
+    return typing.cast(T, kind(**{x: _rebuilt_field(hints[x], settings[x]) for x in names}))
+
+
+def is_users(value: object) -> bool:
+    """Return whether an object is of a user's class that extends one of ours."""
+    own, *bases = (kind.__module__.startswith("spiketime.") for kind in type(value).__mro__)
+    return any(bases) and not own
+
+
+def label(value: object) -> str:
+    """Return what a user's object is called, which is the same in every process."""
+    text = repr(value)
+    is_telling = " at 0x" not in text and len(text) <= _LONGEST_LABEL
+    return text if is_telling else type(value).__name__
+
+
+def not_rerunnable(own_part: str) -> Settings:
+    """Return the mark of a result that needs something which its file cannot hold."""
+    return {RERUNNABLE: 0, OWN_PART: own_part}
+
+
+def _rebuilt_field(hint: object, value: object) -> object:
+    if isinstance(value, dict):
+        for kind in (hint, *typing.get_args(hint)):
+            if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+                return rebuilt(kind, value)
+    return value
+
+
+def _items(name: str, value: Any) -> Iterator[tuple[str, object]]:
+    if is_users(value):
+        yield from not_rerunnable(label(value)).items()
+        value = label(value) if name else value
+    value = as_setting(value)
     if isinstance(value, Mapping):
         for key, item in value.items():
-            yield from _items(f"{name}.{key}".lstrip("."), item)
+            is_mark = key in (RERUNNABLE, OWN_PART)  # one part's mark is the whole result's
+            yield from _items(key if is_mark else f"{name}.{key}".lstrip("."), item)
     elif isinstance(value, str | os.PathLike):
         yield name, str(value)
     elif isinstance(value, int | np.integer | np.bool_) and not isinstance(value, np.timedelta64):
@@ -35,9 +105,9 @@ def _items(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 def dotted(
     tables: Mapping[str, Any], leaf: Callable[[Mapping[str, Any]], bool] = lambda table: False
-) -> dict[str, Any]:
+) -> Settings:
     """Turn dicts within dicts into one with dotted names; a `leaf` stays whole."""
-    flat: dict[str, Any] = {}
+    flat: Settings = {}
     for name, value in tables.items():
         if isinstance(value, Mapping) and not leaf(value):
             flat |= {f"{name}.{key}": item for key, item in dotted(value, leaf).items()}
@@ -46,10 +116,13 @@ def dotted(
     return flat
 
 
-def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+def nested(flat: Mapping[str, Any]) -> Settings:
     """Undo `dotted`."""
-    tables: dict[str, Any] = {}
+    tables: Settings = {}
     for name, value in flat.items():
         *path, last = name.split(".")
-        functools.reduce(lambda table, key: table.setdefault(key, {}), path, tables)[last] = value
+        table = tables
+        for key in path:
+            table = table.setdefault(key, {})
+        table[last] = value
     return tables

@@ -1,5 +1,7 @@
 """CSV files, as spreadsheets save and open them."""
 
+from __future__ import annotations
+
 import csv
 import io
 import itertools
@@ -7,7 +9,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from spiketime._base.files import PathLike, atomic
 from spiketime._base.units import NUMBER, plain, with_points
@@ -44,7 +46,8 @@ def records(
         rows = _rows(text, path, delimiter)
         row = next(rows, None)
         while row and row.line <= _HEADER_WITHIN:
-            header, row = [column_name(cell) for cell in row.cells], next(rows, None)
+            header = [column_name(cell) for cell in row.cells]
+            row = next(rows, None)
             if row and _holds_units(row.cells):
                 with_units = _with_units(header, row.cells)
                 if is_header(with_units):
@@ -77,7 +80,7 @@ def check_once(header: list[str], names: Iterable[str], path: PathLike) -> None:
         raise InputError(f"{path} has two columns named {twice[0]}. Rename one.")
 
 
-def write_csv(path: PathLike, columns: Mapping[str, Iterable[Any]], title: str = "") -> Path:
+def write_csv(path: PathLike, columns: Mapping[str, Iterable[object]], title: str = "") -> Path:
     """Write columns of equal length. A missing number is an empty cell."""
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.write(f"# {title}\n" if title else "")
@@ -87,7 +90,7 @@ def write_csv(path: PathLike, columns: Mapping[str, Iterable[Any]], title: str =
     return Path(path)
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> object:
     if isinstance(value, str):  # a spreadsheet would run such text as a formula
         return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
     return "" if isinstance(value, float) and math.isnan(value) else value

@@ -1,5 +1,7 @@
 """Quantities as people write them: "50 us", "-70 mV"."""
 
+from __future__ import annotations
+
 import math
 import re
 import unicodedata

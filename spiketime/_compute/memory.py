@@ -10,9 +10,10 @@ from collections import deque
 
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 
-_LEAST_BYTES, _MOST_BYTES = 2**22, 2**28
+_LEAST_BYTES = 2**22
+_MOST_BYTES = 2**28
 _LINE = 64  # bytes in a cache line
 _spare: deque[np.ndarray] = deque(maxlen=1)
 

@@ -1,9 +1,13 @@
 """Peaks of sampled curves, placed between the samples."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
+from spiketime._base.quantities import in_si
+from spiketime.errors import InputError
 
 
 def vertex(before: ArrayLike, at: ArrayLike, after: ArrayLike) -> tuple[Floats, Floats]:
@@ -14,8 +18,20 @@ def vertex(before: ArrayLike, at: ArrayLike, after: ArrayLike) -> tuple[Floats, 
     return offset, middle - (left - right) * offset / 4
 
 
-def peaks(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Return the positions and heights of the local maxima of `y`, in the order of `x`."""
+def peaks(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """Return the positions and heights of the local maxima of `y`, in the order of `x`.
+
+    Each is placed between the samples, by a parabola through three. The two ends are no peaks.
+
+    Examples
+    --------
+    >>> peaks([10, 20, 30, 40], [0, 3, 3, 0])
+    (array([25.]), array([3.375]))
+    """
+    x = np.asarray(in_si("x", x)[0])
+    y = np.asarray(in_si("y", y)[0])
+    if x.ndim != 1 or x.shape != y.shape or not x.size:
+        raise InputError(f"x has shape {x.shape} and y {y.shape}. Give two rows of one length.")
     index = np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])) + 1
     offset, height = vertex(y[index - 1], y[index], y[index + 1])
     return np.interp(index + offset, np.arange(len(x)), x), height

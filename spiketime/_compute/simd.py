@@ -20,7 +20,8 @@ LANES = BYTES // 8  # of float64
 
 class Vector(types.Type):
     def __init__(self, dtype: Any) -> None:
-        self.dtype, self.lanes = dtype, 8 * BYTES // dtype.bitwidth
+        self.dtype = dtype
+        self.lanes = 8 * BYTES // dtype.bitwidth
         super().__init__(f"Vector({dtype})")
 
 

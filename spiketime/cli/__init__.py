@@ -66,6 +66,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line."""
     # Searching the libraries' many long-lived objects for garbage would take a fifth of a short
     # run, much of it at exit. So search seldom, and not then.
     gc.set_threshold(1_000_000)

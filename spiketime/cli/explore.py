@@ -46,11 +46,18 @@ def explore(
     )
     if circuits and size:
         raise InputError(f"--{next(iter(size))} is for generated circuits. Drop it or the files.")
-    settings: dict[str, Any] = {"partial": partial, "f0_hz": f0, "fibres": fibres}
-    st.MistunedPartial(**settings)  # a fault here should not wait for the circuits
+    st.MistunedPartial(partial=partial, f0_hz=f0, fibres=fibres)  # need not wait for the circuits
     with terminal.progress_bar("Exploring") as progress:
         found = circuits or st.topologies(**size)
-        data = st.explore(found, trials=trials, seed=seed, progress=progress, **settings)
+        data = st.explore(
+            found,
+            trials=trials,
+            seed=seed,
+            progress=progress,
+            partial=partial,
+            f0_hz=f0,
+            fibres=fibres,
+        )
 
     columns = {name: data[name].values.tolist() for name in _FIELDS}
     columns |= {

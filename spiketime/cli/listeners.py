@@ -55,7 +55,9 @@ def listeners(
         with terminal.progress_bar("Listening") as progress:
             found = st.listeners(models, studies=studies, quick=quick, seed=seed, progress=progress)
 
-    rows, networks, locking = found.scores, board.networks(), palmer1986.measure(seed)
+    rows = found.scores
+    networks = board.networks()
+    locking = palmer1986.measure(seed)
     names = dict.fromkeys([*_COLUMNS, *(name for row in rows for name in row)])
     with output.result("listeners/scores", *_FILES) as draft:
         draft.table({name: [row.get(name) for row in rows] for name in names})

@@ -1,6 +1,6 @@
 """`spiketime mistuned`"""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -8,6 +8,9 @@ import spiketime as st
 from spiketime.cli import options, terminal
 from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Out, Seed, Settings
 from spiketime.cli.output import Output
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 _HEADINGS = {
     "mistuning_pct": "mistuning",
@@ -89,7 +92,7 @@ def mistuned(
     terminal.report(as_json, {**columns, "settings": data.attrs}, output.files)
 
 
-def _print(data: Any, columns: dict[str, list[float]]) -> None:
+def _print(data: "Dataset", columns: dict[str, list[float]]) -> None:
     about = data.attrs
     trials = "no noise" if about["engine"] == "expected" else f"{about['trials']} trials"
     terminal.print_table(

@@ -1,10 +1,11 @@
 """The options that commands share, and reading what users type in them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.models import OptionInfo
 
 from spiketime._base.units import parse_in, plain
 from spiketime.errors import InputError
@@ -31,29 +32,30 @@ Channel = Annotated[
 ]
 
 
-def hertz(help: str) -> Any:
+def hertz(help: str) -> OptionInfo:
     """Return an option that takes 200, 200Hz or 0.2kHz."""
-    return typer.Option(parser=_reader("Hz"), metavar="HZ", help=help)
+    return _option("Hz", "HZ", help)
 
 
-def seconds(help: str) -> Any:
+def seconds(help: str) -> OptionInfo:
     """Return an option that takes 0.05, 0.05s or 50ms."""
-    return typer.Option(parser=_reader("s"), metavar="SECONDS", help=help)
+    return _option("s", "SECONDS", help)
 
 
-def decibels(help: str) -> Any:
+def decibels(help: str) -> OptionInfo:
     """Return an option that takes 60 or 60dB."""
-    return typer.Option(parser=_reader("dB"), metavar="DB", help=help)
+    return _option("dB", "DB", help)
 
 
-def _reader(unit: str) -> Callable[[Any], float]:
-    def read(text: Any) -> float:
+def _option(unit: str, metavar: str, help: str) -> OptionInfo:
+    def read(text: object) -> float:
         try:
             return parse_in(str(text), unit)
         except InputError as error:
             raise typer.BadParameter(str(error)) from None
 
-    return read
+    option: OptionInfo = typer.Option(parser=read, metavar=metavar, help=help)
+    return option
 
 
 def percentages_in(option: str, text: str) -> list[float]:
@@ -78,7 +80,7 @@ def settings_in(items: Iterable[str] | None) -> dict[str, str]:
 def model_names(text: str) -> list[str]:
     """Read the value of `--model`."""
     from spiketime._base.checks import choice
-    from spiketime.models.pitch import MODELS
+    from spiketime.models.named import MODELS
 
     names = [choice("model", name.strip(), [*MODELS, "all"]) for name in text.split(",")]
     return list(MODELS if "all" in names else dict.fromkeys(names))

@@ -51,8 +51,10 @@ class Output:
             if any(old.is_file() and _differ(old, new) for new, old in places.items()):
                 self._move_aside(name, {*self._belonging_to(name, more), *places.values()})
             for new, place in places.items():
-                place.parent.mkdir(parents=True, exist_ok=True)
-                self.files.append(new.replace(place))
+                if not place.is_file():  # any that is still there is the same
+                    place.parent.mkdir(parents=True, exist_ok=True)
+                    new.replace(place)
+                self.files.append(place)
 
     def _belonging_to(self, name: str, more: Iterable[str]) -> Iterator[Path]:
         yield from (self.folder / f"{name}{ending}" for ending in _ENDINGS)
@@ -77,7 +79,9 @@ class Draft:
     """The files of one result, while they are written. Each is called `name` unless told."""
 
     def __init__(self, folder: Path, name: str, formats: list[str]) -> None:
-        self._folder, self._name, self._formats = folder, name, formats
+        self._folder = folder
+        self._name = name
+        self._formats = formats
         self.files: list[Path] = []
 
     def path(self, name: str) -> Path:
@@ -85,7 +89,7 @@ class Draft:
         self.files.append(self._folder / name)
         return self.files[-1]
 
-    def table(self, columns: Mapping[str, Iterable[Any]], name: str = "") -> None:
+    def table(self, columns: Mapping[str, Iterable[object]], name: str = "") -> None:
         """Save columns as CSV."""
         from spiketime._base.tables import write_csv
 

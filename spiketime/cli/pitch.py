@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -12,6 +12,9 @@ from spiketime.cli import options, terminal
 from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings
 from spiketime.cli.output import Output
 from spiketime.errors import InputError
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 _SHOWN_CANDIDATES = 4
 _HEARD_OUT_S = 10  # a longer sound is no steady complex, and its spikes would all be held
@@ -48,8 +51,9 @@ def pitch(
     """Find the pitch of an audio file, under one model or all."""
 
     output = Output(out, formats)
-    spiking = {"circuit": circuit, "engine": engine, "fibres": fibres, "nerve": nerve}
-    models = _models(model, spiking | {"parameters": options.settings_in(settings) or None})
+    parameters = options.settings_in(settings) or None
+    spiking = options.given(engine=engine, fibres=fibres, nerve=nerve, parameters=parameters)
+    models = _models(model, circuit, spiking)
     if template:
         if "template" not in models:
             raise InputError("--template is for the template model. Add --model template.")
@@ -58,15 +62,16 @@ def pitch(
     about = terminal.describe_audio(audio, level is not None)
 
     results: dict[str, Any] = {}
-    hear: Any = st.pitch_track if track else st.pitch
+    hear = st.pitch_track if track else st.pitch
     for name, each in models.items():
         with terminal.progress_bar(name) as progress:
             shown = progress if audio.duration_s > 3 or engine == "brian2" else None
             results[name] = hear(audio, each, low_hz=low, high_hz=high, seed=seed, progress=shown)
 
     rows, columns = (_report_tracks if track else _report_pitches)(results, as_json)
-    if "sieve" in models and not track and audio.duration_s <= _HEARD_OUT_S:
-        heard = st.hear_out(audio.read(), models["sieve"], low_hz=low, high_hz=high, seed=seed)
+    sieve = models.get("sieve")
+    if isinstance(sieve, st.Sieve) and not track and audio.duration_s <= _HEARD_OUT_S:
+        heard = st.hear_out(audio.read(), sieve, low_hz=low, high_hz=high, seed=seed)
         rows[list(models).index("sieve")] |= _report_partial(heard, as_json)
 
     stem = "track" if track else "pitch"
@@ -80,25 +85,24 @@ def pitch(
     terminal.report(as_json, about | rows[0] | {"models": rows}, output.files)
 
 
-def _models(text: str, spiking: dict[str, Any]) -> dict[str, Any]:
-    from spiketime import Spiking
-    from spiketime.models.pitch import MODELS
+def _models(
+    text: str, circuit: str | None, spiking: dict[str, object]
+) -> "dict[str, st.PitchModel]":
+    from spiketime.models.named import MODELS
 
     models = {name: MODELS[name]() for name in options.model_names(text)}
-    given = {name: value for name, value in spiking.items() if value is not None}
-    circuit = given.pop("circuit", None)
     if circuit and "cancellation" not in models:
         raise InputError("--circuit takes the place of the model cancellation. Drop --model.")
-    if given and not any(isinstance(each, Spiking) for each in models.values()):
+    spiking_names = [name for name, model in models.items() if isinstance(model, st.Spiking)]
+    if spiking and not spiking_names:
         raise InputError("--engine, --fibres, --nerve and --set are for spiking models. Drop them.")
-    for name, each in models.items():
-        if isinstance(each, Spiking):
-            own = circuit if circuit and name == "cancellation" else each.circuit
-            models[name] = type(each)(own, **given)
-    return {each.name: each for each in models.values()}
+    for name in spiking_names:
+        own = {"circuit": circuit} if circuit and name == "cancellation" else {}
+        models[name] = MODELS[name](**spiking, **own)
+    return {model.name: model for model in models.values()}
 
 
-def _report_pitches(results: dict[str, Any], quiet: bool) -> _Report:
+def _report_pitches(results: "dict[str, st.Pitch]", quiet: bool) -> _Report:
 
     rows: list[dict[str, Any]] = [
         {
@@ -124,14 +128,14 @@ def _report_pitches(results: dict[str, Any], quiet: bool) -> _Report:
     return rows, columns
 
 
-def _report_partial(heard: Any, quiet: bool) -> dict[str, Any]:
+def _report_partial(heard: "Dataset", quiet: bool) -> dict[str, object]:
     harmonic = None if heard["harmonic"].isnull() else int(heard["harmonic"])
     if harmonic and not quiet:
         print(f"The sieve hears harmonic {harmonic} apart, at {float(heard['partial_hz']):.0f} Hz.")
     return {"mistuned_harmonic": harmonic, "partial_hz": float(heard["partial_hz"])}
 
 
-def _report_tracks(results: dict[str, Any], quiet: bool) -> _Report:
+def _report_tracks(results: "dict[str, Dataset]", quiet: bool) -> _Report:
 
     keys = ("time_s", "pitch_hz", "strength")
     rows = [

@@ -1,7 +1,7 @@
 """`spiketime raster`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -11,7 +11,9 @@ from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Se
 from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
-_MISTUNING_PCT, _STIMULUS_S, _LONGEST_S = 4, 0.05, 10.0
+_MISTUNING_PCT = 4
+_STIMULUS_S = 0.05
+_LONGEST_S = 10.0
 
 
 def raster(
@@ -49,7 +51,7 @@ def raster(
     output = Output(out, formats)
     loaded = st.load_circuit(circuit or ("cancellation" if file else "three-pathway"))
     delays = {"tau": 1 / number("--cf", cf, "Hz", above=0)}
-    about: dict[str, Any] = {}
+    about: dict[str, object] = {}
     if file:
         audio = st.AudioFile(file, level_db=60 if level is None else level, channel=channel)
         about = terminal.describe_audio(audio, level is not None)
@@ -64,7 +66,8 @@ def raster(
             duration_s=_STIMULUS_S if duration is None else duration,
             discard_s=0,
         )
-        sound, delays["T0"] = model.sound(_MISTUNING_PCT), 1 / model.f0_hz
+        sound = model.sound(_MISTUNING_PCT)
+        delays["T0"] = 1 / model.f0_hz
 
     found = survey(
         sound,
@@ -81,7 +84,8 @@ def raster(
     with output.result("raster") as draft:
         draft.figure(found.figure())
         draft.data(found.result)
-    passed, vetoed = len(found.result.passed()), len(found.result.vetoed())
+    passed = len(found.result.passed())
+    vetoed = len(found.result.vetoed())
     if not as_json:
         print(f"The nerve fired {len(found.nerve):,} spikes.")
         print(f"At CF {cf:g} Hz, {loaded.name} passed {passed:,} and vetoed {vetoed:,}.")

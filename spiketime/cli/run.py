@@ -80,7 +80,7 @@ def run(
         draft.figure(st.plot.result_figure(result))
 
     counts = result.counts.sum([dim for dim in result.counts.dims if dim != "tau"])
-    found: dict[str, Any] = {"spikes": len(nerve), "counts": counts.values}
+    found: dict[str, object] = {"spikes": len(nerve), "counts": counts.values}
     if single:
         line = f"{loaded.name} passed {int(counts):,} of {len(nerve):,} spikes."
     else:

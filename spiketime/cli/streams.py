@@ -46,7 +46,8 @@ def streams(
     terminal.say(f"The model works only within a few dB of one level; {_LEVELLED[levelling]}.")
 
     data = terminal.with_audio(found.data, audio)
-    names, pitch_hz = data["stream"].values.tolist(), data["pitch_hz"].to_pandas()
+    names = data["stream"].values.tolist()
+    pitch_hz = data["pitch_hz"].to_pandas()
     with output.result("streams", "streams-[0-9]*.wav") as draft:
         for sound, name in zip(found.sounds, names, strict=True):
             path = draft.path(f"streams-{name}.wav")

@@ -40,7 +40,8 @@ def sweep(
         terminal.say("Stopped. The finished points are kept: the same command goes on from here.")
         raise
 
-    points, failed = data["error"].size, int((data["error"] != "").sum())
+    points = data["error"].size
+    failed = int((data["error"] != "").sum())
     with output.result(file.stem) as draft:
         draft.data(data)
         draft.table(tidy(data))

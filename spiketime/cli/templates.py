@@ -53,7 +53,8 @@ def learn(
         draft.data(template)
         draft.figure(st.plot.template_figure(template))
     ridges = template.ridges_pct
-    harmonics, heights = ridges["harmonic"].values.tolist(), ridges.values.tolist()
+    harmonics = ridges["harmonic"].values.tolist()
+    heights = ridges.values.tolist()
     if not as_json:
         columns = {"ratio of CFs": harmonics, "ridge (%)": heights}
         terminal.print_table("How far each ridge stands above its surroundings:", columns, digits=0)

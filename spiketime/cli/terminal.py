@@ -8,19 +8,25 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import typer
 
 from spiketime._base.files import printable
 from spiketime.errors import SpiketimeError, SpiketimeWarning
 
+if TYPE_CHECKING:
+    from rich.console import Console
+    from xarray import Dataset
+
+    from spiketime.sound.files import AudioFile
+
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """Make a command answer bad input with one message and exit status 2."""
 
     @functools.wraps(command)
-    def wrapper(*arguments: Any, **options: Any) -> None:
+    def wrapper(*arguments: object, **options: object) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("default", SpiketimeWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
@@ -44,7 +50,7 @@ def say(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def describe_audio(file: Any, level_given: bool = True) -> dict[str, Any]:
+def describe_audio(file: "AudioFile", level_given: bool = True) -> dict[str, object]:
     """Say what was assumed about an audio file, and return it for JSON."""
     facts = [f"{file.path}: {file.duration_s:.3g} s at {file.rate_hz:g} Hz"]
     if file.n_channels > 1:
@@ -57,7 +63,7 @@ def describe_audio(file: Any, level_given: bool = True) -> dict[str, Any]:
     return {"file": printable(file.path)} | {name: getattr(file, name) for name in names}
 
 
-def with_audio(data: Any, file: Any) -> Any:
+def with_audio(data: "Dataset", file: "AudioFile") -> "Dataset":
     """Note in a dataset which audio it came from."""
     from spiketime._base.settings import flattened
 
@@ -89,12 +95,12 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
             bar.stop()
 
 
-def print_table(title: str, columns: Mapping[str, Sequence[Any]], digits: int = 2) -> None:
+def print_table(title: str, columns: Mapping[str, Sequence[object]], digits: int = 2) -> None:
     """Print columns; numbers are set to the right, and a missing one as a dash."""
     from rich import box
     from rich.table import Table
 
-    def cell(value: Any) -> str:
+    def cell(value: object) -> str:
         if isinstance(value, float):
             return f"{value:z.{digits}f}" if math.isfinite(value) else "-"
         return str(value)
@@ -110,7 +116,7 @@ def print_table(title: str, columns: Mapping[str, Sequence[Any]], digits: int = 
     print()
 
 
-def report(as_json: bool, content: Mapping[str, Any], files: Sequence[Path]) -> None:
+def report(as_json: bool, content: Mapping[str, object], files: Sequence[Path]) -> None:
     """End a command: print its JSON, or say where its files are."""
     if as_json:
         print(json.dumps(_plain({**content, "files": list(map(str, files))}), allow_nan=False))
@@ -120,7 +126,7 @@ def report(as_json: bool, content: Mapping[str, Any], files: Sequence[Path]) -> 
         print("Saved " + ", ".join(map(printable, files)))
 
 
-def _console(stderr: bool = False) -> Any:
+def _console(stderr: bool = False) -> "Console":
     from rich.console import Console
 
     console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
@@ -129,7 +135,7 @@ def _console(stderr: bool = False) -> Any:
     return console
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """Return `value` as strict JSON can hold it: NaN becomes null."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}

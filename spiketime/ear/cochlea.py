@@ -1,5 +1,7 @@
 """The stages of the ear, put together."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,7 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, fits_in_memory, number, row, settle, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import fits_in_memory, number, row, settle, whole
 from spiketime._base.quantities import in_unit
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.gammatone import GammatoneBank
@@ -17,9 +20,10 @@ from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 
 B_PER_ERB = 1.019  # makes a fourth-order gammatone pass the power of one ERB
+_MOST_SHOWN = 12  # channels
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Cochlea:
     """An optional ear filter, a gammatone bank, and a hair cell in every channel.
 
@@ -56,14 +60,20 @@ class Cochlea:
         hair_cell: str | HairCell = "high",
         ear_filter: bool = False,
     ) -> None:
-        cfs, widths = (
-            None if values is None else tuple(row(name, values, "Hz", above=0).tolist())
-            for name, values in (("cf_hz", cf_hz), ("bandwidth_hz", bandwidth_hz))
-        )
+        cfs = _frequencies("cf_hz", cf_hz)
+        widths = _frequencies("bandwidth_hz", bandwidth_hz)
         if widths and len(widths) not in (1, len(cfs or ())):
             raise InputError(f"bandwidth_hz has {len(widths)} values. Give one, or one a cf_hz.")
         cell = hair_cell if isinstance(hair_cell, HairCell) else HairCell.named(hair_cell)
         settle(self, cf_hz=cfs, bandwidth_hz=widths, hair_cell=cell, ear_filter=bool(ear_filter))
+
+    def __repr__(self) -> str:
+        if self.cf_hz and len(self.cf_hz) > _MOST_SHOWN:
+            span = f"{self.cf_hz[0]:g} to {self.cf_hz[-1]:g} Hz"
+            return f"<Cochlea: {len(self.cf_hz)} channels from {span}>"
+        usual = vars(Cochlea())
+        changed = (f"{name}={x!r}" for name, x in vars(self).items() if x != usual.get(name))
+        return f"{type(self).__name__}({', '.join(changed)})"
 
     def drive(self, sound: Sound) -> xr.DataArray:
         """Return the fibres' firing rate before dead time, in spikes/s, over (cf_hz, time_s)."""
@@ -71,10 +81,9 @@ class Cochlea:
 
     def motion(self, sound: Sound) -> xr.DataArray:
         """Return the filters' output in pascals, over (cf_hz, time_s)."""
-        stream = self.stream(_checked(sound).rate_hz)
-        return stream._labelled(lambda x: stream.motion_pa(x).T, sound, "motion_pa", "Pa")
+        return self.stream(_checked(sound).rate_hz).motion(sound)
 
-    def stream(self, rate_hz: float) -> "CochleaStream":
+    def stream(self, rate_hz: float) -> CochleaStream:
         """Return a cochlea at rest that takes a sound in pieces and keeps its state between."""
         return CochleaStream(self, rate_hz)
 
@@ -99,6 +108,10 @@ class CochleaStream:
     def drive(self, piece: Sound) -> xr.DataArray:
         """Return the drive for the next piece; its times go on from the last."""
         return self._labelled(self.drive_hz, piece, "drive_hz", "spikes/s")
+
+    def motion(self, piece: Sound) -> xr.DataArray:
+        """Return the filters' output for the next piece; the hair cells do not advance."""
+        return self._labelled(lambda pascals: self.motion_pa(pascals).T, piece, "motion_pa", "Pa")
 
     def motion_pa(self, pascals: Floats) -> Floats:
         """Advance the filters alone, on bare arrays: the result is (samples, channels)."""
@@ -137,6 +150,10 @@ class CochleaStream:
 def default_cf_hz(rate_hz: float, count: int = 60) -> Floats:
     """Return channels over the range of phase locking, as far as the sample rate allows."""
     return erb_space(80, min(5000, max(80, 0.45 * rate_hz)), whole("channels", count))
+
+
+def _frequencies(name: str, values: ArrayLike | None) -> tuple[float, ...] | None:
+    return None if values is None else tuple(row(name, values, "Hz", above=0).tolist())
 
 
 def _checked(sound: Sound) -> Sound:

@@ -4,11 +4,13 @@ Coefficients and states have shape (groups, parts, 8): see `grouped`. Both stage
 file because numba's cache does not notice a change to a function in another.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime._compute.kernel import kernel
 from spiketime._compute.simd import LANES, at_least, flushed, load, store, transpose
 
@@ -64,7 +66,9 @@ def _filter_step(sample: float, coefficients: Any, stages: Any) -> Any:
 
 @_inlined
 def _permeability(motion: Any, cell: tuple[float, ...]) -> Any:
-    offset, half, release = cell[0], cell[1], cell[2]
+    offset = cell[0]
+    half = cell[1]
+    release = cell[2]
     opening = at_least(motion + offset, 0.0)
     return opening * release / (opening + half)
 
@@ -76,7 +80,8 @@ def _cell_step(permeability: Any, cell: tuple[float, ...], substeps: int, pools:
     free, cleft, held = pools
     total = cleft
     for substep in range(substeps):
-        released, returned = free * permeability, held * reprocess
+        released = free * permeability
+        returned = held * reprocess
         left = cleft * old_left + released * new_left
         held = held - returned + (cleft + released - left) * reuptake
         free = free * (1 - replenish) + replenish + returned - released
@@ -92,7 +97,8 @@ def motion(
     """Run some groups of filters into `output`, shape (samples, 8 * groups)."""
     for start in range(0, len(samples), _BLOCK):
         for group in range(first, stop):
-            poles, stages = _load3(coefficients[group]), _load_filters(state[group])
+            poles = _load3(coefficients[group])
+            stages = _load_filters(state[group])
             for n in range(start, min(start + _BLOCK, len(samples))):
                 stages = _filter_step(samples[np.uint64(n)], poles, stages)
                 store(output, n * output.shape[1] + group * LANES, stages[3][0])
@@ -113,10 +119,14 @@ def drive(
     n_channels, n_samples = output.shape
     block = np.zeros((_BLOCK, LANES))
     for group in range(first, stop):
-        poles, state, pools = _load3(bank[0][group]), bank[1][group], _load3(cell_state[group])
-        channel, lanes = group * LANES, min(LANES, n_channels - group * LANES)
+        poles = _load3(bank[0][group])
+        state = bank[1][group]
+        pools = _load3(cell_state[group])
+        channel = group * LANES
+        lanes = min(LANES, n_channels - group * LANES)
         for start in range(0, n_samples, _BLOCK):
-            stages, count = _load_filters(state), min(_BLOCK, n_samples - start)
+            stages = _load_filters(state)
+            count = min(_BLOCK, n_samples - start)
             # The pools run some samples behind the filters, so neither waits for the other.
             for n in range(count + _BEHIND):
                 if n < count:

@@ -1,8 +1,10 @@
 """A delay of its own for each channel."""
 
+from __future__ import annotations
+
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 
 
 class ChannelDelays:
@@ -15,5 +17,6 @@ class ChannelDelays:
         """Delay the next piece, shape (channels, samples), in place."""
         for channel, signal in enumerate(signals):
             line = np.concatenate([self._held[channel], signal])
-            signal[:], self._held[channel] = line[: len(signal)], line[len(signal) :].copy()
+            self._held[channel] = line[len(signal) :].copy()
+            signal[:] = line[: len(signal)]
         return signals

@@ -1,9 +1,12 @@
 """Equivalent rectangular bandwidths (ERBs) of human auditory filters, and their scales."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, choice, fits_in_memory, number, numbers, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import choice, fits_in_memory, number, numbers, whole
 
 FORMULAS = ("glasberg1990", "moore1983")
 _BYTES_A_CHANNEL = 1e5  # for its filter, and a short piece of sound
@@ -44,5 +47,6 @@ def erb_space(
         spaced_hz = (14675 * ratio - 312) / (1 - ratio)
     else:
         spaced_hz = (ratio - 1) / 0.00437
-    spaced_hz[-1], spaced_hz[0] = ends_hz[1], ends_hz[0]  # free of rounding error
+    spaced_hz[-1] = ends_hz[1]  # both ends are free of rounding error
+    spaced_hz[0] = ends_hz[0]
     return spaced_hz

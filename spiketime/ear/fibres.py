@@ -1,26 +1,23 @@
 """Nerve fibres: inhomogeneous Poisson processes with a dead time, in continuous time."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import (
-    Floats,
-    Ints,
-    fits_in_memory,
-    number,
-    numbers,
-    seed_or_none,
-    whole,
-)
+from spiketime._base.aliases import Floats, Ints
+from spiketime._base.checks import fits_in_memory, number, numbers, seed_or_none, whole
 from spiketime._compute.threads import in_parts
 from spiketime.ear.firing import fire_channel
 from spiketime.errors import InputError
-from spiketime.spikes.spikes import Origin, Spikes
+from spiketime.spikes.spikes import Origin, Spikes, altered
 
 DEAD_TIME_S = 1e-3  # de Cheveigne (1999); Meddis & Hewitt (1991)
+Seed = int | Sequence[int]
 
 
 def fire(
@@ -60,15 +57,15 @@ def fire(
     200.0
     """
     drive_hz, rate_hz, cf_hz = _unpack(drive, rate_hz)
-    nerve = Nerve(len(drive_hz), fibres, dead_time_s, rate_hz, seed_or_none(seed))
-    return nerve.fire(drive_hz, cf_hz)
+    cells = Fibres(len(drive_hz), fibres, dead_time_s, rate_hz, seed_or_none(seed))
+    return cells.fire(drive_hz, cf_hz)
 
 
-class Nerve:
+class Fibres:
     """Fibres and their state, for a drive that arrives in pieces."""
 
     def __init__(
-        self, n_channels: int, fibres: int, dead_time_s: float, rate_hz: float, seed: Any
+        self, n_channels: int, fibres: int, dead_time_s: float, rate_hz: float, seed: Seed | None
     ) -> None:
         self._fibres = whole("fibres", fibres)
         self._dead_time_s = number("dead_time_s", dead_time_s, "s", at_least=0)
@@ -84,10 +81,8 @@ class Nerve:
         """Return the spikes of the next piece, shape (channels, samples), timed from its start."""
         n_channels, n_samples = drive_hz.shape
         duration_s = n_samples / self._rate_hz
-        dead_samples, means = (
-            self._dead_time_s * self._rate_hz,
-            drive_hz.sum(axis=1) / self._rate_hz,
-        )
+        dead_samples = self._dead_time_s * self._rate_hz
+        means = drive_hz.sum(axis=1) / self._rate_hz
         most = np.minimum(means, n_samples / dead_samples + 1) if dead_samples else means
         bound = self._fibres * most.sum()
         fits_in_memory(f"{bound:.3g} spikes", 64 * bound, "Use fewer fibres, or a shorter sound.")
@@ -96,7 +91,8 @@ class Nerve:
             # Dead time only removes spikes, so overflow takes a Poisson count ten sigma high.
             expected = self._fibres * most[first:stop].sum()
             capacity = int(expected + 10 * np.sqrt(expected) + 100)
-            output, count = (np.empty(capacity), np.empty(capacity, np.int64)), 0
+            output = (np.empty(capacity), np.empty(capacity, np.int64))
+            count = 0
             scratch = np.empty(n_samples + 2), np.empty(n_samples + 2, np.int32)
             for channel in range(first, stop):
                 own = slice(channel * self._fibres, (channel + 1) * self._fibres)
@@ -107,12 +103,12 @@ class Nerve:
             return output[0][:count], output[1][:count]
 
         parts = in_parts(fire_some, n_channels, 15 * bound + drive_hz.size)
-        times_s, cells = (
-            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-        )
+        times_s, cells = parts[0]
+        if len(parts) > 1:
+            times_s, cells = map(np.concatenate, zip(*parts, strict=True))
         silence = Spikes([], [], len(self._streams), duration_s, n_channels=n_channels, cf_hz=cf_hz)
         origins = tuple(Origin(each, self._rate_hz, self._dead_time_s) for each in drive_hz)
-        return silence._with(times_s=times_s, cells=cells, _origins=origins)
+        return altered(silence, origins, times_s=times_s, cells=cells)
 
 
 def _unpack(drive: Any, rate_hz: float | None) -> tuple[Floats, float, Floats | None]:
@@ -121,7 +117,8 @@ def _unpack(drive: Any, rate_hz: float | None) -> tuple[Floats, float, Floats | 
     if hasattr(drive, "samplerate"):  # brian2hears: a filterbank or a sound, (samples, channels)
         if rate_hz is not None:
             raise InputError("This drive has its own sample rate. Leave rate_hz out.")
-        rate_hz, cf_hz = float(drive.samplerate), getattr(drive, "cf", None)
+        rate_hz = float(drive.samplerate)
+        cf_hz = getattr(drive, "cf", None)
         drive = np.asarray(drive.process() if hasattr(drive, "process") else drive).T
     if isinstance(drive, xr.DataArray) and "time_s" in drive.dims:
         drive = drive.transpose(..., "time_s")

@@ -6,15 +6,16 @@ spikes form a chain in which each waits for the last, so the fibres take turns: 
 works on many chains at once.
 """
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spiketime._base.checks import Floats, Ints
+from spiketime._base.aliases import Floats, Ints
 from spiketime._compute.kernel import kernel
 
 Words = NDArray[np.uint64]
+Guide = NDArray[np.int32]
 _TOGETHER = 128  # fibres
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _compiled = kernel(error_model="numpy", fastmath={"contract"})
@@ -45,15 +46,17 @@ def exponentials(streams: Words, draws: Floats) -> None:
 
 
 @_compiled
-def _tabulate(drive_hz: Floats, dt_s: float, scale: float, integral: Floats, guide: Any) -> None:
+def _tabulate(drive_hz: Floats, dt_s: float, scale: float, integral: Floats, guide: Guide) -> None:
     """Integrate. `guide[k]` is a sample at or before the one where that reaches k / scale."""
     guide[:] = 0
-    total, last = 0.0, np.uint64(len(guide) - 1)
+    total = 0.0
+    last = np.uint64(len(guide) - 1)
     for n in range(len(drive_hz)):
         integral[n] = total
         guide[min(np.uint64(total * scale) + np.uint64(1), last)] = n
         total += drive_hz[n] * dt_s
-    integral[len(drive_hz)], integral[len(drive_hz) + 1] = total, np.inf
+    integral[len(drive_hz)] = total
+    integral[len(drive_hz) + 1] = np.inf
     highest = 0
     for k in range(len(guide)):
         highest = max(highest, guide[k])
@@ -66,7 +69,7 @@ def fire_channel(
     timing: tuple[float, float, float],
     state: tuple[Words, Floats, Floats],
     first_cell: int,
-    scratch: tuple[Floats, Any],
+    scratch: tuple[Floats, Guide],
     output: tuple[Floats, Ints],
     count: int,
 ) -> int:
@@ -75,25 +78,34 @@ def fire_channel(
     streams, ready_at, owed = state
     integral, guide = scratch
     times_s, cells = output
-    n_samples, dt_s, one = len(drive_hz), 1 / rate_hz, np.uint64(1)
+    n_samples = len(drive_hz)
+    dt_s = 1 / rate_hz
+    one = np.uint64(1)
     scale = n_samples / mean_count if mean_count > 1e-200 else 0.0
     _tabulate(drive_hz, dt_s, scale, integral, guide)
-    total, last_s = integral[n_samples], np.nextafter(n_samples / rate_hz, 0)
+    total = integral[n_samples]
+    last_s = np.nextafter(n_samples / rate_hz, 0)
 
     most = mean_count if dead_samples == 0 else min(mean_count, n_samples / dead_samples + 1)
     turns = np.empty((int(most + 10 * np.sqrt(most) + 30), min(_TOGETHER, len(streams))))
-    draws, targets = np.empty(_TOGETHER), np.empty(_TOGETHER)
-    active, fired = np.empty(_TOGETHER, np.uint64), np.empty(_TOGETHER, np.int64)
+    draws = np.empty(_TOGETHER)
+    targets = np.empty(_TOGETHER)
+    active = np.empty(_TOGETHER, np.uint64)
+    fired = np.empty(_TOGETHER, np.int64)
     places = np.empty(_TOGETHER, np.uint64)
     for start in range(0, len(streams), _TOGETHER):
         stop = min(start + _TOGETHER, len(streams))
-        stream, ready, due = streams[start:stop], ready_at[start:stop], owed[start:stop]
+        stream = streams[start:stop]
+        ready = ready_at[start:stop]
+        due = owed[start:stop]
         size = n_active = stop - start
         exponentials(stream, draws[:size])
         for f in range(size):
-            active[f], fired[f] = f, 0
+            active[f] = f
+            fired[f] = 0
             if np.isnan(due[f]):
-                stream[f], due[f] = stream[f] + _GOLDEN, draws[f]
+                stream[f] = stream[f] + _GOLDEN
+                due[f] = draws[f]
 
         for turn in range(len(turns) + 1):
             kept = 0
@@ -103,7 +115,8 @@ def fire_channel(
                     n = np.uint64(np.int64(ready[f]))
                     target = integral[n] + (ready[f] - np.int64(n)) * drive_hz[n] * dt_s + due[f]
                     if target < total:
-                        active[kept], targets[kept] = f, target
+                        active[kept] = f
+                        targets[kept] = target
                         places[kept] = guide[np.uint64(np.int64(target * scale))]
                         kept += 1
                     else:
@@ -115,14 +128,19 @@ def fire_channel(
                 raise OverflowError("more spikes than their buffer holds")
             exponentials(stream, draws[:size])
             for k in range(kept):
-                f, n, target = active[k], places[k], targets[k]
+                f = active[k]
+                n = places[k]
+                target = targets[k]
                 n += np.uint64(integral[n + one] <= target)  # spares most wrongly guessed branches
                 n += np.uint64(integral[n + one] <= target)
                 while integral[n + one] <= target:
                     n += one
                 at = max(np.int64(n) + (target - integral[n]) / (drive_hz[n] * dt_s), ready[f])
-                turns[turn, f], ready[f], fired[f] = at, at + dead_samples, turn + 1
-                stream[f], due[f] = stream[f] + _GOLDEN, draws[f]
+                turns[turn, f] = at
+                ready[f] = at + dead_samples
+                fired[f] = turn + 1
+                stream[f] = stream[f] + _GOLDEN
+                due[f] = draws[f]
 
         for f in range(size):
             ready[f] = max(ready[f] - n_samples, 0.0)

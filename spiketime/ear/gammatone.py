@@ -5,11 +5,13 @@ unit circle by construction, whereas the same filter multiplied out into one pol
 unstable at low centre frequencies and high rates.
 """
 
+from __future__ import annotations
+
 from functools import partial
 
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime._compute import memory
 from spiketime._compute.simd import LANES
 from spiketime._compute.threads import in_parts
@@ -43,7 +45,8 @@ class GammatoneBank:
 
     def process(self, samples: Floats) -> Floats:
         """Filter the next samples; the result has shape (samples, channels)."""
-        samples, groups = np.array(samples, dtype=np.float64), len(self.arrays[0])
+        samples = np.array(samples, dtype=np.float64)
+        groups = len(self.arrays[0])
         output = memory.empty(len(samples), LANES * groups)
         in_parts(partial(compiled.motion, samples, *self.arrays, output), groups, output.size / 2)
         return np.ascontiguousarray(output[:, : self._coefficients.shape[1]])

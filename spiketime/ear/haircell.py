@@ -1,13 +1,17 @@
 """The Meddis inner hair cell and its synapse (Meddis & Hewitt 1991, Eqs. 1-2 and Fig. 4)."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, fields
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from spiketime._base.checks import Floats, choice, number, settle
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import choice, number, settle
 from spiketime._compute import memory
 from spiketime._compute.threads import in_parts
 from spiketime.ear import compiled
@@ -44,7 +48,7 @@ class HairCell:
             settle(self, **{name: number(name, getattr(self, name), unit, above=0)})
 
     @classmethod
-    def named(cls, name: str) -> "HairCell":
+    def named(cls, name: str) -> HairCell:
         """Return the cell of a "high" or "medium" spontaneous-rate fibre."""
         if choice("hair cell", name, ("high", "medium")) == "medium":
             return cls(offset=10, half_saturation=3000, release_hz=1000)
@@ -53,7 +57,7 @@ class HairCell:
     @property
     def spontaneous_hz(self) -> float:
         """The firing rate in silence, before any dead time."""
-        return self.firing_hz * self._at_rest()[1]
+        return self.firing_hz * _at_rest(self).cleft
 
     def drive(self, sound: Sound) -> xr.DataArray:
         """Return the firing rate over time when the sound reaches the cell with no filter."""
@@ -61,12 +65,23 @@ class HairCell:
         drive_hz = HairCells(self, 1, sound.rate_hz).process(sound.pascals, no_filter)[0]
         return xr.DataArray(drive_hz, coords={"time_s": sound.time_s}, name="drive_hz")
 
-    def _at_rest(self) -> tuple[float, float, float]:
-        """Return the contents of the free pool, the cleft and the reprocessing store."""
-        k = self.release_hz * self.offset / (self.offset + self.half_saturation)
-        clearing_hz = self.loss_hz + self.reuptake_hz
-        cleft = self.replenish_hz * k / (self.loss_hz * k + self.replenish_hz * clearing_hz)
-        return cleft * clearing_hz / k, cleft, cleft * self.reuptake_hz / self.reprocess_hz
+
+class _Pools(NamedTuple):
+    free: float
+    cleft: float
+    reprocessing: float
+
+
+def _at_rest(cell: HairCell) -> _Pools:
+    release_hz = cell.release_hz * cell.offset / (cell.offset + cell.half_saturation)
+    clearing_hz = cell.loss_hz + cell.reuptake_hz
+    turnover = cell.loss_hz * release_hz + cell.replenish_hz * clearing_hz
+    cleft = cell.replenish_hz * release_hz / turnover
+    return _Pools(
+        free=cleft * clearing_hz / release_hz,
+        cleft=cleft,
+        reprocessing=cleft * cell.reuptake_hz / cell.reprocess_hz,
+    )
 
 
 class HairCells:
@@ -86,9 +101,11 @@ class HairCells:
         clearing = clearing_hz * dt_s
         # The shares of the cleft's old contents, and of this step's release, left after the step.
         if cell.method == "exact":
-            old_left, new_left = math.exp(-clearing), -math.expm1(-clearing) / clearing
+            old_left = math.exp(-clearing)
+            new_left = -math.expm1(-clearing) / clearing
         else:
-            old_left, new_left = 1 - clearing, 1.0
+            old_left = 1 - clearing
+            new_left = 1.0
         self._coefficients = (
             cell.offset * REFERENCE_PA,
             cell.half_saturation * REFERENCE_PA,
@@ -100,7 +117,7 @@ class HairCells:
             new_left,
             cell.firing_hz / self._substeps,
         )
-        self._state = compiled.grouped(np.outer(cell._at_rest(), np.ones(n_channels)))
+        self._state = compiled.grouped(np.outer(_at_rest(cell), np.ones(n_channels)))
         self._n_channels = n_channels
 
     def process(self, samples: Floats, bank: tuple[Floats, Floats]) -> Floats:

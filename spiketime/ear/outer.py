@@ -4,9 +4,11 @@ Their footnote 1 prints a second-order filter for 20 kHz. A pole and a zero of i
 leaves a first-order Butterworth high-pass at 800 Hz. That one is designed here for any rate.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime._compute.kernel import kernel
 from spiketime.ear.compiled import NEGLIGIBLE
 from spiketime.sound.sound import below_nyquist
@@ -20,7 +22,8 @@ class EarFilter:
     def __init__(self, rate_hz: float) -> None:
         below_nyquist("The ear filter's cutoff", CUTOFF_HZ, rate_hz)
         warped = np.tan(np.pi * CUTOFF_HZ / rate_hz)
-        self._gain, self._pole = 1 / (1 + warped), (1 - warped) / (1 + warped)
+        self._gain = 1 / (1 + warped)
+        self._pole = (1 - warped) / (1 + warped)
         self._state = 0.0
 
     def process(self, samples: Floats) -> Floats:

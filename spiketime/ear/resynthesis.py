@@ -1,11 +1,13 @@
 """Turning a masked filterbank back into sound."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
 from scipy import fft
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.gammatone import GammatoneBank
 from spiketime.sound.sound import Sound
@@ -31,8 +33,10 @@ def masked(
     # A channel passes the power of its bandwidth, and stands for the gap between its neighbours.
     weights = np.gradient(ear.cf_hz) / ear.bandwidth_hz
     tail = round(_RINGING * sound.rate_hz / (2 * np.pi * ear.b_hz.min()))
-    length, times_s = fft.next_fast_len(len(sound) + tail, real=True), sound.time_s
-    spectrum, hz = fft.rfft(sound.pascals, length), fft.rfftfreq(length, 1 / sound.rate_hz)
+    length = fft.next_fast_len(len(sound) + tail, real=True)
+    times_s = sound.time_s
+    spectrum = fft.rfft(sound.pascals, length)
+    hz = fft.rfftfreq(length, 1 / sound.rate_hz)
     totals = np.zeros((len(masks), len(sound)))
     for channel, weight in enumerate(weights):  # one at a time, so memory is that of the sound
         near = (

@@ -1,18 +1,31 @@
 """The auditory nerve of Bruce, Erfani & Zilany (2018), through the brucezilany package."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spiketime._base.aliases import Floats
 from spiketime._base.checks import fits_in_memory, number, row, seed_or_none, whole
 from spiketime._base.extras import extra
+from spiketime.ear.nerve import Nerve
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 from spiketime.spikes.spikes import Spikes
 
 RATE_HZ = 100_000
-LOWEST_CF_HZ, HIGHEST_CF_HZ = 125.0, 20_000.0
+LOWEST_CF_HZ = 125.0
+HIGHEST_CF_HZ = 20_000.0
 _REST_S = 0.05  # between repetitions
 _SAMPLES_AT_ONCE = 2_000_000
+
+
+class ZilanyNerve(Nerve):
+    """The nerve of `fire_zilany`. It holds the whole sound at once."""
+
+    def fire(self, sound: Sound, cf_hz: Floats, fibres: int, seed: int) -> Spikes:
+        """Return the spikes of a whole sound."""
+        return fire_zilany(sound, cf_hz, fibres=fibres, seed=seed)
 
 
 def fire_zilany(
@@ -40,10 +53,8 @@ def fire_zilany(
         call the same spikes.
     """
     model = extra("brucezilany", "brucezilany")
-    cf_hz, fibres = (
-        row("cf_hz", cf_hz, "Hz", above=0, at_most=HIGHEST_CF_HZ),
-        whole("fibres", fibres),
-    )
+    cf_hz = row("cf_hz", cf_hz, "Hz", above=0, at_most=HIGHEST_CF_HZ)
+    fibres = whole("fibres", fibres)
     spontaneous_hz = number("spontaneous_hz", spontaneous_hz, "Hz", at_least=1e-4, at_most=180)
     if cf_hz.max() < LOWEST_CF_HZ:
         raise InputError(f"The zilany nerve has no CF of {cf_hz.max():g} Hz. Use 125 Hz or more.")
@@ -51,10 +62,12 @@ def fire_zilany(
     fits_in_memory(f"The zilany nerve for {sound.duration_s:g} s", needed, "Shorten the sound.")
     pascals = sound.resampled(RATE_HZ).pascals
     stimulus = model.stimulus.Stimulus(pascals, RATE_HZ, len(pascals) / RATE_HZ + _REST_S)
-    period, rng = stimulus.n_simulation_timesteps, np.random.default_rng(seed_or_none(seed))
+    period = stimulus.n_simulation_timesteps
+    rng = np.random.default_rng(seed_or_none(seed))
     together = max(1, _SAMPLES_AT_ONCE // period)
 
-    times_s, cells = [], []
+    times_s = []
+    cells = []
     for channel in np.flatnonzero(cf_hz >= LOWEST_CF_HZ):
         potential = model.inner_hair_cell(stimulus, cf=cf_hz[channel], species=model.HUMAN_SHERA)
         for first in range(0, fibres, together):

@@ -1,11 +1,13 @@
 """Checks on a circuit that go beyond reading its file."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from spiketime._base.checks import suggestion
 from spiketime.engines.run import run
 from spiketime.errors import CircuitError
-from spiketime.network.circuit import NERVE, OUT, STANDARD_PARAMETERS, Circuit
+from spiketime.network.circuit import NERVE, OUT, STANDARD_PARAMETERS, Circuit, uses_of
 from spiketime.spikes.spikes import Spikes
 
 _TYPICAL_S = {"tau": 1e-3, "T0": 5e-3}
@@ -14,7 +16,7 @@ _TYPICAL_S = {"tau": 1e-3, "T0": 5e-3}
 def remarks_on(circuit: Circuit) -> list[str]:
     """Try a circuit at typical delays, raising its faults; return what merely looks unintended."""
     known = [*STANDARD_PARAMETERS, *circuit.defaults]
-    for place, name in circuit._uses:
+    for place, name in uses_of(circuit):
         if name not in known:
             raise CircuitError(
                 f"{circuit.name}: {place}: {name!r} has no default under [parameters]. "
@@ -32,6 +34,6 @@ def remarks_on(circuit: Circuit) -> list[str]:
     remarks = [f"gates.{x} never reaches {OUT!r}." for x in circuit.gates if x not in heard]
     remarks += [f"parameters.{x} is not used." for x in circuit.parameters if not circuit.uses(x)]
     crosses_channels = any(x.channel for gate in circuit.gates.values() for x in gate.pathways)
-    return remarks + ["No delay depends on tau, so it cannot find a pitch."] * (
-        not (circuit.uses("tau") or crosses_channels)
-    )
+    if not (circuit.uses("tau") or crosses_channels):
+        remarks.append("No delay depends on tau, so it cannot find a pitch.")
+    return remarks

@@ -10,20 +10,22 @@ Two approximations remain. A fibre fires at most once a step, at an unknown time
 has forgotten a spike after `MEMORY` dead times.
 """
 
+from __future__ import annotations
+
 import itertools
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from spiketime._base.checks import Floats, Ints
+from spiketime._base.aliases import Floats, Ints, Progress
 from spiketime._compute.kernel import kernel
 from spiketime.ear.deadtime import DeadTime
+from spiketime.engines.interface import Engine, Output
 from spiketime.engines.plan import GateNode, Link, Plan
-from spiketime.errors import CircuitError
+from spiketime.errors import CircuitError, InputError
 from spiketime.network.circuit import NERVE, OUT
-from spiketime.spikes.spikes import Origin, Spikes
+from spiketime.spikes.spikes import Origin, Spikes, origins_of
 
 MEMORY = 6
 MAX_PATHWAYS = 8  # the sum has up to 2 ** pathways terms
@@ -37,10 +39,20 @@ class _Fibre(NamedTuple):
     dead: int  # the first row that is not 0
 
 
-def run(plan: Plan, spikes: Spikes, progress: Callable[[float], None]) -> Floats:
+class ExpectedEngine(Engine):
+    """Gives means in place of counts, and so has no sampling error."""
+
+    def run(self, plan: Plan, spikes: Spikes, record: bool, progress: Progress) -> Output:
+        """Return the mean counts."""
+        if record:
+            raise InputError("The expected engine has no spikes to record. Use the event engine.")
+        return Output(_mean_counts(plan, spikes, progress), {})
+
+
+def _mean_counts(plan: Plan, spikes: Spikes, progress: Progress) -> Floats:
     """Return the mean counts, shape (*conditions, bins)."""
     gates = _gates_in_series(plan)
-    if spikes._origins is None:
+    if not origins_of(spikes):
         raise CircuitError(
             "The expected engine needs the firing probabilities that spikes carry when they come "
             "from fire(). For spikes from elsewhere, use the event engine."
@@ -55,9 +67,10 @@ def run(plan: Plan, spikes: Spikes, progress: Callable[[float], None]) -> Floats
     reach = reach.reshape(shape[0], math.prod(shape[1:]), len(links), 2)
 
     counts = np.zeros((*reach.shape[:2], plan.n_bins))
-    for channel, origin in enumerate(spikes._origins):
+    for channel, origin in enumerate(origins_of(spikes)):
         firing = _Firing(origin, plan)
-        past, future = reach[channel].max(initial=0), -reach[channel].min(initial=0)
+        past = reach[channel].max(initial=0)
+        future = -reach[channel].min(initial=0)
         memory = min(past + future, math.ceil(MEMORY * firing.dead_steps))
         for start in range(0, plan.n_steps, _BLOCK_STEPS):
             stop = min(start + _BLOCK_STEPS, plan.n_steps)
@@ -85,9 +98,11 @@ def _gates_in_series(plan: Plan) -> list[GateNode]:
             f"Use the {engine} engine, with more trials for less noise."
         )
 
-    gates, name = [], OUT
+    gates = []
+    name = OUT
     while name != NERVE:
-        gate, node = plan.circuit.gates[name], plan.nodes[name]
+        gate = plan.circuit.gates[name]
+        node = plan.nodes[name]
         if gate.neuron:
             raise refusal(f"gate {name!r} has a membrane", "brian2")
         for pathway, link in zip(gate.pathways, node.links[1:], strict=True):
@@ -140,7 +155,8 @@ class _Firing:
         if_ready = -np.expm1(-hazard)
         self._dead_time = DeadTime(1, self.dead_steps)
         self._alone = self._dead_time.process(if_ready[:, None])[n_before:, 0]
-        self._if_ready, hazard = if_ready[n_before:], hazard[n_before:]
+        self._if_ready = if_ready[n_before:]
+        hazard = hazard[n_before:]
         # With a dead time under one step, a step with a spike may hold another.
         second_chance = max(1 - self.dead_steps, 0) ** 2
         ratio = np.divide(hazard, self._if_ready, out=np.ones_like(hazard), where=hazard > 0)
@@ -153,7 +169,8 @@ class _Firing:
             np.pad(values[max(start, 0) : stop], padding)
             for values in (self._alone, self._if_ready)
         )
-        lag, share = self._dead_time.lag, self._dead_time.share
+        lag = self._dead_time.lag
+        share = self._dead_time.share
         return _Fibre(alone, _after_a_spike(if_ready, lag, share, memory), lag)
 
 
@@ -174,7 +191,8 @@ def _after_a_spike(if_ready: Floats, lag: int, share: float, memory: int) -> Flo
                 recovering = fires[k - back, k - back :]
                 for n in range(count):
                     ready[n] += weight * recovering[n]
-        now, chance = fires[k, k:], if_ready[k:]
+        now = fires[k, k:]
+        chance = if_ready[k:]
         for n in range(count):
             now[n] = ready[n] * chance[n]
             ready[n] -= now[n]
@@ -201,7 +219,8 @@ def _first_spike(
             for n in range(n_steps):
                 out[n] -= earlier[n]
             forgotten += 1
-        start, now = at - offsets[i], first[i]
+        start = at - offsets[i]
+        now = first[i]
         remembered = given and -offsets[i] < len(after)
         base = after[-offsets[i], start:] if remembered else alone[start:]
         for n in range(n_steps):
@@ -209,7 +228,8 @@ def _first_spike(
         for j in range(forgotten, i):
             if offsets[j] - offsets[i] < dead:
                 break
-            earlier, then = first[j], after[offsets[j] - offsets[i], start:]
+            earlier = first[j]
+            then = after[offsets[j] - offsets[i], start:]
             for n in range(n_steps):
                 now[n] -= earlier[n] * then[n]
     for i in range(forgotten, len(offsets)):
@@ -221,7 +241,8 @@ def _first_spike(
 @_compiled
 def _offsets(reach: Ints, members: Ints, nearest: int, furthest: int, found: Ints) -> int:
     """List, furthest first, the steps back that the members' windows cover; return how many."""
-    count, offset = 0, furthest
+    count = 0
+    offset = furthest
     while offset >= nearest:
         below = nearest - 1  # the next covered step, if this one is not
         for link in range(len(reach)):
@@ -252,11 +273,15 @@ def _add_block(
 ) -> None:
     reach, members, factors = wiring
     past, future = span
-    offsets, own = np.zeros(past + future + 1, np.int64), np.zeros(past + 1, np.int64)
-    first, scratch = np.empty((past + future + 2, _CACHED_STEPS)), np.empty((2, _CACHED_STEPS))
+    offsets = np.zeros(past + future + 1, np.int64)
+    own = np.zeros(past + 1, np.int64)
+    first = np.empty((past + future + 2, _CACHED_STEPS))
+    scratch = np.empty((2, _CACHED_STEPS))
     for start in range(0, len(bins), _CACHED_STEPS):
-        n_steps, at = min(_CACHED_STEPS, len(bins) - start), past + start
-        passed, silent = scratch[0, :n_steps], scratch[1, :n_steps]
+        n_steps = min(_CACHED_STEPS, len(bins) - start)
+        at = past + start
+        passed = scratch[0, :n_steps]
+        silent = scratch[1, :n_steps]
         for condition in range(len(reach)):
             for term in range(len(factors)):
                 n_before = _offsets(reach[condition], members[term], 0, past, own)

@@ -1,5 +1,7 @@
 """A circuit laid on the time grid. Every engine starts from this, so all round alike."""
 
+from __future__ import annotations
+
 import graphlib
 import math
 import warnings
@@ -9,7 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from spiketime._base.checks import Floats, Ints, fits_in_memory, number, whole
+from spiketime._base.aliases import Floats, Ints
+from spiketime._base.checks import fits_in_memory, number, whole
 from spiketime._base.units import Quantity
 from spiketime.errors import CircuitError, InputError, SpiketimeWarning
 from spiketime.network.circuit import NERVE, Circuit, Neuron, Pathway
@@ -40,6 +43,7 @@ class Link:
 
     @property
     def on(self) -> np.ndarray:
+        """Whether the window holds any step."""
         return self.last >= self.first
 
 
@@ -69,9 +73,8 @@ class AxonNode:
         """
         uniform, normal = np.random.default_rng(self.seed).spawn(2)
         shape = (n_channels, n_steps)
-        return uniform.random(shape), normal.normal(size=shape).clip(
-            -JITTER_CUT_OFF, JITTER_CUT_OFF
-        )
+        scatter = normal.normal(size=shape).clip(-JITTER_CUT_OFF, JITTER_CUT_OFF)
+        return uniform.random(shape), scatter
 
 
 Node = GateNode | AxonNode
@@ -94,7 +97,9 @@ class Plan:
         bin_s: float | None = None,
         seed: int = 0,
     ) -> None:
-        self.circuit, self.conditions, self.duration_s = circuit, conditions, duration_s
+        self.circuit = circuit
+        self.conditions = conditions
+        self.duration_s = duration_s
         self.dt_s = number("dt_s", dt_s, "s", above=0)
         self.seed = whole("seed", seed, at_least=0)
         fits_in_memory(
@@ -122,6 +127,7 @@ class Plan:
 
     @cached_property
     def bin_edges(self) -> Ints:
+        """The first step of each bin, and the end of the last."""
         return np.minimum(np.arange(self.n_bins + 1) * self.bin_steps, self.n_steps)
 
     @cached_property

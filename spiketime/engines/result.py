@@ -1,5 +1,7 @@
 """What a run of a circuit gives."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,12 +11,13 @@ import xarray as xr
 
 from spiketime._base.checks import choice
 from spiketime._base.notebook import shown
+from spiketime.engines.interface import Output
 from spiketime.engines.plan import Plan
 from spiketime.errors import InputError
 from spiketime.network.circuit import NERVE, OUT, Circuit
 from spiketime.network.circuit_file import parse_circuit
 from spiketime.network.conditions import CHANNEL
-from spiketime.spikes.spikes import Spikes, steps_of
+from spiketime.spikes.spikes import Spikes, altered, steps_of
 
 _SPIKE_FIELDS = ("times_s", "cells")
 
@@ -49,20 +52,26 @@ class Result:
     bin_s: float | None
     seed: int
     # Kept as bare arrays until asked for: labelling them costs as much as a small run.
-    _realised_s: Mapping[str, tuple[Any, Any]]
+    _realised_s: Mapping[str, tuple[np.ndarray, np.ndarray]]
     _recorded: Mapping[str, Spikes]
 
     def __repr__(self) -> str:
         return f"<Result of {self.circuit.name!r} on {self.engine}: {dict(self.counts.sizes)}>"
 
     def _repr_html_(self) -> str:
-        return shown(self, "result_figure", self.counts._repr_html_())
+        return shown(self, self.counts._repr_html_())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self.to_dataset().identical(other.to_dataset())
 
     @property
+    def record(self) -> bool:
+        """Whether the run kept the spikes that each gate passed."""
+        return bool(self._recorded)
+
+    @property
     def grid(self) -> xr.Dataset:
+        """The delay and the window of every pathway, as the time steps really gave them."""
         dims = [CHANNEL, *(dim for dim in self.counts.dims if dim not in (CHANNEL, "time_s"))]
         pairs = self._realised_s.values()
         shape = np.broadcast_shapes((1,) * len(dims), *(np.shape(x) for xs in pairs for x in xs))
@@ -95,7 +104,8 @@ class Result:
         inputs, outputs = (x.cells * span + steps_of(x, self.dt_s) for x in (offered, passed))
         moments = np.unique(inputs)
         causes = np.searchsorted(moments, outputs, side="right") - 1
-        outputs, causes = outputs[causes >= 0], moments[causes[causes >= 0]]
+        outputs = outputs[causes >= 0]
+        causes = moments[causes[causes >= 0]]
         return offered.where(~np.isin(inputs, causes[causes // span == outputs // span]))
 
     def to_dataset(self) -> xr.Dataset:
@@ -108,16 +118,19 @@ class Result:
             "dt_s": self.dt_s,
             "seed": str(self.seed),  # a seed may be too large for a file's integers
         }
-        data.attrs |= self.spikes.to_dataset().attrs | {"record": int(bool(self._recorded))}
-        data.attrs |= {} if self.bin_s is None else {"bin_s": self.bin_s}
-        trains = [self.spikes, *(self._recorded[x] for x in self.circuit.gates if self._recorded)]
+        data.attrs |= self.spikes.to_dataset().attrs | {"record": int(self.record)}
+        if self.bin_s is not None:
+            data.attrs["bin_s"] = self.bin_s
+        trains = [self.spikes]
+        if self.record:
+            trains += [self._recorded[gate] for gate in self.circuit.gates]
         data["recorded_gate"] = "spike", np.repeat(range(len(trains)), list(map(len, trains)))
         for field in _SPIKE_FIELDS:
             data[f"recorded_{field}"] = "spike", np.hstack([getattr(x, field) for x in trains])
         return data
 
     @classmethod
-    def from_dataset(cls, data: xr.Dataset) -> "Result":
+    def from_dataset(cls, data: xr.Dataset) -> Result:
         """Undo `to_dataset`."""
         circuit = parse_circuit(data.attrs["circuit_toml"], name=data.attrs["circuit"])
         counts = data["counts"]
@@ -145,10 +158,9 @@ class Result:
         )
 
 
-def result_of(
-    plan: Plan, spikes: Spikes, engine: str, counts: np.ndarray, passed: Mapping[str, Spikes]
-) -> Result:
-    """Label an engine's counts, which have shape (*conditions, bins)."""
+def result_of(plan: Plan, spikes: Spikes, engine: str, output: Output) -> Result:
+    """Label an engine's output."""
+    counts, passed = output
     conditions = plan.conditions
     dims = [CHANNEL, *conditions.swept, "time_s"]
     coords: dict[str, Any] = {}
@@ -164,17 +176,19 @@ def result_of(
     if plan.binned:
         coords["time_s"] = (plan.bin_edges[:-1] + plan.bin_edges[1:]) / 2 * plan.dt_s
     else:
-        counts, dims = counts[..., 0], dims[:-1]
+        counts = counts[..., 0]
+        dims = dims[:-1]
     if spikes.n_channels > 1:
         coords[CHANNEL] = np.arange(spikes.n_channels)
         coords |= {name: (CHANNEL, values) for name, values in by_channel.items()}
     else:
-        counts, dims = counts[0], dims[1:]
+        counts = counts[0]
+        dims = dims[1:]
         coords |= {name: values.item() for name, values in by_channel.items()}
     return Result(
         counts=xr.DataArray(counts, coords=coords, dims=dims, name="counts"),
         circuit=plan.circuit,
-        spikes=spikes._with(_origins=None),
+        spikes=altered(spikes),
         engine=engine,
         dt_s=plan.dt_s,
         bin_s=plan.bin_steps * plan.dt_s if plan.binned else None,

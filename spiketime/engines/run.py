@@ -1,27 +1,49 @@
 """Running a circuit on spikes, with any engine."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from spiketime._base.aliases import Progress
 from spiketime._base.checks import choice
 from spiketime._base.files import PathLike
+from spiketime._base.repeating import Saved, repeats
+from spiketime.engines.interface import Engine
 from spiketime.engines.plan import DT_S, Plan
 from spiketime.engines.result import Result, result_of
 from spiketime.errors import InputError
-from spiketime.network.circuit import Circuit
+from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit
 from spiketime.network.circuit_file import load_circuit
-from spiketime.network.conditions import conditions_of
+from spiketime.network.conditions import CHANNEL, Parameters, conditions_of
 from spiketime.spikes.spikes import Spikes
 
 if TYPE_CHECKING:
     from spiketime.engines.brian.network import CircuitNetwork
 
-ENGINES = ("brian2", "event", "expected")
 TARGETS = ("numpy", "cython", "cpp_standalone")
-Progress = Callable[[float], None]
+
+
+# Each engine is imported only when used: Brian2 alone takes over a second.
+def _brian2(target: str) -> Engine:
+    from spiketime.engines.brian.engine import BrianEngine
+
+    return BrianEngine(target)
+
+
+def _event(target: str) -> Engine:
+    from spiketime.engines.event.engine import EventEngine
+
+    return EventEngine()
+
+
+def _expected(target: str) -> Engine:
+    from spiketime.engines.expected import ExpectedEngine
+
+    return ExpectedEngine()
+
+
+ENGINES = {"brian2": _brian2, "event": _event, "expected": _expected}
 
 
 def run(
@@ -72,45 +94,33 @@ def run(
     array([2, 1])
     """
     check_engine(engine, target)
-    plan = _plan(circuit, spikes, parameters, record, dt_s=dt_s, bin_s=bin_s, seed=seed)
-    progress = progress or (lambda fraction: None)
-    counts: np.ndarray
-    passed: Mapping[str, Spikes] = {}
-    # Each engine is imported only when used: Brian2 alone takes over a second.
-    if engine == "brian2":
-        from spiketime.engines.brian import engine as brian
-
-        return brian.run(plan, spikes, record, target, progress)
-    if engine == "event":
-        from spiketime.engines.event import engine as event
-
-        counts, passed = event.run(plan, spikes, record)
-    else:
-        from spiketime.engines import expected
-
-        if record:
-            raise InputError("The expected engine has no spikes to record. Use the event engine.")
-        counts = expected.run(plan, spikes, progress)
-    progress(1.0)
-    return result_of(plan, spikes, engine, counts, passed)
+    plan = plan_of(circuit, spikes, parameters, record=record, dt_s=dt_s, bin_s=bin_s, seed=seed)
+    output = ENGINES[engine](target).run(plan, spikes, record, progress or (lambda fraction: None))
+    return result_of(plan, spikes, engine, output)
 
 
-def summed_counts(
-    circuit: Circuit | PathLike,
-    spikes: Spikes,
-    groups: int,
-    parameters: Mapping[str, Any],
-    engine: str,
-    **grid: Any,
-) -> np.ndarray:
-    """Return binned counts, summed within equal `groups` of channels: (groups, sweep, bins)."""
-    if engine == "event":  # it sums as it goes, and so never holds every channel's counts
-        from spiketime.engines.event import engine as event
-
-        plan = _plan(circuit, spikes, parameters, False, **grid)
-        return event.count(plan, event.pack(spikes, plan.dt_s), groups)
-    counts = run(circuit, spikes, engine=engine, **grid, **parameters).counts.values
-    return np.asarray(counts.reshape(groups, -1, *counts.shape[-2:]).sum(axis=1))
+@repeats(run)
+def _run_again(saved: Saved) -> Result:
+    result: Result = saved.result
+    if result.engine == "expected":
+        raise InputError("The expected engine needs the fibres' drive, which is not saved.")
+    parameters = {}
+    for name in map(str, (*result.counts.dims, *result.counts.coords)):
+        if name in (*result.circuit.parameters, *STANDARD_PARAMETERS):
+            values = result.counts[name]
+            parameters[name] = values if values.dims == (CHANNEL,) else values.values
+    return run(
+        result.circuit,
+        result.spikes,
+        engine=result.engine,
+        dt_s=result.dt_s,
+        bin_s=result.bin_s,
+        record=result.record,
+        seed=result.seed,
+        target="numpy",
+        progress=saved.progress,
+        **parameters,
+    )
 
 
 def build_network(
@@ -124,7 +134,7 @@ def build_network(
     seed: int = 0,
     target: str | None = "numpy",
     **parameters: Any,
-) -> "CircuitNetwork":
+) -> CircuitNetwork:
     """Build the Brian2 network that `run` would, for you to extend and run.
 
     The arguments are those of `run`. `target` is "numpy", "cython", or None to build on the device
@@ -132,7 +142,7 @@ def build_network(
     """
     if target is not None:
         choice("target", target, TARGETS[:2])
-    plan = _plan(circuit, spikes, parameters, record, dt_s=dt_s, bin_s=bin_s, seed=seed)
+    plan = plan_of(circuit, spikes, parameters, record=record, dt_s=dt_s, bin_s=bin_s, seed=seed)
     from spiketime.engines.brian import engine as brian
 
     return brian.build(plan, spikes, record, target)
@@ -145,17 +155,21 @@ def check_engine(engine: str, target: str = "numpy") -> None:
         raise InputError(f"target={target!r} belongs to the brian2 engine. Drop it for {engine}.")
 
 
-def _plan(
+def plan_of(
     circuit: Circuit | PathLike,
     spikes: Spikes,
-    parameters: Mapping[str, Any],
-    record: bool,
-    **grid: Any,
+    parameters: Parameters,
+    *,
+    record: bool = False,
+    dt_s: float = DT_S,
+    bin_s: float | None = None,
+    seed: int = 0,
 ) -> Plan:
+    """Check the arguments of `run`, and lay the circuit on the time grid."""
     if not isinstance(spikes, Spikes):
         raise InputError(f"Got a {type(spikes).__name__} for spikes. Make them with fire(drive).")
     circuit = load_circuit(circuit)
     conditions = conditions_of(circuit, parameters, spikes.n_channels)
     if record and math.prod(conditions.shape[1:]) > 1:
         raise InputError(f"record=True keeps one condition. Give one {conditions.swept[0]}.")
-    return Plan(circuit, conditions, spikes.duration_s, **grid)
+    return Plan(circuit, conditions, spikes.duration_s, dt_s=dt_s, bin_s=bin_s, seed=seed)

@@ -1,5 +1,7 @@
 """Running models through the studies."""
 
+from __future__ import annotations
+
 import importlib
 import inspect
 import itertools
@@ -7,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -15,18 +17,23 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from spiketime import plot
+from spiketime._base.aliases import Progress
 from spiketime._base.checks import choice, whole
 from spiketime._base.quantities import in_unit
-from spiketime._base.settings import flattened
-from spiketime.engines.run import Progress
+from spiketime._base.repeating import Saved, repeats
+from spiketime._base.settings import Settings, flattened, not_rerunnable
 from spiketime.errors import InputError
 from spiketime.experiments.listeners import STUDIES
 from spiketime.experiments.listeners.scoring import published
 from spiketime.experiments.listeners.trials import Trial
-from spiketime.models.pitch import MODELS, Pitch, best_guess_hz, model_of
+from spiketime.models.named import MODELS, model_in, model_of
 from spiketime.network.circuit import Circuit
-from spiketime.readout.model import PitchModel
+from spiketime.readout.hearing import Hearing
+from spiketime.readout.model import PitchModel, settings_of
+from spiketime.readout.pitch import Pitch
 
+Function = Callable[..., float | Pitch | None]  # from a Sound to its pitch
+Entrant = str | PitchModel | Circuit | Function
 Listener = Callable[[Trial, int], float]
 
 
@@ -44,7 +51,7 @@ class Scoreboard:
     studies: Mapping[str, xr.Dataset]
 
     @property
-    def scores(self) -> list[dict[str, Any]]:
+    def scores(self) -> list[Settings]:
         """A row for each model and study: `r`, `rms`, its `unit`, and the study's other scores."""
         return [
             {"model": model, "study": study, "unit": data.attrs["unit"]}
@@ -64,7 +71,7 @@ class Scoreboard:
 
 
 def listeners(
-    models: Iterable[Any] | Mapping[str, Any] = tuple(MODELS),
+    models: Iterable[Entrant] | Mapping[str, Entrant] = tuple(MODELS),
     *,
     studies: Sequence[str] = STUDIES,
     quick: bool = False,
@@ -88,22 +95,27 @@ def listeners(
     seed, progress
         As in `pitch`.
     """
-    seed, named = whole("seed", seed, at_least=0), _named(models)
+    seed = whole("seed", seed, at_least=0)
+    named = _named(models)
     ears = [_listener(name, model) for name, model in named.items()]
     studies = [studies] if isinstance(studies, str) else studies
     modules = {name: _module(choice("study", name, STUDIES)) for name in studies}
     grids = {name: module.grid(quick) for name, module in modules.items()}
-    total, done = sum(math.prod(map(len, grid.values())) for grid in grids.values()), 0
-    built_in = {i: x._settings() for i, x in enumerate(named.values()) if isinstance(x, PitchModel)}
-    settings = flattened({"made_by": "listeners", "models": built_in})
+    total = sum(math.prod(map(len, grid.values())) for grid in grids.values())
+    done = 0
+    recorded = {
+        index: settings_of(model) if isinstance(model, PitchModel) else not_rerunnable(name)
+        for index, (name, model) in enumerate(named.items())
+    }
+    settings = flattened({"made_by": "listeners", "models": recorded})
 
     results = {}
     for name, module in modules.items():
-        grid, ratios = {key: np.array(values) for key, values in grids[name].items()}, []
+        grid = {key: np.array(values) for key, values in grids[name].items()}
+        ratios = []
         for index, values in enumerate(itertools.product(*grid.values())):
-            own = int(
-                np.random.SeedSequence([seed, STUDIES.index(name), index]).generate_state(1)[0]
-            )
+            seeds = np.random.SeedSequence([seed, STUDIES.index(name), index])
+            own = int(seeds.generate_state(1)[0])
             trial = module.trial(own, **{k: x.item() for k, x in zip(grid, values, strict=True)})
             ratios.append([hear(trial, own) / trial.f0_hz for hear in ears])
             done += 1
@@ -124,6 +136,18 @@ def listeners(
     return Scoreboard(results)
 
 
+@repeats(listeners)
+def _listeners_again(saved: Saved) -> xr.Dataset:
+    names = saved.result["model"].values
+    recorded = saved.settings.get("models", {})
+    if len(recorded) < len(names):
+        raise InputError("This scored a function of yours, which it does not hold. Score it again.")
+    models = {name: model_in(recorded[str(index)]) for index, name in enumerate(names)}
+    study = saved.settings["study"]
+    options = saved.picked("quick", "seed")
+    return listeners(models, studies=[study], progress=saved.progress, **options).studies[study]
+
+
 def networks() -> dict[str, dict[str, float]]:
     """Return, by study, the median and the best r of Saddler et al.'s (2021) networks."""
     table = published("saddler2021")
@@ -132,15 +156,18 @@ def networks() -> dict[str, dict[str, float]]:
     return {x: {"median_r": medians["median_r"][x], "best_r": best[x]} for x in medians.index}
 
 
-def _named(models: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
-    def built(model: Any) -> Any:
-        return model if callable(model) else model_of(model)
+def _named(models: Iterable[Entrant] | Mapping[str, Entrant]) -> dict[str, PitchModel | Function]:
+    def built(model: Entrant) -> PitchModel | Function:
+        if callable(model) and not isinstance(model, type):
+            return model
+        return model_of(cast("str | PitchModel | Circuit", model))
 
     if isinstance(models, Mapping):
         named = {str(name): built(model) for name, model in models.items()}
     else:
-        single = isinstance(models, str | PitchModel | Circuit) or callable(models)
-        each = [built(model) for model in ([models] if single else models)]
+        if isinstance(models, str | PitchModel | Circuit) or callable(models):
+            models = [cast("Entrant", models)]
+        each = [built(model) for model in models]
         named = {getattr(x, "name", None) or getattr(x, "__name__", "function"): x for x in each}
         if len(named) < len(each):
             raise InputError("Two models have the same name. Rename one, or give a dict of them.")
@@ -149,13 +176,15 @@ def _named(models: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
     return named
 
 
-def _listener(name: str, model: Any) -> Listener:
+def _listener(name: str, model: PitchModel | Function) -> Listener:
     wanted = set(inspect.signature(model).parameters) if callable(model) else set()
 
     def hear(trial: Trial, seed: int) -> float:
-        low_hz, high_hz = trial.centre_hz / 2**trial.octaves, trial.centre_hz * 2**trial.octaves
+        low_hz = trial.centre_hz / 2**trial.octaves
+        high_hz = trial.centre_hz * 2**trial.octaves
         if isinstance(model, PitchModel):
-            return best_guess_hz(trial.sound, model, low_hz, high_hz, seed)
+            hearing = Hearing(trial.sound, model, low_hz, high_hz, seed)
+            return hearing.reader.best_hz(hearing.total())
         offered = {"low_hz": low_hz, "high_hz": high_hz, "seed": seed}
         try:
             answer = model(trial.sound, **{k: x for k, x in offered.items() if k in wanted})
@@ -169,7 +198,8 @@ def _listener(name: str, model: Any) -> Listener:
         if not 0 < hz < math.inf:
             return math.nan
         nearest_hz = min(max(hz, low_hz), high_hz)
-        return hz * 2 ** math.copysign(math.ceil(abs(math.log2(nearest_hz / hz))), nearest_hz - hz)
+        octaves_outside = math.ceil(abs(math.log2(nearest_hz / hz)))
+        return hz * 2 ** math.copysign(octaves_outside, nearest_hz - hz)
 
     return hear
 

@@ -6,6 +6,8 @@ docstring is its title and method. It has three functions: `measure(seed)` retur
 has `overlay(data, points)`, and one that can use a user's sounds takes `measure(seed, voices)`.
 """
 
+from __future__ import annotations
+
 import importlib
 import inspect
 from collections.abc import Iterable, Sequence
@@ -15,6 +17,7 @@ import xarray as xr
 
 from spiketime import plot
 from spiketime._base.checks import suggestion, whole
+from spiketime._base.repeating import Saved, repeats
 from spiketime.errors import InputError
 from spiketime.harness.gallery import Reproduction
 from spiketime.sound.sound import Sound
@@ -64,12 +67,14 @@ def reproduce(
         raise InputError(f"{name} has no place for listeners' points. Leave them out.")
     if voices and (len(voices) != 2 or not takes_voices(name)):
         raise InputError(f"{name} cannot take {len(voices)} voices. Give two, for shamma/fig5.")
-    data = module.measure(whole("seed", seed, at_least=0), **({"voices": voices} if voices else {}))
+    seed = whole("seed", seed, at_least=0)
+    data = module.measure(seed, voices) if voices else module.measure(seed)
     if points is not None:
         data = module.overlay(data, points)
     title, _, method = (module.__doc__ or "").partition("\n")
     data.attrs |= {"experiment": name, "method": " ".join(method.split()), "seed": seed}
-    data.attrs |= {"own_input": 1} if voices or points is not None else {}
+    if voices or points is not None:
+        data.attrs["own_input"] = 1
     with plot.style():
         figure = module.draw(data)
     return Reproduction(
@@ -81,6 +86,13 @@ def reproduce(
         claims=tuple(module.claims(data)),
         figure=figure,
     )
+
+
+@repeats(reproduce)
+def _reproduce_again(saved: Saved) -> xr.Dataset:
+    if saved.settings.get("own_input"):
+        raise InputError("This figure used your own voices or points. Run its command again.")
+    return reproduce(saved.settings["experiment"], **saved.picked("seed")).data
 
 
 def _module(name: str) -> ModuleType:

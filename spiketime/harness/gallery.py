@@ -1,5 +1,7 @@
 """A Markdown page of reproduced figures and their claims."""
 
+from __future__ import annotations
+
 import collections
 import itertools
 import re

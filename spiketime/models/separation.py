@@ -1,9 +1,13 @@
 """A mixture, taken apart."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import xarray as xr
 
+from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 
 
@@ -21,6 +25,16 @@ class Separation:
 
     sounds: tuple[Sound, ...]
     data: xr.Dataset
+    _masked: Callable[[Sound], tuple[Sound, ...]] = field(repr=False)
 
     def _repr_html_(self) -> str:
-        return "".join(each._repr_html_() for each in self.sounds) + self.data._repr_html_()
+        return "".join(sound._repr_html_() for sound in self.sounds) + self.data._repr_html_()
+
+    def sift(self, sound: Sound) -> tuple[Sound, ...]:
+        """Put another sound through the same masks.
+
+        They are linear, so one source of the mixture shows how much of it each output keeps.
+        """
+        if not isinstance(sound, Sound):
+            raise InputError(f"Got a {type(sound).__name__}. Give a Sound.")
+        return self._masked(sound)

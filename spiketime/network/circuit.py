@@ -1,12 +1,14 @@
 """What a circuit is: gates, and the delayed pathways between them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from spiketime._base.aliases import Floats
 from spiketime._base.notebook import shown
 from spiketime._base.units import Quantity
 from spiketime.errors import CircuitError
@@ -91,10 +93,7 @@ class Circuit:
         return f"<Circuit {self.name!r}: {', '.join(map(self.describe, self.parameters))}>"
 
     def _repr_html_(self) -> str:
-        return shown(self, "circuit_figure")
-
-    def _as_setting(self) -> dict[str, str]:
-        return {"name": self.name, "toml": self.text}
+        return shown(self)
 
     def describe(self, parameter: str) -> str:
         """Return a parameter's name, with its default if it has one."""
@@ -104,6 +103,7 @@ class Circuit:
 
     @property
     def has_membrane(self) -> bool:
+        """Whether any gate is a neuron with equations."""
         return any(gate.neuron for gate in self.gates.values())
 
     @property
@@ -113,24 +113,31 @@ class Circuit:
 
     def uses(self, parameter: str) -> bool:
         """Return whether any gate or pathway depends on the parameter."""
-        return any(name == parameter for _, name in self._uses)
+        return parameter in self._used
 
     @cached_property
-    def _uses(self) -> list[tuple[str, str]]:
-        """Each place in the file that names a parameter, and that parameter."""
-        uses = []
-        for gate in self.gates.values():
-            uses += [
-                (place, name) for place, each, _ in expressions_of(gate) for name in each.names
-            ]
-            if gate.neuron:
-                uses += [(f"neurons.{gate.neuron.name}", name) for name in gate.neuron.parameters]
-        return uses
+    def _used(self) -> set[str]:
+        return {name for _, name in uses_of(self)}
+
+
+def uses_of(circuit: Circuit) -> Iterator[tuple[str, str]]:
+    """Yield each place in the file that names a parameter, and that parameter."""
+    for gate in circuit.gates.values():
+        for place, expression, _ in expressions_of(gate):
+            yield from ((place, name) for name in expression.names)
+        if gate.neuron:
+            yield from ((f"neurons.{gate.neuron.name}", name) for name in gate.neuron.parameters)
+
+
+def states_read(circuit: Circuit) -> bool:
+    """Return whether the circuit's file says where it is read, and does not leave the default."""
+    return circuit._states_read  # noqa: SLF001
 
 
 PATHWAY_UNITS = {"delay": "s", "window": "s", "jitter": "s"}
 PATHWAY_UNITS |= dict.fromkeys(["failure", "weight", "channel", "spikes"], "")
-_ZERO, _ONE = Linear(), Linear("1", 1.0)
+_ZERO = Linear()
+_ONE = Linear("1", 1.0)
 USUAL = {"jitter": _ZERO, "failure": _ZERO, "weight": _ONE, "channel": _ZERO, "spikes": _ONE}
 
 
@@ -143,7 +150,7 @@ def expressions_of(gate: Gate) -> Iterator[tuple[str, Linear, str]]:
         yield f"neurons.{gate.neuron.name}.refractory", gate.neuron.refractory, "s"
 
 
-def check_ranges(circuit: Circuit, values: Mapping[str, Any]) -> None:
+def check_ranges(circuit: Circuit, values: Mapping[str, Floats | float]) -> None:
     """Refuse any setting that `values` put out of its range."""
     for gate in circuit.gates.values():
         for place, expression, unit in expressions_of(gate):
@@ -155,9 +162,8 @@ def check_ranges(circuit: Circuit, values: Mapping[str, Any]) -> None:
                 raise CircuitError(f"{place}: {expression.text!r} is a fraction. Make it whole.")
             if setting == "spikes" and amounts.min() < 1:
                 raise CircuitError(f"{place}: {amounts.min():g} is too few. Use 1 or more.")
-            if (
-                setting != "channel" and amounts.min() < -1e-15
-            ):  # T0 - tau may miss 0 by a rounding error
+            # T0 - tau may miss 0 by a rounding error.
+            if setting != "channel" and amounts.min() < -1e-15:
                 raise CircuitError(
                     f"{place}: {expression.text!r} is negative, "
                     f"{Quantity(float(amounts.min()), unit)}. Make it 0 or more."

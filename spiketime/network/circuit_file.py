@@ -1,5 +1,7 @@
 """Finding, reading and checking circuit files."""
 
+from __future__ import annotations
+
 import graphlib
 import re
 from collections.abc import Mapping
@@ -8,6 +10,7 @@ from pathlib import Path
 
 from spiketime._base.checks import suggestion
 from spiketime._base.files import PathLike, parse_toml, read_text
+from spiketime._base.settings import Settings, as_setting, restores
 from spiketime._base.units import Quantity, parse_quantity
 from spiketime.errors import CircuitError, InputError
 from spiketime.network import neuron_file
@@ -28,7 +31,8 @@ from spiketime.network.expression import NAME
 from spiketime.network.table import Table
 
 FORMAT = 1
-MAX_GATES, MAX_PATHWAYS = 200, 1000
+MAX_GATES = 200
+MAX_PATHWAYS = 1000
 _BYTES_A_PATHWAY = 2e6  # on Brian2, roughly
 # `run` takes a circuit's parameters as keywords, beside these of its own.
 RESERVED = ("bin_s", "dt_s", "engine", "progress", "record", "seed", "target", "channel", "time_s")
@@ -65,6 +69,16 @@ def load_circuit(circuit: PathLike | Circuit) -> Circuit:
 def parse_circuit(text: str, *, name: str = "circuit") -> Circuit:
     """Read a circuit from the text of a TOML file."""
     return _parse(text, name, name)
+
+
+@as_setting.register
+def _circuit_setting(circuit: Circuit) -> object:
+    return {"name": circuit.name, "toml": circuit.text}
+
+
+@restores(Circuit)
+def _circuit_again(setting: Settings) -> Circuit:
+    return parse_circuit(setting["toml"], name=setting["name"])
 
 
 def _parse(text: str, name: str, origin: str) -> Circuit:
@@ -113,7 +127,8 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
 
 def _check_size(gates: Table) -> None:
     lists = (x for gate in gates.items.values() if isinstance(gate, dict) for x in gate.values())
-    n_gates, n_pathways = len(gates.items), sum(len(x) for x in lists if isinstance(x, list))
+    n_gates = len(gates.items)
+    n_pathways = sum(len(x) for x in lists if isinstance(x, list))
     if n_gates > MAX_GATES or n_pathways > MAX_PATHWAYS:
         needed = _BYTES_A_PATHWAY * (n_gates + n_pathways)
         raise CircuitError(

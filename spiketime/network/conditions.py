@@ -1,5 +1,7 @@
 """The parameter values of one run: every combination of those that are swept."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from spiketime._base.checks import Floats, numbers, row, suggestion
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import numbers, row, suggestion
 from spiketime._base.units import parse_quantity
 from spiketime.errors import CircuitError, InputError, SpiketimeWarning
 from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit, check_ranges
 
 CHANNEL = "channel"
+# A circuit's parameters, as numbers, quantities, text such as "50 us", or sequences of these.
+Parameters = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Conditions:
 
 
 def conditions_of(
-    circuit: Circuit, given: Mapping[str, Any], n_channels: int, *, warn: bool = True
+    circuit: Circuit, given: Parameters, n_channels: int, *, warn: bool = True
 ) -> Conditions:
     """Check the values that a user gave, and add the circuit's defaults."""
     units = dict.fromkeys(STANDARD_PARAMETERS, "s") | dict(circuit.parameters)
@@ -64,7 +69,7 @@ def conditions_of(
     return Conditions(values, swept, (n_channels, *(flat[name].size for name in swept)))
 
 
-def with_sweep(circuit: Circuit, given: Mapping[str, Any], taus_s: Floats) -> dict[str, Any]:
+def with_sweep(circuit: Circuit, given: Parameters, taus_s: Floats) -> dict[str, Any]:
     """Return checked values for a model that sweeps tau and takes the rest from its user."""
     if not circuit.uses("tau"):
         raise CircuitError(f"{circuit.name} has no delay that depends on tau. Give a pathway one.")

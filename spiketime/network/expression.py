@@ -1,5 +1,7 @@
 """Linear expressions such as `T0 - tau` or `2*T0 + 50 us`: parsed, never evaluated as code."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Collection, Mapping
@@ -7,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spiketime._base.checks import Floats, spelt
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import spelt
 from spiketime._base.units import NUMBER, parse_quantity, plain, with_points
 from spiketime.errors import InputError
 
@@ -16,7 +19,8 @@ MAX_LENGTH = 200  # also bounds the depth of brackets
 
 _TOKEN = re.compile(rf"{NUMBER}\s*[A-Za-z]*\w*|{NAME}|\S")
 # Keys of the two constant terms; no parameter can have these names.
-_PURE, _SECONDS = "1", "1 s"
+_PURE = "1"
+_SECONDS = "1 s"
 _Terms = dict[str, float]
 
 
@@ -30,12 +34,14 @@ class Linear:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The parameters that it depends on."""
         return tuple(name for name, _ in self.factors)
 
     def __bool__(self) -> bool:
         return bool(self.constant or self.factors)
 
-    def __call__(self, values: Mapping[str, Floats]) -> Floats:
+    def __call__(self, values: Mapping[str, Floats | float]) -> Floats:
+        """Return its value."""
         total = np.asarray(self.constant)
         for name, factor in self.factors:
             total = total + factor * values[name]
@@ -49,7 +55,8 @@ def parse_linear(text: str, unit: str, names: Collection[str] = ()) -> Linear:
     terms = _Parser(text, names).whole()
     if not all(map(math.isfinite, terms.values())):
         raise InputError(f"{text!r} is too large. Use a finite value.")
-    pure, seconds = terms.pop(_PURE, 0.0), terms.pop(_SECONDS, 0.0)
+    pure = terms.pop(_PURE, 0.0)
+    seconds = terms.pop(_SECONDS, 0.0)
     if unit and pure:
         raise InputError(f'{text!r} has a number with no unit. Add s, ms or us, as in "50 us".')
     if seconds and not unit:
@@ -62,7 +69,8 @@ class _Parser:
     """Recursive descent over sums, products, signs and brackets."""
 
     def __init__(self, text: str, names: Collection[str]) -> None:
-        self._text, self._names = text, names
+        self._text = text
+        self._names = names
         self._tokens = ["", *reversed(_TOKEN.findall(with_points(text)))]
 
     def whole(self) -> _Terms:
@@ -81,7 +89,8 @@ class _Parser:
     def _product(self) -> _Terms:
         terms = self._factor()
         while self._tokens[-1] in ("*", "/"):
-            divide, other = self._tokens.pop() == "/", self._factor()
+            divide = self._tokens.pop() == "/"
+            other = self._factor()
             if not divide and terms.keys() == {_PURE}:
                 terms, other = other, terms
             if other.keys() != {_PURE}:

@@ -4,6 +4,8 @@ Brian2 evaluates equations as Python and pastes them into C++. So only arithmeti
 gets through, and it is written out afresh from its syntax tree, never passed on as typed.
 """
 
+from __future__ import annotations
+
 import ast
 import re
 from collections.abc import Collection
@@ -64,7 +66,8 @@ def read_neuron(name: str, table: Table, parameters: Collection[str]) -> Neuron:
                 for variable, operator, amount in code.statements(text, ("+=", "-="))
             )
 
-    initial, values = {}, table.table("initial", code.variables)
+    initial = {}
+    values = table.table("initial", code.variables)
     for variable in values.items:
         text = values.text_or_number(variable)
         with values.blaming(variable):
@@ -107,7 +110,8 @@ class _Code:
             raise InputError('there are none. Add one, such as "dv/dt = -v / tau_m : volt".')
         if twice := [name for name in variables if name in parameters]:
             raise InputError(f"{twice[0]!r} is both a variable and a parameter. Rename one.")
-        self.variables, self._parameters = variables, parameters
+        self.variables = variables
+        self._parameters = parameters
         self.parameters_used: set[str] = set()
 
     def equation(self, line: re.Match[str]) -> str:

@@ -1,5 +1,7 @@
 """Reading a TOML table so that every complaint names its key."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,7 +19,8 @@ class Table:
     def __init__(
         self, items: Any, place: str, keys: Iterable[str] | None = None, names: Collection[str] = ()
     ) -> None:
-        self.place, self.names = place, names  # the parameters that its expressions may name
+        self.place = place
+        self.names = names  # the parameters that its expressions may name
         if not isinstance(items, dict):
             raise CircuitError(f"{place}: {items!r} is not a table. Write it in {{ }}.")
         self.items: dict[str, Any] = items
@@ -27,7 +30,7 @@ class Table:
                 if key not in keys:
                     raise self.error(key, f"unknown key. {suggestion(key, keys)}")
 
-    def respell(self, keys: Collection[str]) -> "Table":
+    def respell(self, keys: Collection[str]) -> Table:
         """Take these keys in any letter case."""
         proper = [spelt(key, keys) for key in self.items]
         if twice := [key for key in keys if proper.count(key) > 1]:
@@ -36,9 +39,11 @@ class Table:
         return self
 
     def where(self, key: str) -> str:
+        """Return a key's place in the file."""
         return f"{self.place}.{key}" if self.place else key
 
     def error(self, key: str, message: str) -> CircuitError:
+        """Return an error that names the key."""
         return CircuitError(f"{self.where(key)}: {message}")
 
     @contextmanager
@@ -59,10 +64,12 @@ class Table:
             raise self.error(key, f"{self.items[key]!r} is not {_KINDS[kind]}. Make it so.")
         return self.items[key]
 
-    def table(self, key: str, keys: Iterable[str] | None = None) -> "Table":
+    def table(self, key: str, keys: Iterable[str] | None = None) -> Table:
+        """Return a table within this one; a missing one is empty."""
         return Table(self.get(key, dict, {}), self.where(key), keys, self.names)
 
     def one_of(self, key: str, options: Iterable[str], default: str | None = None) -> str:
+        """Return a value that is among the options, in any letter case."""
         options = list(options)
         value = spelt(self.get(key, str, default), options)
         if value not in options:
@@ -70,12 +77,14 @@ class Table:
         return value
 
     def text_or_number(self, key: str, default: str | None = None) -> str:
+        """Return a value as text, whether or not it was in quotes."""
         if type(self.items.get(key)) in (int, float):
             return repr(self.items[key])
         text: str = self.get(key, str, default)
         return text
 
     def linear(self, key: str, unit: str, default: str | None = None) -> Linear:
+        """Return an expression, such as `T0 - tau`."""
         text = self.text_or_number(key, default)
         with self.blaming(key):
             return parse_linear(text, unit, self.names)

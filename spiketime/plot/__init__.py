@@ -1,7 +1,8 @@
 """Figures. Most functions draw on an `ax`; those named `..._figure` return a whole one."""
 
+from spiketime.plot import notebook as notebook
 from spiketime.plot.diagrams import circuit_figure, diagram
-from spiketime.plot.look import save, style
+from spiketime.plot.look import letter, log_axis, new_figure, save, style
 from spiketime.plot.pitches import correlogram, pitch_figure, pitch_function, track, track_figure
 from spiketime.plot.rasters import gate_raster, psth, raster
 from spiketime.plot.results import result_figure
@@ -10,7 +11,7 @@ from spiketime.plot.shifts import mistuned_figure, output_against_delay, shift_c
 from spiketime.plot.sounds import waveform
 from spiketime.plot.streams import streams_figure
 from spiketime.plot.sweeps import sweep_figure
-from spiketime.plot.templates import matrix, separation_figure, template_figure
+from spiketime.plot.templates import matrix, profile, separation, separation_figure, template_figure
 
 __all__ = [
     "circuit_figure",
@@ -18,15 +19,20 @@ __all__ = [
     "diagram",
     "explore_figure",
     "gate_raster",
+    "letter",
+    "log_axis",
     "matrix",
     "mistuned_figure",
+    "new_figure",
     "output_against_delay",
     "pitch_figure",
     "pitch_function",
+    "profile",
     "psth",
     "raster",
     "result_figure",
     "save",
+    "separation",
     "separation_figure",
     "shift_curve",
     "streams_figure",

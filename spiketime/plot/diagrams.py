@@ -5,6 +5,8 @@ with its delay. Lines rise and fall only beside gates, and boxes lie only betwee
 ever crosses a box. Lengths are inches at full size.
 """
 
+from __future__ import annotations
+
 import graphlib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,7 +20,11 @@ from matplotlib.patches import FancyBboxPatch
 from spiketime.network.circuit import NERVE, OUT, Circuit, Pathway
 from spiketime.plot.look import BLACK, BLUE, RED, axes_or_current, new_figure, style
 
-_PITCH, _CHARACTER, _LINE, _GATE_HEIGHT, _FONT_PT = 0.13, 0.066, 0.135, 0.42, 8
+_PITCH = 0.13
+_CHARACTER = 0.066
+_LINE = 0.135
+_GATE_HEIGHT = 0.42
+_FONT_PT = 8
 _COLOURS = {"veto": RED, "require": BLUE, "input": BLACK}
 
 
@@ -58,7 +64,10 @@ class _Layout:
         self.lane_height = 0.16 + _LINE * max([1] + [a.label.count("\n") + 1 for a in self.arches])
 
         # Along the row, each place has: incoming boxes, the gate, returning boxes, taps.
-        self.gate, self.taps, self.boxes_in, self.boxes_back = [], [], [], []
+        self.gate = []
+        self.taps = []
+        self.boxes_in = []
+        self.boxes_back = []
         x = 0.0
         for place, label in enumerate(self.labels):
             ending = [arch for arch in self.arches if arch.target == place]
@@ -79,7 +88,7 @@ class _Layout:
         self.limits = (self.y(min(lanes)) - 0.27, self.y(max(lanes)) + 0.27)
 
     def y(self, lane: int) -> float:
-        return lane * self.lane_height + (lane > 0) * 0.18 - (lane < 0) * 0.18
+        return lane * self.lane_height + 0.18 * int(np.sign(lane))
 
     def ends(self, arch: _Arch) -> tuple[float, float]:
         """Return where an arch leaves the row and where it lands; outer arches enclose inner."""
@@ -107,7 +116,8 @@ class _Layout:
 
 def diagram(circuit: Circuit, ax: Axes | None = None) -> Axes:
     """Draw a circuit. Vetoes end in a bar and are orange; required pathways are blue arrows."""
-    ax, layout = axes_or_current(ax), _Layout(circuit)
+    ax = axes_or_current(ax)
+    layout = _Layout(circuit)
     ax.set(xlim=(-0.05, layout.width), ylim=layout.limits, aspect="equal")
     ax.set_axis_off()
     room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / ax.figure.dpi
@@ -126,7 +136,8 @@ def diagram(circuit: Circuit, ax: Axes | None = None) -> Axes:
         left, right = layout.gate[place]
         ax.text((left + right) / 2, 0, layout.labels[place], **text)
         if place:
-            corner, box = (left, -_GATE_HEIGHT / 2), "round,pad=0,rounding_size=0.12"
+            corner = (left, -_GATE_HEIGHT / 2)
+            box = "round,pad=0,rounding_size=0.12"
             ax.add_patch(
                 FancyBboxPatch(corner, right - left, _GATE_HEIGHT, box, fc="0.93", lw=scale)
             )
@@ -143,7 +154,9 @@ def diagram(circuit: Circuit, ax: Axes | None = None) -> Axes:
         ax.plot([right, end], [0, 0], color=BLACK, linewidth=scale)
 
     for arch in layout.arches:
-        (start, stop), y, color = layout.ends(arch), layout.y(arch.lane), _COLOURS[arch.role]
+        (start, stop) = layout.ends(arch)
+        y = layout.y(arch.lane)
+        color = _COLOURS[arch.role]
         landing = (_GATE_HEIGHT / 2 + 0.045) * (1 if arch.lane > 0 else -1)
         ax.plot([start, start, stop, stop], [0, y, y, landing], color=color, linewidth=scale)
         ax.plot(start, 0, "o", color=BLACK, markersize=3 * scale)
@@ -198,9 +211,11 @@ def _gate_label(circuit: Circuit, name: str) -> str:
 
 def _pathway_label(pathway: Pathway) -> str:
     extras = [word for word in ("jitter", "failure") if getattr(pathway, word)]
-    extras += [f"channel + {pathway.channel.text}"] * bool(pathway.channel)
-    extras += [f"{pathway.spikes.text} spikes"] * (pathway.spikes.text != "1")
-    return "\n".join([pathway.delay.text, *[", ".join(extras)] * bool(extras)])
+    if pathway.channel:
+        extras.append(f"channel + {pathway.channel.text}")
+    if pathway.spikes.text != "1":
+        extras.append(f"{pathway.spikes.text} spikes")
+    return f"{pathway.delay.text}\n{', '.join(extras)}" if extras else pathway.delay.text
 
 
 def _widest(labels: Iterable[str]) -> float:

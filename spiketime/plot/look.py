@@ -1,5 +1,7 @@
 """How figures look, and saving them."""
 
+from __future__ import annotations
+
 import string
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
@@ -8,14 +10,21 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis, YAxis
 from matplotlib.figure import Figure
 
 from spiketime._base.checks import choice
 from spiketime._base.files import PathLike, atomic
 
 # The palette of Okabe & Ito, which stays distinct under the common colour blindnesses.
-BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
-PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#8C8C8C"
+BLUE = "#0072B2"
+RED = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+BLACK = "#000000"
+GREY = "#8C8C8C"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK)
 MARKERS = ("o", "s", "^", "v", "D", "P", "X")
 FORMATS = ("png", "svg", "pdf")
@@ -56,6 +65,7 @@ def new_figure(height_in: float, width_in: float = PAGE_WIDTH_IN) -> Figure:
 
 
 def axes_or_current(ax: Axes | None) -> Axes:
+    """Return `ax`, or else pyplot's current axes."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
@@ -69,8 +79,8 @@ def letter(axes: Iterable[Axes]) -> None:
         ax.set_title(f"({mark}) {ax.get_title('left')}", loc="left", parse_math=False)
 
 
-def log_axis(axis: Any, ticks: Iterable[float]) -> None:
-    """Make an axis logarithmic, with plain numbers at the given ticks only."""
+def log_axis(axis: XAxis | YAxis, ticks: Iterable[float]) -> None:
+    """Make an axis such as ``ax.xaxis`` logarithmic, with plain numbers at the given ticks only."""
     getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
     axis.set_major_locator(mpl.ticker.FixedLocator(list(ticks)))
     axis.set_major_formatter("{x:g}")

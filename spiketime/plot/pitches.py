@@ -1,24 +1,30 @@
 """Drawing pitch functions, correlograms and tracks."""
 
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis, YAxis
 from matplotlib.figure import Figure
 
-from spiketime.models.pitch import Pitch
+from spiketime._base.settings import Settings
 from spiketime.plot.look import BLUE, RED, axes_or_current, log_axis, new_figure, style
 from spiketime.plot.rasters import label_by_cf
+from spiketime.readout.pitch import Pitch
 
 PITCH_TICKS_HZ = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 _MAX_COLUMNS = 2000
+T = TypeVar("T")
 
 
 def pitch_function(pitch: Pitch, ax: Axes | None = None) -> Axes:
     """Draw a model's pitch function, and mark the pitch."""
-    ax, function = axes_or_current(ax), pitch.function
+    ax = axes_or_current(ax)
+    function = pitch.function
     ax.plot(function["pitch_hz"], function, color=BLUE)
     heard = "no pitch"
     if pitch.pitch_hz is not None:
@@ -39,7 +45,8 @@ def pitch_function(pitch: Pitch, ax: Axes | None = None) -> Axes:
 
 def track(data: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Draw a result of `pitch_track` over its pitch functions, where darker is higher."""
-    ax, every = axes_or_current(ax), -(-data.sizes["time_s"] // _MAX_COLUMNS)
+    ax = axes_or_current(ax)
+    every = -(-data.sizes["time_s"] // _MAX_COLUMNS)
     function = data["function"][::every]
     ax.pcolormesh(
         function["time_s"],
@@ -59,7 +66,8 @@ def track(data: xr.Dataset, ax: Axes | None = None) -> Axes:
 
 def correlogram(data: xr.DataArray, ax: Axes | None = None) -> Axes:
     """Draw channels against lag or time, as from `Sacf.correlogram`; darker is higher."""
-    ax, across = axes_or_current(ax), data.dims[1]
+    ax = axes_or_current(ax)
+    across = data.dims[1]
     ms = 1e3 * data[across].values
     extent = (ms[0], ms[-1], -0.5, data.sizes["cf_hz"] - 0.5)
     ax.imshow(data.values, cmap="Greys", origin="lower", aspect="auto", extent=extent)
@@ -78,7 +86,9 @@ def track_figure(tracks: Sequence[xr.Dataset], title: str = "") -> Figure:
     return _stacked(track, tracks, title, 1.6)
 
 
-def _stacked(draw: Any, results: Sequence[Any], title: str, height_in: float) -> Figure:
+def _stacked(
+    draw: Callable[[T, Axes], Axes], results: Sequence[T], title: str, height_in: float
+) -> Figure:
     with style():
         figure = new_figure(0.9 + height_in * len(results))
         axes = figure.subplots(len(results), sharex=True, squeeze=False)[:, 0]
@@ -89,7 +99,7 @@ def _stacked(draw: Any, results: Sequence[Any], title: str, height_in: float) ->
     return figure
 
 
-def _pitch_axis(axis: Any, settings: Any) -> None:
+def _pitch_axis(axis: XAxis | YAxis, settings: Settings) -> None:
     limits = (settings["low_hz"], settings["high_hz"])
     ticks = [hz for hz in PITCH_TICKS_HZ if limits[0] <= hz <= limits[1]]
     log_axis(axis, ticks if len(ticks) > 2 else np.geomspace(limits[0], limits[1], 4).round())

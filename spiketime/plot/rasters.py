@@ -1,5 +1,7 @@
 """Drawing spikes."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
@@ -13,7 +15,8 @@ from spiketime.spikes import analysis
 from spiketime.spikes.spikes import Spikes
 
 MAX_MARKS = 10_000  # more spikes are drawn as one image, so that files stay small
-_IMAGE_COLUMNS, _IMAGE_ROWS = 1000, 200
+_IMAGE_COLUMNS = 1000
+_IMAGE_ROWS = 200
 _CF_TICKS_HZ = np.array([50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000])
 
 
@@ -72,7 +75,8 @@ def gate_raster(
 ) -> Axes:
     """Draw the spikes that a gate passed and those that it stopped, from a recorded run."""
     ax = axes_or_current(ax)
-    passed, vetoed = result.passed(gate), result.vetoed(gate)
+    passed = result.passed(gate)
+    vetoed = result.vetoed(gate)
     raster(vetoed, ax, color=RED, label=f"vetoed ({len(vetoed):,})", start_s=start_s, marker="x")
     ax.lines[-1].set(markeredgewidth=0.35, markersize=1.5)
     raster(passed, ax, color=BLUE, label=f"passed ({len(passed):,})", start_s=start_s)
@@ -113,6 +117,7 @@ def label_by_cf(ax: Axes, cf_hz: np.ndarray, cells_per_channel: int = 1) -> None
         places = np.interp(ticks_hz, cf_hz, centres)
     else:
         every = -(-len(cf_hz) // 8)
-        ticks_hz, places = cf_hz[::every], centres[::every]
+        ticks_hz = cf_hz[::every]
+        places = centres[::every]
     ax.set_yticks(places, [f"{hz:.0f}" for hz in ticks_hz])
     ax.set_ylabel("CF (Hz)")

@@ -1,5 +1,7 @@
 """Drawing what a circuit put out."""
 
+from __future__ import annotations
+
 from matplotlib.figure import Figure
 
 from spiketime.engines.result import Result
@@ -14,7 +16,7 @@ def result_figure(result: Result) -> Figure:
     with style():
         figure = new_figure(2.6)
         axes = figure.subplots(1, 2 if along else 1, squeeze=False)[0]
-        if result._recorded:
+        if result.record:
             gate_raster(result, axes[0])
         else:
             raster(result.spikes, axes[0])

@@ -1,5 +1,7 @@
 """Drawing the outcome of a search over circuits."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,8 @@ def explore_figure(data: xr.Dataset) -> Figure:
     with style():
         figure = new_figure(2.9 + 1.6 * rows)
         grid = figure.add_gridspec(1 + rows, 2, height_ratios=[1.8] + [1] * rows)
-        cloud, curves = figure.add_subplot(grid[0, 0]), figure.add_subplot(grid[0, 1])
+        cloud = figure.add_subplot(grid[0, 0])
+        curves = figure.add_subplot(grid[0, 1])
         shifts = data["shift_pct"]
         at_4, at_8 = (
             (shifts.sel(mistuning_pct=pct) - shifts.sel(mistuning_pct=-pct)) / 2 for pct in (4, 8)

@@ -1,5 +1,7 @@
 """Drawing the pitch shift of a mistuned partial, and where it comes from."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from spiketime._base.settings import RERUNNABLE
 from spiketime.models.partial.mistuned import model_in
 from spiketime.plot.look import (
     BLACK,
@@ -59,7 +62,8 @@ def output_against_delay(data: xr.Dataset, ax: Axes | None = None) -> Axes:
 
     Dotted lines are the true periods; dots are the periods read, on average.
     """
-    ax, model = axes_or_current(ax), model_in(data)
+    ax = axes_or_current(ax)
+    model = model_in(data)
     data = data.sortby("mistuning_pct")
     shown = data["mistuning_pct"].sel(mistuning_pct=[-_SHOWN_PCT, 0, _SHOWN_PCT], method="nearest")
     for pct, color in zip(dict.fromkeys(shown.values), (GREEN, BLACK, RED), strict=False):
@@ -67,12 +71,8 @@ def output_against_delay(data: xr.Dataset, ax: Axes | None = None) -> Axes:
         taus_s, counts = model.smoothed(one["counts"].mean("trial").values, data["tau"].values)
         true_hz = float(model.frequency_hz(pct))
         read_s = model.valley / (true_hz + one["shift_pct"].item() / 100 * model.nominal_hz)
-        ax.plot(
-            1e3 * taus_s,
-            counts,
-            color=color,
-            label=f"{pct:+g} %".replace("-", "\N{MINUS SIGN}") if pct else "0 %",
-        )
+        label = f"{pct:+g} %".replace("-", "\N{MINUS SIGN}") if pct else "0 %"
+        ax.plot(1e3 * taus_s, counts, color=color, label=label)
         ax.plot(1e3 * read_s, np.interp(read_s, taus_s, counts), "o", color=color)
         ax.axvline(
             1e3 * model.valley / true_hz, color=color, linestyle=":", linewidth=0.7, ymax=0.8
@@ -83,13 +83,24 @@ def output_against_delay(data: xr.Dataset, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _first_trial(data: xr.Dataset, mistuning_pct: float, ax: Axes) -> None:
+    """Draw a trial's spikes. A result does not hold them, so the nerve fires them again."""
+    if not data.attrs.get(RERUNNABLE, True):
+        ax.text(0.5, 0.5, "A result does not hold your own nerve", ha="center", color=GREY)
+        ax.set_axis_off()
+        return
+    model = model_in(data)
+    spikes = model.spikes([mistuning_pct], trials=1, seed=int(data.attrs["seed"]))
+    shown_s = min(spikes.duration_s, 25 / model.nominal_hz)
+    raster(spikes.between(0, shown_s), ax, start_s=model.discard_s)
+
+
 def mistuned_figure(data: xr.Dataset) -> Figure:
     """Draw a whole result of `mistuned`: stimulus, spikes, output against delay, and shifts."""
-    model, k = model_in(data), data.attrs["k"]
+    model = model_in(data)
+    k = data.attrs["k"]
     mistunings = data["mistuning_pct"].values
     pct = mistunings[abs(mistunings - _SHOWN_PCT).argmin()]
-    spikes = model.spikes([pct], trials=1, seed=int(data.attrs["seed"]))
-    spikes = spikes.between(0, min(spikes.duration_s, 25 / model.nominal_hz))
 
     with style():
         figure = new_figure(4.6)
@@ -106,7 +117,7 @@ def mistuned_figure(data: xr.Dataset) -> Figure:
         axes["a"].set(xlim=(0, None), ylim=(floor_db, top_db))
         axes["a"].legend(loc="upper right", borderaxespad=0)
 
-        raster(spikes, axes["b"], start_s=model.discard_s)
+        _first_trial(data, pct, axes["b"])
         axes["b"].set_title(f"Nerve fibres at CF {model.cf_hz or model.nominal_hz:g} Hz")
         output_against_delay(data, axes["c"]).set_title("Output (dotted: true period)")
         shift_curve(data, axes["d"], color=BLUE).set_title("Shift in the circuit")

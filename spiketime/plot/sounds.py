@@ -1,5 +1,7 @@
 """Drawing sounds."""
 
+from __future__ import annotations
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -17,12 +19,14 @@ def waveform(sound: Sound, ax: Axes | None = None, *, start_s: float = 0) -> Axe
     """Draw the pressure against time, counted from `start_s`; a long sound as its outline."""
     ax = axes_or_current(ax)
     start_s = number("start_s", start_s, "s")
-    time_ms, mpa = 1e3 * (start_s + sound.time_s), 1e3 * sound.pascals
+    time_ms = 1e3 * (start_s + sound.time_s)
+    mpa = 1e3 * sound.pascals
     if len(sound) <= _MAX_POINTS:
         ax.plot(time_ms, mpa, color=BLACK, linewidth=0.5)
     else:
         starts = np.linspace(0, len(sound), _MAX_POINTS // 4, endpoint=False).astype(int)
-        low, high = np.minimum.reduceat(mpa, starts), np.maximum.reduceat(mpa, starts)
+        low = np.minimum.reduceat(mpa, starts)
+        high = np.maximum.reduceat(mpa, starts)
         ax.fill_between(time_ms[starts], low, high, color=BLACK, linewidth=0.3)
     limits_ms = (1e3 * start_s, 1e3 * (start_s + sound.duration_s))
     ax.set(xlim=limits_ms, xlabel="Time (ms)", ylabel="Pressure (mPa)")

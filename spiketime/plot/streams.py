@@ -1,16 +1,14 @@
 """Drawing ARTSTREAM's layers."""
 
+from __future__ import annotations
+
 import itertools
 
-import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from spiketime.plot.look import COLOURS, letter, log_axis, new_figure, style
-from spiketime.plot.sounds import TICKS_HZ, spectrogram
+from spiketime.plot.look import letter, new_figure, style
+from spiketime.plot.sounds import spectrogram
 
 _MOST_FRAMES = 2000
 
@@ -37,18 +35,3 @@ def streams_figure(data: xr.Dataset, title: str = "") -> Figure:
         letter(axes.values())
         figure.suptitle(title)
     return figure
-
-
-def overlaid(spectrum: xr.DataArray, ax: Axes, legend: bool = True) -> None:
-    """Draw every stream's spectral layer in one picture, each in its own colour."""
-    colours = list(itertools.islice(itertools.cycle(COLOURS), spectrum.sizes["stream"]))
-    ink = np.sqrt(spectrum.values.clip(0) / (float(spectrum.max()) or 1))
-    absorbed = np.einsum("sft,sc->ftc", ink, 1 - np.array([to_rgb(each) for each in colours]))
-    hz = spectrum["cf_hz"].values
-    ax.pcolormesh(spectrum["time_s"], hz, (1 - absorbed).clip(0, 1), rasterized=True)
-    log_axis(ax.yaxis, TICKS_HZ)
-    ax.set(xlabel="Time (s)", ylabel="CF (Hz)", ylim=(hz[0], hz[-1]))
-    if legend:
-        names = spectrum["stream"].values
-        patches = [Patch(color=x, label=f"Stream {n}") for x, n in zip(colours, names, strict=True)]
-        ax.figure.legend(handles=patches, loc="outside lower center", ncols=len(patches))

@@ -1,20 +1,23 @@
 """A sound's way through the nerve and one circuit, kept spike by spike for rasters."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from spiketime import plot
 from spiketime._base.checks import fits_in_memory, number, whole
 from spiketime.ear.cochlea import Cochlea, default_cf_hz
-from spiketime.ear.nerves import spikes_of
+from spiketime.ear.nerve import spikes_of
+from spiketime.ear.poisson import PoissonNerve
 from spiketime.engines.result import Result
 from spiketime.engines.run import run
 from spiketime.network.circuit import Circuit
-from spiketime.plot.look import letter, new_figure
+from spiketime.network.conditions import Parameters
+from spiketime.plot.look import letter, new_figure, style
+from spiketime.plot.rasters import gate_raster, psth, raster
+from spiketime.plot.sounds import waveform
 from spiketime.sound.sound import Sound
 from spiketime.spikes.spikes import Spikes, in_succession
 
@@ -31,18 +34,20 @@ class Survey:
     result: Result
 
     def figure(self) -> Figure:
-        channel, counts = self.result.passed("nerve"), self.result.counts
+        """Draw the sound, the nerve, the channel and the gate, one above another."""
+        channel = self.result.passed("nerve")
+        counts = self.result.counts
         delays = [
             f"{x} = {1e3 * counts[x].item():.4g} ms" for x in ("tau", "T0") if x in counts.coords
         ]
-        with plot.style():
+        with style():
             figure = new_figure(7.4)
             axes = figure.subplots(5, sharex=True, height_ratios=[1, 3, 2, 1.1, 2])
-            plot.waveform(self.sound, axes[0], start_s=self.start_s)
-            plot.raster(self.nerve, axes[1], start_s=self.start_s)
-            plot.raster(channel, axes[2], start_s=self.start_s)
-            plot.psth(channel, axes[3], start_s=self.start_s)
-            plot.gate_raster(self.result, axes[4], start_s=self.start_s)
+            waveform(self.sound, axes[0], start_s=self.start_s)
+            raster(self.nerve, axes[1], start_s=self.start_s)
+            raster(channel, axes[2], start_s=self.start_s)
+            psth(channel, axes[3], start_s=self.start_s)
+            gate_raster(self.result, axes[4], start_s=self.start_s)
             titles = (
                 "Sound",
                 f"Nerve: {self.nerve.n_channels} channels of {self.nerve.cells_per_channel} fibres",
@@ -61,7 +66,7 @@ class Survey:
 def survey(
     sound: Sound,
     circuit: Circuit,
-    parameters: Mapping[str, Any],
+    parameters: Parameters,
     *,
     cf_hz: float,
     n_channels: int,
@@ -71,7 +76,8 @@ def survey(
     start_s: float = 0,
 ) -> Survey:
     """Run the sound through the whole nerve, and the channel at `cf_hz` through the circuit."""
-    seed, cf_hz = whole("seed", seed, at_least=0), number("cf_hz", cf_hz, "Hz", above=0)
+    seed = whole("seed", seed, at_least=0)
+    cf_hz = number("cf_hz", cf_hz, "Hz", above=0)
     # A hair cell saturates at 100 spikes/s.
     n_fibres = whole("fibres", fibres) * whole("channels", n_channels)
     needed = 64 * n_fibres * (1 + 100 * sound.duration_s)
@@ -84,4 +90,6 @@ def survey(
 
 def _hear(sound: Sound, cf_hz: np.ndarray, fibres: int, seed: list[int]) -> Spikes:
     pieces = np.array_split(sound.pascals, len(sound) // _PIECE_SAMPLES + 1)
-    return in_succession(spikes_of(pieces, sound.rate_hz, Cochlea(cf_hz), fibres=fibres, seed=seed))
+    sounds = (Sound(pascals, sound.rate_hz) for pascals in pieces)
+    nerve = PoissonNerve(Cochlea(cf_hz))
+    return in_succession(spikes_of(nerve, sounds, cf_hz, fibres=fibres, seed=seed))

@@ -1,5 +1,7 @@
 """Drawing a sweep of any shape."""
 
+from __future__ import annotations
+
 import itertools
 import math
 import textwrap
@@ -8,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from spiketime.plot.look import COLOURS, MARKERS, new_figure, style
@@ -29,7 +32,8 @@ def sweep_figure(data: xr.Dataset, output: str | None = None) -> Figure:
     values = data[output or drawable[0]]
     errors = data["sem_pct"] if values.name == "shift_pct" else values * np.nan
     if "repeat" in values.dims:
-        count, mean = values.count("repeat"), values.sum("repeat") / values.count("repeat")
+        count = values.count("repeat")
+        mean = values.sum("repeat") / values.count("repeat")
         errors = (((values - mean) ** 2).sum("repeat") / (count * (count - 1))) ** 0.5
         values = mean.rename(values.name)
     both = xr.Dataset({"value": values, "error": errors})
@@ -68,13 +72,14 @@ def sweep_figure(data: xr.Dataset, output: str | None = None) -> Figure:
 
 
 def _panel(
-    data: xr.Dataset, across: str, second: list[str], ax: Axes, label: str, whole: Any
+    data: xr.Dataset, across: str, second: list[str], ax: Axes, label: str, whole: xr.DataArray
 ) -> None:
     x = data[across].values if _numeric(data[across]) else list(map(_text, data[across].values))
     if second and data.sizes[second[0]] > len(COLOURS):
-        y, values = data[second[0]].values, data["value"].transpose(second[0], across)
-        limits = {"vmin": whole.min(), "vmax": whole.max()} if whole.count() else {}
-        mesh = ax.pcolormesh(x, y, values, cmap="viridis", rasterized=True, **limits)
+        y = data[second[0]].values
+        values = data["value"].transpose(second[0], across)
+        scale = Normalize(whole.min().item(), whole.max().item()) if whole.count() else None
+        mesh = ax.pcolormesh(x, y, values, cmap="viridis", rasterized=True, norm=scale)
         ax.figure.colorbar(mesh, ax=ax, label=label)
         ax.set(xlabel=_label(data[across]), ylabel=_label(data[second[0]]))
         return
@@ -97,7 +102,7 @@ def _numeric(values: xr.DataArray) -> bool:
     return values.dtype.kind in "fi"
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 

@@ -1,5 +1,8 @@
 """Drawing coincidence matrices, templates and separations."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +17,8 @@ from spiketime.plot.sounds import TICKS_HZ, spectrogram
 
 def matrix(data: xr.DataArray, ax: Axes | None = None, **mesh: Any) -> Axes:
     """Draw a coincidence matrix; darker is higher. The scale leaves out the diagonal's peak."""
-    ax, cf_hz = axes_or_current(ax), data["cf_hz"].values
+    ax = axes_or_current(ax)
+    cf_hz = data["cf_hz"].values
     away = data.values[np.triu_indices(len(cf_hz), min(8, len(cf_hz) - 1))]
     low, high = np.percentile(away, [2, 99])
     mesh = {"cmap": "Greys", "vmin": low, "vmax": high, "rasterized": True, **mesh}
@@ -26,14 +30,16 @@ def matrix(data: xr.DataArray, ax: Axes | None = None, **mesh: Any) -> Axes:
     return ax
 
 
-def profile(template: Template, ax: Axes, **line: Any) -> None:
-    """Draw a template's section, from beyond its diagonal."""
+def profile(template: Template, ax: Axes | None = None, **line: Any) -> Axes:
+    """Draw a template's section, from beyond its diagonal. Keywords go to Matplotlib's `plot`."""
+    ax = axes_or_current(ax)
     if not ax.has_data():
         ax.vlines(range(2, 9), 0, 1, GREY, "dotted", lw=0.6, transform=ax.get_xaxis_transform())
     section = template.profile[6:]
     ax.plot(section["ratio"], section, **line)
     log_axis(ax.xaxis, range(1, 9))
     ax.set(xlabel="Ratio of the two CFs", ylabel="Coincidence (diagonal = 1)")
+    return ax
 
 
 def template_figure(template: Template) -> Figure:
@@ -53,7 +59,7 @@ def separation_figure(data: xr.Dataset, title: str = "") -> Figure:
     with style():
         figure = new_figure(5.4)
         axes = figure.subplots(3, sharex=True)
-        draw_separation(data, axes)
+        separation(data, axes)
         for ax in axes:
             ax.label_outer()
         letter(axes)
@@ -61,7 +67,8 @@ def separation_figure(data: xr.Dataset, title: str = "") -> Figure:
     return figure
 
 
-def draw_separation(data: xr.Dataset, axes: Any) -> None:
+def separation(data: xr.Dataset, axes: Sequence[Axes]) -> None:
+    """Draw the `data` of a separation on three axes: the mixture, and each source."""
     spectrum = data["spectrum"]
     top = float(spectrum.quantile(0.995))
     spectrogram(spectrum, axes[0], top)

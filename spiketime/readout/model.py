@@ -1,136 +1,125 @@
-"""What every pitch model provides, so that one read-out and one tracker serve them all."""
+"""The joint between a pitch model and the read-outs."""
+
+from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
-from spiketime._base.checks import Floats
-from spiketime._base.settings import flattened
+from spiketime._base.aliases import Floats
+from spiketime._base.settings import Settings, flattened, is_users, label, not_rerunnable
 from spiketime._compute.peaks import peaks
-from spiketime.readout.multiples import corrected_lag
+from spiketime.readout.evidence import BIN_S, Evidence
+from spiketime.sound.sound import Sound
 
-BIN_S = 5e-3
+_USUAL_STEP = 0.002  # between the pitches that are tried, as a fraction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thresholds:
+    """When a model's best candidate counts as a pitch."""
+
+    # A whole sound needs a strength of floor + chance / sqrt(seconds heard): chance peaks shrink
+    # as evidence adds up.
+    floor: float
+    chance: float
+    frame: float  # the strength at which a track's frame is as likely to have a pitch as not
+    octave_bonus: float  # what a frame's candidate gains in relative height, for each octave up
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    """How a model's bins lie against the sound."""
+
+    shortest_s: float  # the sound's age when the first bin with a full history ends
+    latency_s: float = 0.0  # how long before a bin's centre the sound lay that it tells of
+    periods_back: float = 0.0  # and how many periods of each pitch more
+    tail_s: float = 0.0  # how long after the sound's end the bins go on being full of it
+    bins_a_piece: int = 100
 
 
 class PitchModel(ABC):
-    """A model turns each 5 ms of sound into a row of evidence. Rows add up over time."""
+    """A model of pitch: it turns each 5 ms of sound into evidence. Subclass it, and write `listen`.
 
-    # A whole sound has no pitch below a strength of a + b / sqrt(seconds heard): chance peaks
-    # shrink as evidence adds up. Both are fitted to lie above the strengths of white noise.
-    _threshold: ClassVar[tuple[float, float]]
-    # For tracks: the strength at which a frame is as likely to have a pitch as not, and what a
-    # candidate's relative height gains for each octave that it is higher.
-    _frame_threshold: ClassVar[float]
-    _octave_bonus: ClassVar[float]
+    An instance goes wherever a model is taken. The read-outs sum its evidence, over the whole sound
+    or under a track's window, and pass that through `function`, `candidates` and `choose`. Those
+    and all else here have defaults, which suit evidence that peaks at the pitch.
 
-    @property
-    @abstractmethod
-    def name(self) -> str: ...
+    Attributes
+    ----------
+    name : str
+        For tables and figures. By default that of the class.
+    rate_hz : float
+        The sample rate that the model hears at, a multiple of 200 Hz. By default 16 kHz.
+    thresholds
+        The strength that a pitch needs: `floor` plus `chance` over the root of the seconds heard,
+        or `frame` in a track; and a track's `octave_bonus`. The defaults are assumed. Change them
+        with `dataclasses.replace`.
+    """
 
-    @property
-    @abstractmethod
+    thresholds: ClassVar[Thresholds] = Thresholds(floor=0.1, chance=0, frame=0.1, octave_bonus=0)
+
+    @cached_property
+    def name(self) -> str:
+        """What tables and figures call the model."""
+        return type(self).__name__
+
+    @cached_property
     def rate_hz(self) -> float:
-        """The sample rate that the model runs at."""
-
-    def _settings(self) -> dict[str, Any]:
-        return {"model_class": type(self).__name__} | flattened(self)
+        """The sample rate that the model hears at."""
+        return 16_000.0
 
     @abstractmethod
-    def _pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
-        """Return the pitches that it tries, reaching a little beyond the range."""
+    def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:
+        """Yield the evidence for each of `pitches_hz`, with a bin for each 5 ms of each piece.
 
-    @abstractmethod
-    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
-        """Yield the rows of each piece. A row has a column a pitch, and may have more after."""
+        The pieces follow one another, at `rate_hz`, and each is a whole number of bins long.
+        """
 
-    @abstractmethod
-    def _function(self, evidence: Floats) -> Floats:
-        """Turn summed rows into pitch functions, which peak at the pitch."""
+    def pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
+        """Return the pitches to try, reaching a little beyond the range; by default 0.2 % apart."""
+        count = math.ceil(math.log(high_hz / low_hz) / _USUAL_STEP)
+        return low_hz * np.exp(_USUAL_STEP * np.arange(-5, count + 6))
 
-    @abstractmethod
-    def _latency_s(self, pitches_hz: Floats) -> Floats:
-        """Return how long before its bin's centre the sound lay that each column tells of."""
+    def timing(self, low_hz: float, high_hz: float) -> Timing:
+        """Return how the bins lie against the sound; by default they are not late.
 
-    @abstractmethod
-    def _shortest_s(self, low_hz: float) -> float:
-        """Return the sound's age when the first bin with a full history ends."""
+        Its `latency_s`, and `periods_back` of each pitch, are taken off a track's times. A whole
+        sound is read from `shortest_s` until `tail_s` after its end. Change them with
+        `dataclasses.replace`.
+        """
+        return Timing(shortest_s=BIN_S + 1 / low_hz)
 
-    @property
-    def _bins_a_piece(self) -> int:
-        return 100
+    def function(self, evidence: Evidence) -> Evidence:
+        """Turn summed evidence into the pitch function; by default, divide it by its scale.
 
-    @property
-    def _tail_s(self) -> float:
-        """How long after the sound's end its bins go on being full of it."""
-        return 0.0
+        For a track, the arrays have a first axis of frames.
+        """
+        assert evidence.scale is not None
+        scale = np.maximum(evidence.scale, 1e-12)
+        return Evidence(evidence.pitches_hz, evidence.by_pitch / scale[..., None])
 
-    @abstractmethod
-    def _candidates(self, pitches_hz: Floats, function: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the pitch, height and strength of each peak."""
+    def candidates(self, function: Evidence) -> tuple[Floats, Floats, Floats]:
+        """Return the pitch, the height and the strength (0 to 1) of each peak of the function."""
+        hz, heights = peaks(function.pitches_hz, function.by_pitch)
+        return hz, heights, np.clip(heights, 0, 1)
 
-    def _choose(self, hz: Floats, heights: Floats, function: Floats) -> int:
-        """Return which candidate is the pitch."""
-        return int(heights.argmax())
+    def choose(self, function: Evidence, hz: Floats, heights: Floats) -> tuple[int, float]:
+        """Return the index and the pitch of a whole sound's candidate; by default the tallest."""
+        tallest = int(heights.argmax())
+        return tallest, float(hz[tallest])
 
-    def _refined_hz(self, pitches_hz: Floats, function: Floats, hz: float) -> float:
-        """Return the chosen candidate's pitch, if the model can place it better."""
-        return hz
-
-    def _corrected_hz(self, pitches_hz: Floats, function: Floats, hz: float) -> float:
-        """Return `hz`, unless the whole function shows a pitch better than any one peak does."""
+    def corrected_hz(self, function: Evidence, hz: float) -> float:
+        """Return `hz`, unless the whole function shows the pitch better than any one peak does."""
         return hz
 
 
-class LagModel(PitchModel):
-    """A model that compares the nerve's activity with itself, a whole number of samples before.
-
-    Its rows and functions have one last column for a lag near 0. A peak's strength is its height
-    as a fraction of that: 1 if the activity repeats perfectly, and 0 if not at all.
-    """
-
-    # How near a whole multiple of another a pitch must be to count as one.
-    _multiple_within: ClassVar[float]
-    _nearly: ClassVar[float] = 0.1
-    _octave_bonus: ClassVar[float] = 0.08
-    _frame_threshold: ClassVar[float] = 0.25
-    # Added to the function at lag 0, so that the chance peaks of a resting nerve stay weak.
-    _resting: ClassVar[float] = 0.05
-
-    def _pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
-        first = max(1, math.floor(self.rate_hz / high_hz) - 1)
-        return self.rate_hz / np.arange(first, math.ceil(self.rate_hz / low_hz) + 2)
-
-    def _candidates(self, pitches_hz: Floats, function: Floats) -> tuple[Floats, Floats, Floats]:
-        periods_s, heights = peaks(1 / pitches_hz, function[:-1])
-        reference = max(function[-1], heights.max(initial=0)) + self._resting
-        return 1 / periods_s, heights, np.maximum(heights / reference, 0)
-
-    def _choose(self, hz: Floats, heights: Floats, function: Floats) -> int:
-        floor = function[:-1].min()
-        return shortest_good_lag(hz, heights, floor, self._multiple_within, self._nearly)
-
-    def _corrected_hz(self, pitches_hz: Floats, function: Floats, hz: float) -> float:
-        lags, function = self.rate_hz / pitches_hz, function[: len(pitches_hz)]
-        places, heights = peaks(lags, function)
-        lag = self.rate_hz / hz
-        floor = np.sort(function)[len(function) // 10]  # the lowest point may be a lone notch
-        period = corrected_lag(lag, places, heights - floor, lags, self._nearly)
-        return hz if period == lag else self.rate_hz / period
-
-
-def shortest_good_lag(
-    hz: Floats, heights: Floats, floor: float, within: float, nearly: float = 0.1
-) -> int:
-    """Choose among a period's multiples, which are about equally good.
-
-    Of the peaks whose pitch is a whole multiple of the highest one's, to a fraction `within`, and
-    that are lower by at most `nearly` of its height above the `floor`, the highest pitch wins.
-    """
-    best = heights.argmax()
-    ratios = hz / hz[best]
-    multiples = abs(ratios - ratios.round()) <= within * ratios.round()
-    nearly_as_high = heights >= heights[best] - nearly * (heights[best] - floor)
-    return int(np.where(multiples & nearly_as_high, hz, 0).argmax())
+def settings_of(model: PitchModel) -> Settings:
+    """Return a model's class and parameters, as a result file holds them."""
+    own = not_rerunnable(label(model)) if is_users(model) else flattened(model)
+    return {"model_class": type(model).__name__} | own

@@ -8,6 +8,8 @@ whenever some lines speak for it, so residues, shifted series and a voice under 
 This is a read-out of the waveform, and no model of hearing. All its constants are assumed.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +18,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime._compute.peaks import vertex
 from spiketime.sound.editing import Source
 
@@ -25,8 +27,11 @@ _WINDOW_S = 0.16  # resolves the harmonics of 20 Hz
 _HOP_S = 0.05
 _MOST_WINDOWS = 8  # stand for a whole steady sound
 _MOST_LINES = 64
-_PERIODIC, _PLAINLY_PERIODIC = 0.85, 0.95  # correlations with the sound one period earlier
-_SAME_PITCH, _QUARTER_TONE, _SAME_GAP = 0.015, 0.03, 0.05
+_PERIODIC = 0.85  # the correlation with the sound one period earlier
+_PLAINLY_PERIODIC = 0.95
+_SAME_PITCH = 0.015
+_QUARTER_TONE = 0.03
+_SAME_GAP = 0.05  # of the fundamental
 _STEADY_BEND = -2.4  # of log power over three bins; a steady line's is -2.8 or sharper
 _NEGLIGIBLE = 1e-4  # of the power
 _QUIET = 1e-2  # of the loudest window's energy
@@ -120,7 +125,8 @@ def rivals_hz(
 ) -> Floats:
     """Like `rival_hz`, for each frame of a track. NaN stands for None."""
     found_hz = np.full(len(time_s), np.nan)
-    energies, loudest = np.zeros(len(time_s)), 0.0
+    energies = np.zeros(len(time_s))
+    loudest = 0.0
     for centre_s, energy, note in _notes(sound, _HOP_S):
         loudest = max(loudest, energy)
         if note is None:
@@ -135,7 +141,8 @@ def rivals_hz(
             continue  # the model can place this note; the other frames are its edges
         for frame in frames:
             if _objects(note, float(heard_hz[frame]), low_hz, high_hz):
-                found_hz[frame], energies[frame] = note.f0_hz, energy
+                found_hz[frame] = note.f0_hz
+                energies[frame] = energy
     found_hz[np.isnan(heard_hz) & (energies < _QUIET * loudest)] = np.nan  # a hum in a pause
     return found_hz
 
@@ -168,7 +175,8 @@ def _notes(sound: Source, hop_s: float) -> Iterator[tuple[float, float, Note | N
     taper = np.hanning(size)
     hop = max(round(hop_s * sound.rate_hz), 1)
     start = (total - size) % hop // 2  # leaves as much unseen at either end
-    held, done = np.zeros(0), 0  # `done` samples came before those held
+    held = np.zeros(0)
+    done = 0  # samples before those held
     for block in sound.blocks():
         held = np.concatenate([held, block])
         while start + size <= done + len(held):
@@ -179,7 +187,8 @@ def _notes(sound: Source, hop_s: float) -> Iterator[tuple[float, float, Note | N
             yield centre_s, float(power.sum()), _note_in(power, sound.rate_hz / size)
             start += hop
         spent = min(start - done, len(held))
-        held, done = held[spent:], done + spent
+        held = held[spent:]
+        done = done + spent
 
 
 def _note_in(power: Floats, bin_hz: float) -> Note | None:

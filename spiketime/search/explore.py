@@ -1,26 +1,34 @@
 """Running many circuits on the same spikes, and ranking them against listeners."""
 
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
 
-from spiketime._base.checks import Floats, whole
+from spiketime._base.aliases import Floats, Progress
+from spiketime._base.checks import whole
 from spiketime._base.files import PathLike
+from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import flattened
 from spiketime._compute.threads import threads
 from spiketime.engines.event import engine as event
-from spiketime.engines.plan import Plan
-from spiketime.engines.run import Progress, run
+from spiketime.engines.run import plan_of, run
 from spiketime.errors import InputError
-from spiketime.models.partial.mistuned import circuit_values, mean_and_sem, model_of
-from spiketime.models.partial.procedure import MISTUNINGS_PCT, MistunedPartial
-from spiketime.network.circuit import Circuit
-from spiketime.network.circuit_file import load_circuit
-from spiketime.network.conditions import conditions_of
+from spiketime.models.partial.mistuned import circuit_values, mean_and_sem, model_in, model_of
+from spiketime.models.partial.procedure import (
+    MISTUNINGS_PCT,
+    MistunedPartial,
+    PartialSettings,
+    check_room,
+)
+from spiketime.network.circuit import Circuit, states_read
+from spiketime.network.circuit_file import load_circuit, parse_circuit
+from spiketime.network.conditions import Parameters
 from spiketime.search import verdicts
 from spiketime.search.topologies import formula, topologies
 from spiketime.spikes.spikes import stack
@@ -39,7 +47,7 @@ class _Finding:
     outcomes: dict[str, str]
 
     @property
-    def rank(self) -> tuple[Any, ...]:
+    def rank(self) -> tuple[int, int, int, float]:
         """Fewest failures and doubts first; then the smallest circuit, and the smallest shift."""
         tally = list(self.outcomes.values())
         gates = self.circuit.gates.values()
@@ -54,7 +62,7 @@ def explore(
     trials: int = 160,
     seed: int = 1,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[PartialSettings],
 ) -> xr.Dataset:
     """Judge circuits by whether they shift a mistuned partial's pitch as listeners do.
 
@@ -84,8 +92,9 @@ def explore(
     model = model_of(settings)
     if "tau_stride" not in settings and 2 * model.step_s * model.nominal_hz < 0.025:
         model = model_of(settings | {"tau_stride": 2})
-    trials, seed = whole("trials", trials, at_least=4), whole("seed", seed, at_least=0)
-    model._check_room(len(_MISTUNINGS) * trials)  # now, and not in the last round
+    trials = whole("trials", trials, at_least=4)
+    seed = whole("seed", seed, at_least=0)
+    check_room(model, len(_MISTUNINGS) * trials)  # now, and not in the last round
     loaded = topologies() if circuits is None else [load_circuit(each) for each in circuits]
     if not loaded:
         raise InputError("There are no circuits to explore. Give one whose delays include tau.")
@@ -101,7 +110,7 @@ def explore(
         bench = _Bench(model, n_trials, seed * len(rounds) + number)
         # The event engine releases the interpreter; Brian2 is not made for threads.
         with ThreadPoolExecutor(threads()) as pool:
-            apply: Any = map if has_membrane else pool.map
+            apply: Callable[..., Iterable[_Finding]] = map if has_membrane else pool.map
             cases = ([loaded[i] for i in open_cases], [values[i] for i in open_cases])
             for done, finding in enumerate(apply(bench.test, *cases)):
                 findings[open_cases[done]] = finding
@@ -117,32 +126,46 @@ def explore(
     return data.assign_attrs(flattened(model), made_by="explore", trials=trials, seed=seed)
 
 
+@repeats(explore)
+def _explore_again(saved: Saved) -> xr.Dataset:
+    as_given = saved.result.sortby("given")
+    pairs = zip(as_given["toml"].values, as_given["name"].values, strict=True)
+    circuits = [parse_circuit(str(text), name=str(name)) for text, name in pairs]
+    options = saved.picked("trials", "seed") | vars(model_in(saved.result))
+    return explore(circuits, progress=saved.progress, **options)
+
+
 class _Bench:
     """One round's spikes: every mistuning of the complex, and then the partial alone."""
 
     def __init__(self, model: MistunedPartial, trials: int, seed: int) -> None:
-        self._model, self._trials, self._seed = model, trials, seed
+        self._model = model
+        self._trials = trials
+        self._seed = seed
         in_complex = model.spikes(_MISTUNINGS, trials=trials, seed=seed)
         self._spikes = stack([in_complex, model.spikes([0], trials=trials, seed=seed, alone=True)])
         self._digits = event.pack(self._spikes, model.step_s)
 
-    def test(self, circuit: Circuit, values: dict[str, Any]) -> _Finding:
-        spikes, model = self._spikes, self._model
-        grid: dict[str, Any] = {"dt_s": model.step_s, "seed": self._seed}
+    def test(self, circuit: Circuit, values: Parameters) -> _Finding:
+        spikes = self._spikes
+        model = self._model
         if circuit.has_membrane:
-            counts = run(circuit, spikes, **grid, **values).counts.values
+            counts = run(
+                circuit, spikes, dt_s=model.step_s, seed=self._seed, **values
+            ).counts.values
         else:
-            conditions = conditions_of(circuit, values, spikes.n_channels)
-            counts = event.count(Plan(circuit, conditions, spikes.duration_s, **grid), self._digits)
+            plan = plan_of(circuit, spikes, values, dt_s=model.step_s, seed=self._seed)
+            counts = event.count(plan, self._digits)
         counts = counts.reshape(len(_WITH_LONE_TONE), self._trials, -1)
 
         def lone_error(read: str) -> float:
             return np.nansum(abs(model.read(counts[-1:], values["tau"], np.zeros(1), read)[0]))
 
-        read = circuit.read if circuit._states_read else min("minimum", "maximum", key=lone_error)
+        read = circuit.read if states_read(circuit) else min("minimum", "maximum", key=lone_error)
         shifts, at_edge = model.read(counts, values["tau"], _WITH_LONE_TONE, read)
         shifts[at_edge] = np.nan  # no pitch; a curve cut off there would seem to peak
-        lone, shifts = shifts[-1], shifts[:-1]
+        lone = shifts[-1]
+        shifts = shifts[:-1]
         return _Finding(circuit, read, lone, shifts, verdicts.judge(lone, shifts))
 
 
@@ -159,7 +182,7 @@ def _table(findings: list[_Finding]) -> xr.Dataset:
         "lone_tone_error_pct": [mean_and_sem(each.lone_pct)[0] for each in findings],
     }
     texts = [
-        ("" if each.circuit._states_read else f'read = "{each.read}"\n') + each.circuit.text
+        ("" if states_read(each.circuit) else f'read = "{each.read}"\n') + each.circuit.text
         for each in findings
     ]
     return xr.Dataset(

@@ -1,5 +1,7 @@
 """Every distinct circuit up to a size."""
 
+from __future__ import annotations
+
 import hashlib
 import itertools
 import math
@@ -46,7 +48,8 @@ def topologies(
     feedback : bool
         Whether a pathway may come from its own gate or a later one.
     """
-    gates, pathways = whole("gates", gates), whole("pathways", pathways)
+    gates = whole("gates", gates)
+    pathways = whole("pathways", pathways)
     delays = [parse_linear(delay, "s").text for delay in dict.fromkeys(delays)]
     for delay in delays:
         if not (linear := parse_linear(delay, "s")) or set(linear.names) - set(STANDARD_PARAMETERS):
@@ -143,7 +146,8 @@ class _Probe:
 
     def __init__(self) -> None:
         self.values = {"tau": [37e-5, 59e-5], "T0": 431e-5, "window": 3e-5, "window0": 3e-5}
-        self._duration_s, n_steps = 0.2, 20_000
+        self._duration_s = 0.2
+        n_steps = 20_000
         fires = np.random.default_rng(0).random((3, n_steps)) < np.array([[0.1], [0.25], [0.45]])
         cells, steps = np.nonzero(fires)
         spikes = Spikes(steps * DT_S, cells, 3, self._duration_s, n_channels=3)

@@ -4,12 +4,14 @@ De Cheveigné (1999) describes the listeners' shifts in words: they have the sig
 are greatest near 4 % and fall beyond. The numbers that make these words testable are ours.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
 from scipy.special import stdtrit
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime.models.partial.mistuned import mean_and_sem
 from spiketime.models.partial.procedure import MISTUNINGS_PCT
 
@@ -24,7 +26,9 @@ CRITERIA = {
     "peak": "peaks at 2-4 %",
     "fall": "has halved by 8 %",
 }
-PASS, FAIL, UNCLEAR = "pass", "fail", "unclear"
+PASS = "pass"
+FAIL = "fail"
+UNCLEAR = "unclear"
 
 
 def judge(lone_pct: Floats, shifts_pct: Floats) -> dict[str, str]:

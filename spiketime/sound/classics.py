@@ -1,15 +1,36 @@
 """Classic tonal stimuli of pitch research. Further options are those of `partials`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any
+from typing import TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spiketime._base.aliases import Floats
 from spiketime._base.checks import choice, number, row, whole
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, below_nyquist, rms_pa, sample_times_s
 from spiketime.sound.tones import harmonic_complex, partials
+
+
+class _Timing(TypedDict, total=False):
+    phase: str | ArrayLike
+    duration_s: float
+    ramp_s: float
+    seed: int | None
+
+
+class _Sampling(_Timing, total=False):
+    rate_hz: float
+
+
+class PartialOptions(_Sampling, total=False):
+    """The keywords of `partials`."""
+
+    level_db: ArrayLike
+
 
 _FORMANTS_HZ = {
     "a": (730, 1090, 2440),
@@ -27,13 +48,13 @@ def am_tone(
     *,
     depth: float = 1,
     level_db: float = 60,
-    **options: Any,
+    **options: Unpack[_Sampling],
 ) -> Sound:
     """Make a sine carrier of `level_db` with the amplitude ``1 + depth * cos(2 pi f t)``.
 
     Its two sidebands each have `depth` / 2 of the carrier's amplitude.
     """
-    return _three_tones(carrier_hz, modulation_hz, depth, level_db, "sine", options)
+    return _three_tones(carrier_hz, modulation_hz, depth, level_db, options)
 
 
 def qfm_tone(
@@ -42,14 +63,20 @@ def qfm_tone(
     *,
     depth: float = 1,
     level_db: float = 60,
-    **options: Any,
+    **options: Unpack[_Sampling],
 ) -> Sound:
     """Make a quasi-frequency-modulated tone: `am_tone` with its carrier advanced by 90 degrees."""
-    return _three_tones(carrier_hz, modulation_hz, depth, level_db, [0, np.pi / 2, 0], options)
+    options.setdefault("phase", [0, np.pi / 2, 0])
+    return _three_tones(carrier_hz, modulation_hz, depth, level_db, options)
 
 
 def plomp_complex(
-    f0_hz: float, lowered: int, *, harmonics: int = 12, change_pct: float = 10, **options: Any
+    f0_hz: float,
+    lowered: int,
+    *,
+    harmonics: int = 12,
+    change_pct: float = 10,
+    **options: Unpack[PartialOptions],
 ) -> Sound:
     """Make Plomp's test of dominance: the first `lowered` harmonics move down, and the rest up.
 
@@ -63,7 +90,9 @@ def plomp_complex(
     return harmonic_complex(f0_hz, ranks, mistuning_pct=moves, **options)
 
 
-def chord(f0s_hz: ArrayLike, *, harmonics: int | Iterable[int] = 4, **options: Any) -> Sound:
+def chord(
+    f0s_hz: ArrayLike, *, harmonics: int | Iterable[int] = 4, **options: Unpack[PartialOptions]
+) -> Sound:
     """Make several notes at once. `harmonics` says how many each has: one number, or one a note."""
     notes_hz = row("f0s_hz", f0s_hz, "Hz", above=0)
     counts = list(harmonics) if isinstance(harmonics, Iterable) else [harmonics] * len(notes_hz)
@@ -82,7 +111,7 @@ def shepard_tone(
     high_hz: float = 20_000,
     level_db: float = 60,
     rate_hz: float = 100_000,
-    **options: Any,
+    **options: Unpack[_Timing],
 ) -> Sound:
     """Make all the octaves of a frequency, under a raised cosine over log frequency.
 
@@ -141,13 +170,16 @@ def voice(
     formants_hz = np.array([_FORMANTS_HZ[choice("vowel", x, _FORMANTS_HZ)] for x in vowels or [""]])
     rate_hz = number("rate_hz", rate_hz, "Hz", above=0)
     below_nyquist("The fundamental", contour_hz, 0.9 * rate_hz)
-    n_samples, top_hz = len(sample_times_s(duration_s, rate_hz)), min(4000, 0.45 * rate_hz)
+    n_samples = len(sample_times_s(duration_s, rate_hz))
+    top_hz = min(4000, 0.45 * rate_hz)
 
-    def spread(values: Any) -> Any:
+    def spread(values: Floats) -> Floats:
         return np.interp(np.linspace(0, len(values) - 1, n_samples), range(len(values)), values)
 
-    pitch_hz, peaks_hz = spread(contour_hz), np.array([spread(each) for each in formants_hz.T])
-    phase, pascals = 2 * np.pi * np.cumsum(pitch_hz) / rate_hz, np.zeros(n_samples)
+    pitch_hz = spread(contour_hz)
+    peaks_hz = np.array([spread(each) for each in formants_hz.T])
+    phase = 2 * np.pi * np.cumsum(pitch_hz) / rate_hz
+    pascals = np.zeros(n_samples)
     for rank in range(1, int(top_hz / contour_hz.min()) + 1):
         hz = rank * pitch_hz
         resonance = 1 / abs(1 - (hz / peaks_hz) ** 2 + 1j * hz * _FORMANT_WIDTH_HZ / peaks_hz**2)
@@ -183,7 +215,7 @@ def clicks(
 
 
 def _three_tones(
-    carrier_hz: float, modulation_hz: float, depth: float, level_db: float, phase: Any, options: Any
+    carrier_hz: float, modulation_hz: float, depth: float, level_db: float, options: _Sampling
 ) -> Sound:
     modulation_hz = number("modulation_hz", modulation_hz, "Hz", above=0)
     carrier_hz = number("carrier_hz", carrier_hz, "Hz", above=modulation_hz)
@@ -191,5 +223,5 @@ def _three_tones(
     return partials(
         carrier_hz + modulation_hz * np.array([-1, 0, 1]),
         level_db=number("level_db", level_db) + np.array([side_db, 0, side_db]),
-        **{"phase": phase, **options},
+        **options,
     )

@@ -1,5 +1,7 @@
 """Decoding an audio file from start to end, and telling whether it is all there."""
 
+from __future__ import annotations
+
 import io
 import os
 import re
@@ -11,7 +13,7 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime._base.files import check_readable
 from spiketime.errors import InputError
 from spiketime.sound.sound import BLOCK_SAMPLES
@@ -21,7 +23,8 @@ _TOO_FEW_BYTES = re.compile(
     r"(?:data|SSND|BODY|riff|Riff size|Data Size|Data length) *:? (\d+) \(?should be (\d+)"
 )
 _CUT_OFF = re.compile(r"(?:File seems|Seems) to be (?:a )?truncated")
-_TAG_BYTES, _LONGEST_OGG_PAGE = 128, 65_307
+_TAG_BYTES = 128
+_LONGEST_OGG_PAGE = 65_307
 _FRAMES_IN_LOG = {"AVR": "Frames", "MPC2K": "Frames", "MAT5": "Cols"}
 
 
@@ -98,7 +101,8 @@ def frames_of(file: soundfile.SoundFile) -> Iterator[Floats]:
         if not len(block):
             return
         yield block
-        left, is_first = left - len(block), False
+        left = left - len(block)
+        is_first = False
 
 
 def is_truncated(file: soundfile.SoundFile, path: Path, decoded: int) -> bool:
@@ -146,7 +150,8 @@ def _ends_its_stream(path: Path) -> bool:
     page = tail[tail.rfind(b"OggS\0") :]
     if len(page) < 27:
         return False
-    n_segments, is_last = page[26], page[5] & 4
+    n_segments = page[26]
+    is_last = page[5] & 4
     return bool(is_last) and len(page) >= 27 + n_segments + sum(page[27 : 27 + n_segments])
 
 

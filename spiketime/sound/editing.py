@@ -1,12 +1,15 @@
 """Putting sounds together, and taking a long one apart."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 import numpy as np
 
-from spiketime._base.checks import Floats, number
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import number
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, rate_ratio, sample_times_s
 
@@ -15,12 +18,15 @@ class Source(Protocol):
     """A `Sound` or an `AudioFile`."""
 
     @property
-    def rate_hz(self) -> float: ...
+    def rate_hz(self) -> float:
+        """Samples per second."""
 
     @property
-    def duration_s(self) -> float: ...
+    def duration_s(self) -> float:
+        """How long it lasts."""
 
-    def blocks(self) -> Iterator[Floats]: ...
+    def blocks(self) -> Iterator[Floats]:
+        """Yield the pressure, block after block."""
 
 
 def silence(*, duration_s: float = 0.1, rate_hz: float = 100_000) -> Sound:

@@ -1,16 +1,19 @@
 """Audio files, which hold no level of their own and so are given one."""
 
+from __future__ import annotations
+
 import io
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import soundfile
 
-from spiketime._base.checks import Floats, fits_in_memory, number, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import fits_in_memory, number, whole
 from spiketime._base.files import PathLike, buffered, printable
+from spiketime._base.settings import as_setting
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.sound import decoding
 from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa
@@ -40,7 +43,8 @@ class AudioFile:
         self.level_db = level_db = None if level_db is None else number("level_db", level_db)
         wanted_pa = None if level_db is None else float(rms_pa(level_db))
         with decoding.opened(self.path) as file:
-            self.rate_hz, self.n_channels = float(file.samplerate), int(file.channels)
+            self.rate_hz = float(file.samplerate)
+            self.n_channels = int(file.channels)
             decoding.check_encoding(file, self.path)
         if channel is not None and whole("channel", channel, at_least=0) >= self.n_channels:
             raise InputError(
@@ -48,23 +52,22 @@ class AudioFile:
             )
         self._length, means, powers = self._survey()
         self.channel = int(powers.argmax() if channel is None else channel)
-        self._offset, self._gain = 0.0, 1.0
+        self._offset = 0.0
+        self._gain = 1.0
         if wanted_pa is not None:
             rms = np.sqrt(powers[self.channel])
-            self._offset, self._gain = means[self.channel], wanted_pa / rms if rms else 0.0
+            self._offset = means[self.channel]
+            self._gain = wanted_pa / rms if rms else 0.0
 
     def __repr__(self) -> str:
         return f"<AudioFile {printable(self.path)}: {self.duration_s:g} s at {self.rate_hz:g} Hz>"
-
-    def _as_setting(self) -> dict[str, Any]:
-        file = printable(self.path.absolute())
-        return {"file": file, "channel": self.channel, "level_db": self.level_db}
 
     def __len__(self) -> int:
         return self._length
 
     @property
     def duration_s(self) -> float:
+        """How long the file lasts."""
         return len(self) / self.rate_hz
 
     @property
@@ -82,11 +85,13 @@ class AudioFile:
         """Return the sound, or a part of it. The level is that of the whole file."""
         last_s = self.duration_s - 1 / self.rate_hz
         start_s = number("start_s", start_s, "s", at_least=0, at_most=last_s)
-        start, stop = round(start_s * self.rate_hz), len(self)
+        start = round(start_s * self.rate_hz)
+        stop = len(self)
         if stop_s is not None:
             stop = min(stop, round(number("stop_s", stop_s, "s", above=start_s) * self.rate_hz))
         fits_in_memory(str(self.path), 24 * (stop - start), "Read a part of it.")
-        parts, done = [], 0
+        parts = []
+        done = 0
         for block in self.blocks():
             if done + len(block) > start:
                 parts.append(block[max(start - done, 0) : stop - done])
@@ -97,7 +102,8 @@ class AudioFile:
 
     def _survey(self) -> tuple[int, Floats, Floats]:
         """Return the length, and each channel's mean and variance."""
-        length, first = 0, None
+        length = 0
+        first = None
         sums = np.zeros((2, self.n_channels))
         with decoding.opened(self.path) as file:
             for frames in decoding.frames_of(file):
@@ -110,13 +116,26 @@ class AudioFile:
                 length += len(frames)
             is_truncated = decoding.is_truncated(file, self.path, length)
         if first is None:
-            raise InputError(f"{self.path} holds no samples. Check that it was saved whole.")
+            raise InputError(
+                f"{self.path} holds no samples, or is damaged. Check that it was saved whole."
+            )
         if is_truncated:
             kept_s = length / self.rate_hz
             message = f"{self.path} is truncated or damaged. Its first {kept_s:.3g} s are used."
             warnings.warn(message, SpiketimeWarning, stacklevel=3)
         mean, mean_square = sums / length
         return length, first + mean, np.maximum(mean_square - mean**2, 0)
+
+
+@as_setting.register
+def _audio_setting(audio: AudioFile) -> object:
+    file = printable(audio.path.absolute())
+    return {"file": file, "channel": audio.channel, "level_db": audio.level_db}
+
+
+def whole_sound(source: Sound | AudioFile) -> Sound:
+    """Return a sound as it is, or all of a file."""
+    return source if isinstance(source, Sound) else source.read()
 
 
 def read_sound(

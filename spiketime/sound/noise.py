@@ -1,15 +1,34 @@
 """Gaussian noises. Each is stationary from its first sample, and its level is overall."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import TypedDict, Unpack
 
 import numpy as np
 
-from spiketime._base.checks import Floats, choice, number, seed_or_none, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import choice, number, seed_or_none, whole
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, below_nyquist, sample_times_s
 
 _PINK_FLOOR_HZ = 20.0  # pink noise is cut below hearing, where most of its power would lie
+
+
+class _Carrier(TypedDict, total=False):
+    colour: str
+    low_hz: float
+    high_hz: float | None
+    duration_s: float
+    rate_hz: float
+    seed: int | None
+
+
+class NoiseOptions(_Carrier, total=False):
+    """The keywords of `noise`."""
+
+    level_db: float
+    ramp_s: float
 
 
 def noise(
@@ -40,7 +59,9 @@ def noise(
     return _shaped(np.ones_like, 0, *options)
 
 
-def rippled_noise(delay_s: float, *, gain: float = 1, iterations: int = 1, **options: Any) -> Sound:
+def rippled_noise(
+    delay_s: float, *, gain: float = 1, iterations: int = 1, **options: Unpack[NoiseOptions]
+) -> Sound:
     """Make noise to which a delayed copy is added, once or over and over ("add-same").
 
     A `gain` of 1 gives the pitch 1 / `delay_s` ("cos+"), and -1 an ambiguous one ("cos-"). More
@@ -50,13 +71,13 @@ def rippled_noise(delay_s: float, *, gain: float = 1, iterations: int = 1, **opt
     gain = number("gain", gain, at_least=-1, at_most=1)
     iterations = whole("iterations", iterations)
 
-    def response(hz: Floats) -> Any:
+    def response(hz: Floats) -> np.ndarray:
         return ((1 + gain * np.exp(-2j * np.pi * hz * delay_s)) / 2) ** iterations
 
     return _shaped(response, iterations * delay_s, **options)
 
 
-def comb_noise(delay_s: float, *, gain: float = 0.9, **options: Any) -> Sound:
+def comb_noise(delay_s: float, *, gain: float = 0.9, **options: Unpack[NoiseOptions]) -> Sound:
     """Make noise that is fed back through a delay, which gives sharp spectral peaks.
 
     A negative `gain` puts the peaks midway between the harmonics of 1 / `delay_s`. The other
@@ -65,7 +86,7 @@ def comb_noise(delay_s: float, *, gain: float = 0.9, **options: Any) -> Sound:
     delay_s = number("delay_s", delay_s, "s", above=0)
     gain = number("gain", gain, at_least=-0.999, at_most=0.999)
 
-    def response(hz: Floats) -> Any:
+    def response(hz: Floats) -> np.ndarray:
         return 1 / (1 - gain * np.exp(-2j * np.pi * hz * delay_s))
 
     return _shaped(response, 7 * delay_s / (1 - abs(gain)), **options)  # rings down by 60 dB
@@ -78,7 +99,7 @@ def am_noise(
     modulation_phase: float = 0,
     level_db: float = 60,
     ramp_s: float = 0,
-    **options: Any,
+    **options: Unpack[_Carrier],
 ) -> Sound:
     """Make noise whose amplitude is ``1 + depth * sin(2 pi modulation_hz t + modulation_phase)``.
 
@@ -93,7 +114,7 @@ def am_noise(
 
 
 def _shaped(
-    response: Callable[[Floats], Any],
+    response: Callable[[Floats], np.ndarray],
     ringing_s: float,
     colour: str = "white",
     low_hz: float = 0,

@@ -1,5 +1,7 @@
 """A calibrated sound."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,7 +9,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, fits_in_memory, number, numbers, settle
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import fits_in_memory, number, numbers, settle
 from spiketime._base.notebook import player, shown
 from spiketime.errors import InputError
 
@@ -87,10 +90,11 @@ class Sound:
 
     def _repr_html_(self) -> str:
         playable = 3000 <= self.rate_hz <= 192_000 and len(self) <= _PLAYED_SAMPLES
-        return shown(self, "waveform", player(self.pascals, self.rate_hz) if playable else "")
+        return shown(self, player(self.pascals, self.rate_hz) if playable else "")
 
     @property
     def duration_s(self) -> float:
+        """How long the sound lasts."""
         return len(self) / self.rate_hz
 
     @property
@@ -109,13 +113,13 @@ class Sound:
         for start in range(0, len(self), BLOCK_SAMPLES):
             yield self.pascals[start : start + BLOCK_SAMPLES]
 
-    def at_level(self, level_db: float) -> "Sound":
+    def at_level(self, level_db: float) -> Sound:
         """Return the sound scaled to an overall level in dB SPL. Silence stays silent."""
         wanted_pa = rms_pa(number("level_db", level_db))
         now_pa = np.sqrt(np.mean(self.pascals**2))
         return Sound(self.pascals * (wanted_pa / now_pa), self.rate_hz) if now_pa else self
 
-    def ramped(self, ramp_s: float) -> "Sound":
+    def ramped(self, ramp_s: float) -> Sound:
         """Return the sound with a raised-cosine ramp of `ramp_s` inside each end."""
         ramp_s = number("ramp_s", ramp_s, "s", at_least=0, at_most=self.duration_s / 2)
         if not ramp_s:
@@ -124,7 +128,7 @@ class Sound:
         gain = np.sin(np.pi / 2 * np.minimum(to_nearer_end_s / ramp_s, 1)) ** 2
         return Sound(self.pascals * gain, self.rate_hz)
 
-    def resampled(self, rate_hz: float) -> "Sound":
+    def resampled(self, rate_hz: float) -> Sound:
         """Return the sound at another rate, without what lies above the new Nyquist frequency."""
         rate_hz = number("rate_hz", rate_hz, "Hz", above=0)
         if rate_hz == self.rate_hz:

@@ -1,11 +1,14 @@
 """Sounds made of sinusoids."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, choice, number, numbers, row, seed_or_none, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import choice, number, numbers, row, seed_or_none, whole
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, below_nyquist, rms_pa, sample_times_s
 

@@ -1,9 +1,12 @@
 """What physiologists measure on spike trains."""
 
+from __future__ import annotations
+
 import numpy as np
 import xarray as xr
 
-from spiketime._base.checks import Floats, Ints, number
+from spiketime._base.aliases import Floats, Ints
+from spiketime._base.checks import number
 from spiketime.spikes.spikes import Spikes, steps_in, steps_of
 
 

@@ -1,15 +1,18 @@
 """Spike times of a population of cells."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypedDict, Unpack
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, Ints, fits_in_memory, number, numbers, row, settle, whole
+from spiketime._base.aliases import Floats, Ints
+from spiketime._base.checks import fits_in_memory, number, numbers, row, settle, whole
 from spiketime._base.notebook import shown
 from spiketime.errors import InputError
 
@@ -100,18 +103,9 @@ class Spikes:
                 f"n_cells={n_cells} does not divide into {n_channels} channels. "
                 "Give every channel the same number of cells; some may be silent."
             )
-        self._set(times_s=times, cells=whole_indices, n_cells=n_cells, duration_s=duration_s)
-        self._set(n_channels=n_channels, cf_hz=cfs, _origins=None)
-
-    def _set(self, **fields: Any) -> None:
-        settle(self, **fields)
-        self.times_s.flags.writeable = self.cells.flags.writeable = False
-
-    def _with(self, **fields: Any) -> "Spikes":
-        """Return a copy with other fields that are known to be sound, at no cost per spike."""
-        changed = copy.copy(self)
-        changed._set(**fields)
-        return changed
+        settle(self, times_s=times, cells=whole_indices, n_cells=n_cells, duration_s=duration_s)
+        settle(self, n_channels=n_channels, cf_hz=cfs, _origins=None)
+        _freeze(self)
 
     def __len__(self) -> int:
         return len(self.times_s)
@@ -126,10 +120,11 @@ class Spikes:
         )
 
     def _repr_html_(self) -> str:
-        return shown(self, "raster")
+        return shown(self)
 
     @property
     def cells_per_channel(self) -> int:
+        """How many cells a circuit pools."""
         return self.n_cells // self.n_channels
 
     @property
@@ -142,38 +137,39 @@ class Spikes:
         """Spikes per second and cell."""
         return len(self) / self.n_cells / self.duration_s
 
-    def where(self, keep: ArrayLike) -> "Spikes":
+    def where(self, keep: ArrayLike) -> Spikes:
         """Return the spikes for which `keep`, one truth value a spike, holds."""
         keep = np.asarray(keep, dtype=bool)
-        return self._with(times_s=self.times_s[keep], cells=self.cells[keep], _origins=None)
+        return altered(self, times_s=self.times_s[keep], cells=self.cells[keep])
 
-    def between(self, start_s: float, stop_s: float | None = None) -> "Spikes":
+    def between(self, start_s: float, stop_s: float | None = None) -> Spikes:
         """Return the spikes from `start_s` up to `stop_s`, with time counted from `start_s`."""
         start_s = number("start_s", start_s, "s", at_least=0)
         stop_s = self.duration_s if stop_s is None else stop_s
         stop_s = number("stop_s", stop_s, "s", above=start_s, at_most=self.duration_s)
         times_s = self.times_s - start_s
         keep = (times_s >= 0) & (times_s < stop_s - start_s)
-        return self._with(
+        return altered(
+            self,
+            [replace(each, start_s=each.start_s + start_s) for each in origins_of(self)],
             times_s=times_s[keep],
             cells=self.cells[keep],
             duration_s=stop_s - start_s,
-            _origins=self._origins
-            and tuple(replace(each, start_s=each.start_s + start_s) for each in self._origins),
         )
 
-    def channel(self, index: int) -> "Spikes":
+    def channel(self, index: int) -> Spikes:
         """Return one channel, with its cells numbered from 0."""
         index = whole("channel", index, at_least=0)
         number("channel", index, at_most=self.n_channels - 1)
         keep = self.channels == index
-        return self._with(
+        return altered(
+            self,
+            origins_of(self)[index : index + 1],
             times_s=self.times_s[keep],
             cells=self.cells[keep] % self.cells_per_channel,
             n_cells=self.cells_per_channel,
             n_channels=1,
             cf_hz=None if self.cf_hz is None else self.cf_hz[index : index + 1],
-            _origins=self._origins and self._origins[index : index + 1],
         )
 
     def to_dataset(self) -> xr.Dataset:
@@ -185,7 +181,7 @@ class Spikes:
         )
 
     @classmethod
-    def from_dataset(cls, data: xr.Dataset) -> "Spikes":
+    def from_dataset(cls, data: xr.Dataset) -> Spikes:
         """Undo `to_dataset`."""
         return cls(
             data["times_s"].values,
@@ -195,6 +191,36 @@ class Spikes:
             n_channels=data.attrs["n_channels"],
             cf_hz=data["cf_hz"].values if "cf_hz" in data else None,
         )
+
+
+class _Changes(TypedDict, total=False):
+    times_s: Floats
+    cells: Ints
+    n_cells: int
+    duration_s: float
+    n_channels: int
+    cf_hz: Floats | None
+
+
+def altered(spikes: Spikes, origins: Sequence[Origin] = (), **changes: Unpack[_Changes]) -> Spikes:
+    """Return a copy with other fields that are known to be sound, at no cost per spike.
+
+    It has only the `origins` that are given, since most changes make the old ones untrue.
+    """
+    changed = copy.copy(spikes)
+    settle(changed, _origins=tuple(origins) or None, **changes)
+    _freeze(changed)
+    return changed
+
+
+def origins_of(spikes: Spikes) -> tuple[Origin, ...]:
+    """Return the process behind each channel; none unless the spikes came from `fire`."""
+    return spikes._origins or ()  # noqa: SLF001
+
+
+def _freeze(spikes: Spikes) -> None:
+    spikes.times_s.flags.writeable = False
+    spikes.cells.flags.writeable = False
 
 
 def stack(trains: Sequence[Spikes]) -> Spikes:
@@ -207,14 +233,15 @@ def stack(trains: Sequence[Spikes]) -> Spikes:
         )
     first_cells = np.cumsum([0] + [train.n_cells for train in trains])
     cfs = [train.cf_hz for train in trains if train.cf_hz is not None]
-    origins = [train._origins for train in trains if train._origins]
-    return trains[0]._with(
+    origins = [origins_of(train) for train in trains]
+    return altered(
+        trains[0],
+        sum(origins, ()) if all(origins) else (),
         times_s=np.concatenate([train.times_s for train in trains]),
         cells=np.concatenate([train.cells + first_cells[i] for i, train in enumerate(trains)]),
         n_cells=int(first_cells[-1]),
         n_channels=sum(train.n_channels for train in trains),
         cf_hz=np.concatenate(cfs) if len(cfs) == len(trains) else None,
-        _origins=sum(origins, ()) if len(origins) == len(trains) else None,
     )
 
 
@@ -223,15 +250,16 @@ def in_succession(pieces: Iterable[Spikes], keep_origins: bool = False) -> Spike
 
     Each piece's drive is let go, unless the expected engine will need it.
     """
-    trains = [piece if keep_origins else piece._with(_origins=None) for piece in pieces]
-    origins = [train._origins for train in trains if train._origins]
+    trains = [piece if keep_origins else altered(piece) for piece in pieces]
+    origins = [origins_of(train) for train in trains]
     starts_s = np.cumsum([0] + [train.duration_s for train in trains])
     times_s = np.concatenate([train.times_s + starts_s[i] for i, train in enumerate(trains)])
-    return trains[0]._with(
+    return altered(
+        trains[0],
+        list(map(_joined, *origins)) if all(origins) else (),
         times_s=np.minimum(times_s, np.nextafter(starts_s[-1], 0)),
         cells=np.concatenate([train.cells for train in trains]),
         duration_s=float(starts_s[-1]),
-        _origins=tuple(map(_joined, *origins)) if len(origins) == len(trains) else None,
     )
 
 

@@ -1,5 +1,7 @@
 """Feeding points to workers a few batches at a time, so that memory stays flat."""
 
+from __future__ import annotations
+
 import itertools
 from collections import deque
 from collections.abc import Iterator
@@ -8,14 +10,17 @@ from typing import NamedTuple
 
 from spiketime.errors import InputError, SpiketimeError
 from spiketime.sweeps.file import Sweep
-from spiketime.sweeps.measures import Point
+from spiketime.sweeps.measures import NAMING, Point
 from spiketime.sweeps.workers import Batch, Cluster, Local, Outcome
 
-_BATCH_S, _MOST_POINTS = 0.25, 256
+_BATCH_S = 0.25
+_MOST_POINTS = 256
 _DIED = "Its worker died, even when it ran alone. It may have run out of memory."
 
 
 class Task(NamedTuple):
+    """A point that is yet to be measured."""
+
     place: int  # in the flattened grid
     point: Point
     digest: bytes
@@ -31,13 +36,14 @@ def dispatched(
     """
     running: dict[Future, list[Task]] = {}
     suspects: deque[Task] = deque()
-    size, on_trial = 1, None
+    size = 1
+    on_trial = None
 
     def submit(batch: list[Task]) -> Future:
         points = [(task.point, int.from_bytes(task.digest[:7])) for task in batch]
-        named = {x.get(key) for x, _ in points for key in ("circuit.name", "stimulus.path")}
-        files = {name: each for name, each in sweep.files.items() if name in named}
-        future = workers.submit(Batch(sweep.measure, points, files))
+        named = {x.get(key) for x, _ in points for key in NAMING}
+        parts = {name: each for name, each in sweep.parts.items() if name in named}
+        future = workers.submit(Batch(sweep.measure, points, parts))
         running[future] = batch
         return future
 
@@ -67,7 +73,6 @@ def dispatched(
                     f"The workers failed with {error!r}. Check that they are up and have "
                     "spiketime, and run the same command again: finished points are kept."
                 ) from error
-            size = max(
-                1, min(int(_BATCH_S * len(batch) / (seconds + 1e-6)), 2 * size, _MOST_POINTS)
-            )
+            fitting = int(_BATCH_S * len(batch) / (seconds + 1e-6))
+            size = max(1, min(fitting, 2 * size, _MOST_POINTS))
             yield list(zip(batch, outcomes, strict=True))

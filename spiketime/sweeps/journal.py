@@ -1,14 +1,16 @@
 """Finished points on disk. SQLite keeps each batch whole through a kill or a full disk."""
 
+from __future__ import annotations
+
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 from spiketime import __version__
 from spiketime.errors import InputError
+from spiketime.sweeps.workers import Outcome
 
 
 class Journal:
@@ -21,12 +23,14 @@ class Journal:
             "(digest BLOB, version TEXT, outputs TEXT, PRIMARY KEY (digest, version)) WITHOUT ROWID"
         )
 
-    def get(self, digest: bytes) -> Any:
+    def get(self, digest: bytes) -> Outcome | None:
+        """Return a finished point's outputs and warning, or None."""
         query = "SELECT outputs FROM points WHERE digest = ? AND version = ?"
         rows = self._database.execute(query, (digest, __version__)).fetchall()
         return json.loads(rows[0][0]) if rows else None
 
-    def add(self, points: Iterable[tuple[bytes, Any]]) -> None:
+    def add(self, points: Iterable[tuple[bytes, Outcome]]) -> None:
+        """Keep finished points, all or none."""
         rows = [(digest, __version__, json.dumps(outputs)) for digest, outputs in points]
         with self._database:
             self._database.executemany("INSERT OR REPLACE INTO points VALUES (?, ?, ?)", rows)

@@ -1,5 +1,7 @@
 """What can be measured at a point of a sweep, and which settings each measure takes."""
 
+from __future__ import annotations
+
 import dataclasses
 import inspect
 import math
@@ -8,22 +10,28 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from spiketime._base.checks import choice
-from spiketime._base.settings import nested
+from spiketime._base.settings import Settings, nested
 from spiketime.ear.cochlea import Cochlea, default_cf_hz
 from spiketime.ear.erb import erb_space
+from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.haircell import HairCell
-from spiketime.ear.nerves import spikes_of
+from spiketime.ear.nerve import Nerve, spikes_of
+from spiketime.ear.presets import USUAL_NERVE, nerve_of
 from spiketime.engines.run import run
 from spiketime.errors import InputError
+from spiketime.models.named import MODELS
 from spiketime.models.partial.mistuned import mistuned
-from spiketime.models.pitch import MODELS, pitch
+from spiketime.models.pitch import pitch
 from spiketime.network.circuit import Circuit
+from spiketime.readout.model import PitchModel
 from spiketime.sound import classics, noise, tones
 from spiketime.sound.files import LEVEL_DB
 from spiketime.sound.sound import Sound
 
 Point = Mapping[str, Any]  # dotted names, such as "stimulus.f0_hz"
-Files = Mapping[str, Circuit | Sound]  # by the name that the sweep file gives them
+# What settings name, by the name that they give it. The last two can come only from a dict.
+Part = Circuit | Sound | Nerve | PitchModel
+Parts = Mapping[str, Part]
 
 STIMULI: dict[str, Callable[..., Sound]] = {
     each.__name__: each
@@ -60,9 +68,9 @@ def _stimulus_names(kind: str) -> set[str]:
     return _dotted("stimulus", names - {"options"} | {"kind"})
 
 
-def _sound(settings: dict[str, Any], seed: int, files: Files) -> Sound:
+def _sound(settings: Settings, seed: int, parts: Parts) -> Sound:
     if (kind := settings.pop("kind")) == "file":
-        sound = files[settings["path"]]
+        sound = parts[settings["path"]]
         assert isinstance(sound, Sound)
         return sound.at_level(settings.get("level_db", LEVEL_DB))
     if "stimulus.seed" in _stimulus_names(kind):
@@ -79,8 +87,9 @@ def _sound(settings: dict[str, Any], seed: int, files: Files) -> Sound:
     return STIMULI[kind](**settings)
 
 
-def _cochlea(settings: dict[str, Any], usual: Cochlea) -> Cochlea:
-    cf_hz, span = settings.get("cf_hz", usual.cf_hz), ("low_hz", "high_hz", "channels")
+def _cochlea(settings: Settings, usual: Cochlea) -> Cochlea:
+    cf_hz = settings.get("cf_hz", usual.cf_hz)
+    span = ("low_hz", "high_hz", "channels")
     if settings.keys() & span:
         if "cf_hz" in settings:
             raise InputError("ear.cf_hz and ear.channels, low_hz or high_hz clash. Keep one.")
@@ -96,80 +105,122 @@ def _cochlea(settings: dict[str, Any], usual: Cochlea) -> Cochlea:
     )
 
 
+class Sections(NamedTuple):
+    """A point's settings, by the table that they stand in."""
+
+    stimulus: Settings
+    ear: Settings
+    fibres: Settings
+    circuit: Settings
+    model: Settings
+
+
 @cache
-def _model_fields(name: str) -> set[str]:
-    model: Any = MODELS[choice("model.name", name, MODELS)]()
-    return {field.name for field in dataclasses.fields(model)}
+def usual_model(name: str) -> PitchModel:
+    """Return the model that a name stands for, with its defaults."""
+    return MODELS[choice("model.name", name, MODELS)]()
 
 
-def _pitch_names(variant: Point) -> set[str]:
-    fields = _model_fields(variant["model.name"])
+def _circuit(settings: Settings, parts: Parts) -> Circuit:
+    """Take out the circuit's name, which leaves its parameters."""
+    circuit = parts[settings.pop("name")]
+    assert isinstance(circuit, Circuit)
+    return circuit
+
+
+def _pitch_names(variant: Point, parts: Parts) -> set[str]:
+    own_model = parts.get(variant["model.name"])
+    is_own = isinstance(own_model, PitchModel)
+    model = own_model if is_own else usual_model(variant["model.name"])
+    fields = set()
+    if dataclasses.is_dataclass(model):
+        fields = {field.name for field in dataclasses.fields(model) if field.init}
+
     names = _stimulus_names(variant["stimulus.kind"]) | _dotted("fibres", fields & set(_FIBRES))
-    names |= _dotted("ear", _EAR if "cochlea" in fields else ())
-    names |= {"circuit.name"} if "circuit" in fields else set()
-    own = fields - {*_FIBRES, "cochlea", "circuit", "parameters", "template", "stage"}
-    return names | _dotted("model", own | {"name", "low_hz", "high_hz"})
+    if "cochlea" in fields:
+        names |= _dotted("ear", _EAR)
+    if "circuit" in fields and not is_own:
+        names.add("circuit.name")
+    plain = fields - {*_FIBRES, "cochlea", "circuit", "parameters", "template", "stage"}
+    return names | _dotted("model", plain | {"name", "low_hz", "high_hz"})
 
 
-def _pitch(parts: dict[str, Any], seed: int, files: Files) -> tuple[float, ...]:
-    settings = parts["model"] | parts["fibres"]
-    usual: Any = MODELS[settings.pop("name")]()
-    search = {name: settings.pop(name) for name in ("low_hz", "high_hz") if name in settings}
-    if parts["ear"]:
-        settings["cochlea"] = _cochlea(parts["ear"], usual.cochlea)
-    if hasattr(usual, "circuit"):
-        settings["circuit"] = files[parts["circuit"].pop("name")]
-        settings["parameters"] = parts["circuit"]
-    sound = _sound(parts["stimulus"], seed, files)
-    heard = pitch(sound, type(usual)(**settings), seed=seed + 1, **search)
+def _pitch(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
+    settings = given.model | given.fibres
+    name = settings.pop("name")
+    search = {key: settings.pop(key) for key in ("low_hz", "high_hz") if key in settings}
+    usual: Any = usual_model(name) if name in MODELS else parts[name]
+    if given.ear:
+        settings["cochlea"] = _cochlea(given.ear, usual.cochlea)
+    if given.circuit:
+        settings["circuit"] = _circuit(given.circuit, parts)
+        settings["parameters"] = given.circuit
+    if name in MODELS:
+        model = MODELS[name](**settings)
+    else:
+        model = dataclasses.replace(usual, **settings) if settings else usual
+    heard = pitch(_sound(given.stimulus, seed, parts), model, seed=seed + 1, **search)
     return heard.pitch_hz or math.nan, heard.strength
 
 
-def _mistuned_names(variant: Point) -> set[str]:
+def _mistuned_names(variant: Point, parts: Parts) -> set[str]:
     return {"circuit.name"}.union(*(_dotted(key, x.split()) for key, x in _PARTIAL.items()))
 
 
-def _mistuned(parts: dict[str, Any], seed: int, files: Files) -> tuple[float, ...]:
-    circuit = files[parts["circuit"].pop("name")]
-    assert isinstance(circuit, Circuit)
-    settings = {name: x for section in _PARTIAL for name, x in parts[section].items()}
+def _mistuned(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
+    circuit = _circuit(given.circuit, parts)
+    settings = given.stimulus | given.ear | given.fibres | given.model
     settings.setdefault("engine", circuit.quickest_engine)
-    data = mistuned(circuit, seed=seed, parameters=parts["circuit"], compare=False, **settings)
+    data = mistuned(circuit, seed=seed, parameters=given.circuit, compare=False, **settings)
     if data.sizes["mistuning_pct"] > 1:
         raise InputError("stimulus.mistuning_pct is a list. Put it under [grid].")
     return data["shift_pct"].item(), data["sem_pct"].item()
 
 
-def _rate_names(variant: Point) -> set[str]:
-    names = _stimulus_names(variant["stimulus.kind"]) | _dotted("ear", _EAR)
-    circuit = {"circuit.name", "model.engine", "model.dt_s"} if "circuit.name" in variant else set()
-    return names | _dotted("fibres", _FIBRES) | circuit
+def _rate_names(variant: Point, parts: Parts) -> set[str]:
+    names = _stimulus_names(variant["stimulus.kind"])
+    names = names | _dotted("ear", _EAR) | _dotted("fibres", _FIBRES)
+    if "circuit.name" in variant:
+        names |= {"circuit.name", "model.engine", "model.dt_s"}
+    return names
 
 
-def _rate(parts: dict[str, Any], seed: int, files: Files) -> tuple[float, ...]:
-    sound, cochlea = _sound(parts["stimulus"], seed, files), _cochlea(parts["ear"], Cochlea())
-    (spikes,) = spikes_of([sound.pascals], sound.rate_hz, cochlea, seed=seed + 1, **parts["fibres"])
-    if not parts["circuit"]:
+def _rate(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
+    sound = _sound(given.stimulus, seed, parts)
+    cochlea = _cochlea(given.ear, Cochlea())
+    cells: Settings = {"nerve": USUAL_NERVE, "fibres": 100, "dead_time_s": DEAD_TIME_S}
+    cells |= given.fibres
+    nerve = nerve_of(cells["nerve"], cochlea, cells["dead_time_s"])
+    cf_hz = cochlea.stream(sound.rate_hz).cf_hz
+    (spikes,) = spikes_of(nerve, [sound], cf_hz, fibres=cells["fibres"], seed=seed + 1)
+    if not given.circuit:
         return spikes.mean_rate_hz, math.nan
-    circuit = files[parts["circuit"].pop("name")]
-    assert isinstance(circuit, Circuit)
-    options = {"engine": circuit.quickest_engine, **parts["model"], **parts["circuit"]}
+    circuit = _circuit(given.circuit, parts)
+    options = {"engine": circuit.quickest_engine, **given.model, **given.circuit}
     passed = run(circuit, spikes, seed=seed, **options).counts.values.sum()
     return spikes.mean_rate_hz, float(passed / spikes.n_cells / spikes.duration_s)
 
 
 class Measure(NamedTuple):
+    """One kind of sweep."""
+
     outputs: tuple[str, ...]
     defaults: Point
-    names: Callable[[Point], set[str]]  # that it takes, given the stimulus, model and circuit
-    function: Callable[[dict[str, Any], int, Files], tuple[float, ...]]
+    names: Callable[[Point, Parts], set[str]]  # that it takes, for a stimulus, model and circuit
+    function: Callable[[Sections, int, Parts], tuple[float, ...]]
 
-    def __call__(self, point: Point, seed: int, files: Files) -> tuple[float, ...]:
-        sections = {name: {} for name in SECTIONS} | nested(point)  # type: ignore[var-annotated]
-        return self.function(sections, seed, files)
+    def __call__(self, point: Point, seed: int, parts: Parts) -> tuple[float, ...]:
+        """Measure one point."""
+        tables = nested(point)
+        given = Sections(*(tables.get(name, {}) for name in SECTIONS))
+        if isinstance(own_nerve := parts.get(given.fibres.get("nerve", "")), Nerve):
+            given.fibres["nerve"] = own_nerve
+        return self.function(given, seed, parts)
 
 
-SECTIONS = ("stimulus", "ear", "fibres", "circuit", "model")
+SECTIONS = Sections._fields
+# The settings whose value may be the name of a part.
+NAMING = ("circuit.name", "stimulus.path", "model.name", "fibres.nerve")
 _COMPLEX = {"stimulus.kind": "harmonic_complex"}
 MEASURES = {
     "mistuned": Measure(

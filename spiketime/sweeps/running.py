@@ -1,5 +1,7 @@
 """A whole sweep, from its file to its dataset."""
 
+from __future__ import annotations
+
 import json
 import math
 import warnings
@@ -10,13 +12,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from spiketime._base.aliases import Progress
 from spiketime._base.checks import whole
 from spiketime._base.files import PathLike
 from spiketime._base.limits import cores
-from spiketime.engines.run import Progress
+from spiketime._base.repeating import Saved, repeats
+from spiketime._base.settings import not_rerunnable
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import parse_circuit
+from spiketime.sound.sound import Sound
 from spiketime.sweeps import journal as journals
 from spiketime.sweeps.dispatch import Task, dispatched
 from spiketime.sweeps.file import Sweep, read_sweep
@@ -42,7 +47,8 @@ def sweep(
     Parameters
     ----------
     grid : path or dict
-        A sweep file, or the dict that it would give.
+        A sweep file, or the dict that it would give. In a dict, `fibres.nerve` may be a `Nerve`
+        and `model.name` a `PitchModel`.
     journal : path, optional
         A file that keeps finished points. Those that it already has are not run again.
     jobs : int, optional
@@ -73,8 +79,14 @@ def run_sweep(
         raise InputError("jobs is for local processes, and a scheduler has its own. Drop one.")
     if jobs is not None and whole("jobs", jobs) > MAX_JOBS:
         raise InputError(f"jobs={jobs} would need about {0.2 * jobs:.3g} GB. Use up to {MAX_JOBS}.")
-    total, names = math.prod(plan.shape), MEASURES[plan.measure].outputs
-    outputs, remarks = np.full((total, len(names)), np.nan), np.full((2, total), "", object)
+    if journal is not None and plan.own_parts:
+        message = f"No journal is kept, since it could not tell when {plan.own_parts[0]} changes."
+        warnings.warn(message, SpiketimeWarning, stacklevel=3)
+        journal = None
+    total = math.prod(plan.shape)
+    names = MEASURES[plan.measure].outputs
+    outputs = np.full((total, len(names)), np.nan)
+    errors, cautions = np.full((2, total), "", object)
     kept = done = 0
 
     with (
@@ -88,32 +100,39 @@ def run_sweep(
                 if (entry := book.get(digest)) is None:
                     yield Task(place, point, digest)
                 else:
-                    (outputs[place], remarks[1, place]), kept = entry, kept + 1
+                    outputs[place], cautions[place] = entry
+                    kept += 1
 
         if progress:  # a cluster's workers may be long in coming
             progress(0)
         for batch in dispatched(plan, unfinished(), workers):
             book.add((task.digest, outcome) for task, outcome in batch if outcome[0])
             for task, (values, remark) in batch:
-                outputs[task.place] = values or np.nan
-                remarks[int(values is not None), task.place] = remark
+                if values is None:
+                    errors[task.place] = remark
+                else:
+                    outputs[task.place] = values
+                    cautions[task.place] = remark
             done += len(batch)
             if progress:
                 progress((kept + done) / total)
 
-    for kind, texts in zip(("failed", "gave a warning"), remarks, strict=True):
+    for kind, texts in (("failed", errors), ("gave a warning", cautions)):
         if (found := texts[texts != ""]).size:
             message = f"{found.size:,} of {total:,} points {kind}. The first: {found[0]}"
             warnings.warn(message, SpiketimeWarning, stacklevel=3)
-    columns = dict(zip((*names, "error", "warning"), (*outputs.T, *remarks), strict=True))
+    columns = dict(zip(names, outputs.T, strict=True)) | {"error": errors, "warning": cautions}
     return _dataset(plan, columns), kept
 
 
-def sweep_in(data: xr.Dataset) -> Sweep:
-    """Return the sweep that made a dataset. Its circuits are in there; its audio is read again."""
+@repeats(sweep)
+def _sweep_again(saved: Saved) -> xr.Dataset:
+    """Its circuits are in the result; its audio is read again."""
+    data = saved.result
     texts = json.loads(data.attrs["circuits_json"])
     circuits = {name: parse_circuit(text, name=Path(name).stem) for name, text in texts.items()}
-    return Sweep(json.loads(data.attrs["sweep_json"]), Path(data.attrs["folder"]), circuits)
+    plan = Sweep(json.loads(data.attrs["sweep_json"]), Path(data.attrs["folder"]), circuits)
+    return run_sweep(plan, progress=saved.progress)[0]
 
 
 def _dataset(plan: Sweep, columns: Mapping[str, np.ndarray]) -> xr.Dataset:
@@ -121,12 +140,12 @@ def _dataset(plan: Sweep, columns: Mapping[str, np.ndarray]) -> xr.Dataset:
     for name, values in plan.axes.items():
         numeric = all(isinstance(x, int | float) and abs(x) < 2**63 for x in values)
         labels = [x if isinstance(x, str) else json.dumps(x) for x in values]
-        dim, unit = (
-            name.replace(".", "_"),
-            {"units": plan.units[name]} if plan.units.get(name) else {},
-        )
+        dim = name.replace(".", "_")
+        unit = {"units": plan.units[name]} if plan.units.get(name) else {}
         coords[dim] = dim, np.array(values) + 0 if numeric else labels, unit
-    circuits = {name: x.text for name, x in plan.files.items() if isinstance(x, Circuit)}
+    circuits = {name: x.text for name, x in plan.parts.items() if isinstance(x, Circuit)}
+    has_audio = any(isinstance(part, Sound) for part in plan.parts.values())
+    mark = not_rerunnable(", ".join(plan.own_parts)) if plan.own_parts else {}
     return xr.Dataset(
         {name: (list(coords), values.reshape(plan.shape)) for name, values in columns.items()},
         coords,
@@ -138,6 +157,7 @@ def _dataset(plan: Sweep, columns: Mapping[str, np.ndarray]) -> xr.Dataset:
             "sweep_json": json.dumps(plan.items),
             "circuits_json": json.dumps(circuits),
             # Only audio is looked for again.
-            "folder": str(plan.folder.absolute()) if len(circuits) < len(plan.files) else ".",
+            "folder": str(plan.folder.absolute()) if has_audio else ".",
+            **mark,
         },
     )

@@ -1,5 +1,7 @@
 """Where points run: in local processes, or on Dask."""
 
+from __future__ import annotations
+
 import os
 import signal
 import threading
@@ -15,7 +17,7 @@ from spiketime import __version__
 from spiketime._base.extras import extra
 from spiketime._compute.threads import LIMITS
 from spiketime.errors import InputError, SpiketimeError, SpiketimeWarning
-from spiketime.sweeps.measures import MEASURES, Files, Point
+from spiketime.sweeps.measures import MEASURES, Parts, Point
 
 Outcome = tuple[tuple[float, ...] | None, str]  # the outputs, and an error or any warnings
 _CONNECT_S = 10
@@ -28,7 +30,7 @@ class Batch:
 
     measure: str
     points: list[tuple[Point, int]]
-    files: Files
+    parts: Parts
     version: str = __version__
 
 
@@ -43,15 +45,13 @@ def work(batch: Batch) -> tuple[list[Outcome], float]:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", SpiketimeWarning)
                 try:
-                    outputs = MEASURES[batch.measure](point, seed, batch.files)
+                    outputs = MEASURES[batch.measure](point, seed, batch.parts)
                     ours = (x for x in caught if issubclass(x.category, SpiketimeWarning))
-                    outcomes.append(
-                        (outputs, " ".join(dict.fromkeys(str(x.message) for x in ours)))
-                    )
+                    remark = " ".join(dict.fromkeys(str(each.message) for each in ours))
+                    outcomes.append((outputs, remark))
                 except Exception as error:
-                    outcomes.append(
-                        (None, str(error) if isinstance(error, SpiketimeError) else repr(error))
-                    )
+                    is_explained = isinstance(error, SpiketimeError)
+                    outcomes.append((None, str(error) if is_explained else repr(error)))
         return outcomes, time.perf_counter() - start
 
 
@@ -61,9 +61,11 @@ class Local:
     lost: tuple[type[Exception], ...] = (BrokenExecutor,)
 
     def __init__(self, jobs: int) -> None:
-        self.slots, self._pool = jobs, None
+        self.slots = jobs
+        self._pool = None
 
     def submit(self, batch: Batch) -> Future:
+        """Start a batch."""
         import loky  # unlike multiprocessing, it does not run the user's script again
 
         if self._pool is None:
@@ -78,6 +80,7 @@ class Local:
         return future
 
     def close(self) -> None:
+        """Let the workers go."""
         if self._pool is not None:
             self._pool.shutdown(kill_workers=True)
         self._pool = None
@@ -101,21 +104,26 @@ class Cluster:
 
     def __init__(self, client: Any) -> None:
         self.lost = (extra("distributed", "cluster").KilledWorker,)
-        self._client, self._executor = client, client.get_executor(pure=False)
-        self._slots, self._counted_at = 0, -1e9
+        self._client = client
+        self._executor = client.get_executor(pure=False)
+        self._slots = 0
+        self._counted_at = -1e9
 
     @property
     def slots(self) -> int:
+        """How many workers there are now."""
         if time.monotonic() > self._counted_at + 5:  # a queue's workers come and go
             self._slots = max(len(self._client.nthreads()), 1)
             self._counted_at = time.monotonic()
         return self._slots
 
     def submit(self, batch: Batch) -> Future:
+        """Start a batch."""
         future: Future = self._executor.submit(work, batch)
         return future
 
     def close(self) -> None:
+        """Let the workers go."""
         self._executor.shutdown(wait=False)
 
 

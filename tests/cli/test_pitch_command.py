@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import spiketime as st
-from spiketime.models.pitch import MODELS
+from spiketime.models.named import MODELS
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import spiketime as st
-from spiketime.ear.fibres import Nerve
+from spiketime.ear.fibres import Fibres
 from spiketime.spikes.spikes import in_succession
 
 
@@ -41,8 +41,8 @@ def test_the_seed_fixes_the_spikes_and_channels_differ():
 
 def test_pieces_give_what_the_whole_gives():
     drive_hz = np.random.default_rng(0).exponential(300, (2, 2000))
-    whole = Nerve(2, 20, 1e-3, 20_000, 5).fire(drive_hz)
-    nerve = Nerve(2, 20, 1e-3, 20_000, 5)
+    whole = Fibres(2, 20, 1e-3, 20_000, 5).fire(drive_hz)
+    nerve = Fibres(2, 20, 1e-3, 20_000, 5)
     joined = in_succession(map(nerve.fire, np.split(drive_hz, [3, 10, 700, 701], axis=1)))
     order = np.lexsort((joined.times_s, joined.cells))
     assert joined.cells[order].tolist() == whole.cells.tolist()

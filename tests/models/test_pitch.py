@@ -1,3 +1,4 @@
+import dataclasses
 import pickle
 
 import numpy as np
@@ -6,9 +7,9 @@ import pytest
 import xarray as xr
 
 import spiketime as st
-from spiketime.models import pitch as pitch_module
+from spiketime.models import named
 
-MODELS = list(pitch_module.MODELS)
+MODELS = list(named.MODELS)
 SOUND = st.harmonic_complex(220, [3, 4, 5], duration_s=0.08, rate_hz=20_000)
 SMALL = {"cochlea": st.Cochlea([660, 880, 1100]), "fibres": 60}
 
@@ -87,7 +88,9 @@ def test_another_circuit_can_take_the_place():
 def test_the_size_of_the_pieces_makes_no_difference(model, monkeypatch):
     sound = st.glide(150, 200, harmonics=range(1, 6), duration_s=0.2, rate_hz=16_000)
     whole = st.pitch(sound, model).function, st.pitch_track(sound, model)
-    monkeypatch.setattr(type(pitch_module.model_of(model)), "_bins_a_piece", 3)
+    kind = type(named.model_of(model))
+    usual = kind.timing
+    monkeypatch.setattr(kind, "timing", lambda *x: dataclasses.replace(usual(*x), bins_a_piece=3))
     xr.testing.assert_allclose(st.pitch(sound, model).function, whole[0])
     xr.testing.assert_allclose(st.pitch_track(sound, model), whole[1], atol=1e-6)
 

@@ -1,10 +1,12 @@
 """Running a circuit's network without disturbing the user's own Brian2."""
 
+from __future__ import annotations
+
 import shutil
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
@@ -12,9 +14,10 @@ import brian2
 from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
 from brian2.devices.device import reset_device, runtime_device
 
-from spiketime.engines.brian.network import CircuitNetwork
+from spiketime._base.aliases import Progress
+from spiketime.engines.brian.network import Assembly, CircuitNetwork
+from spiketime.engines.interface import Engine, Output
 from spiketime.engines.plan import Plan
-from spiketime.engines.result import Result
 from spiketime.errors import CircuitError, InputError, SpiketimeError
 from spiketime.spikes.spikes import Spikes
 
@@ -26,30 +29,32 @@ def build(plan: Plan, spikes: Spikes, record: bool, target: str | None) -> Circu
     """Build a network that keeps its target whatever the preferences are when it runs."""
     with _ONE_AT_A_TIME, _explained(plan):
         if target is None:
-            return CircuitNetwork(plan, spikes, record, shared=True)
+            return CircuitNetwork(Assembly(plan, spikes, record, shared=True))
         with _settings(target) as device:
-            return CircuitNetwork(plan, spikes, record, device.code_object_class(), shared=True)
+            code_class = device.code_object_class()
+            return CircuitNetwork(Assembly(plan, spikes, record, code_class, shared=True))
 
 
-def run(
-    plan: Plan, spikes: Spikes, record: bool, target: str, progress: Callable[[float], None]
-) -> Result:
-    """Build the network, run it and read it."""
-    with _ONE_AT_A_TIME, _settings(target) as device, _explained(plan):
-        built = CircuitNetwork(plan, spikes, record)
-        if target == "cpp_standalone":
-            built._run()
-            with tempfile.TemporaryDirectory() as folder, redirect_stdout(sys.stderr):
-                device.build(directory=folder, with_output=False)
-                progress(1.0)
-                return built.result()
-        built._run(
-            report=lambda elapsed, fraction, start, duration: progress(fraction),
-            report_period=0.2 * brian2.second,
-        )
-        if not built.finished:  # Brian2 answers Ctrl-C by returning early
-            raise KeyboardInterrupt
-        return built.result()
+class BrianEngine(Engine):
+    """Builds a real network, runs it and reads it."""
+
+    def __init__(self, target: str) -> None:
+        self._target = target
+
+    def run(self, plan: Plan, spikes: Spikes, record: bool, progress: Progress) -> Output:
+        """Count the output, and leave the user's own Brian2 settings as they were."""
+        with _ONE_AT_A_TIME, _settings(self._target) as device, _explained(plan):
+            assembly = Assembly(plan, spikes, record)
+            if self._target == "cpp_standalone":
+                assembly.run()
+                with tempfile.TemporaryDirectory() as folder, redirect_stdout(sys.stderr):
+                    device.build(directory=folder, with_output=False)
+                    progress(1.0)
+                    return assembly.output()
+            assembly.run(progress)
+            if not assembly.finished:  # Brian2 answers Ctrl-C by returning early
+                raise KeyboardInterrupt
+            return assembly.output()
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 """Spikes to and from a user's own Brian2 objects."""
 
+from __future__ import annotations
+
 import math
 import re
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import brian2
 import numpy as np
@@ -11,7 +13,7 @@ import numpy as np
 from spiketime._base.checks import fits_in_memory, number
 from spiketime.engines.plan import DT_S
 from spiketime.errors import InputError
-from spiketime.spikes.formats.trains import gathered
+from spiketime.spikes.formats.trains import Layout, gathered
 from spiketime.spikes.spikes import Spikes, steps_of
 
 
@@ -28,7 +30,12 @@ def to_brian2(spikes: Spikes, *, dt_s: float = DT_S) -> brian2.SpikeGeneratorGro
     return brian2.SpikeGeneratorGroup(spikes.n_cells, spikes.cells, steps * dt, dt=dt)
 
 
-def from_brian2(source: Any, *, duration_s: float | None = None, **layout: Any) -> Spikes:
+def from_brian2(
+    source: brian2.SpikeMonitor | brian2.SpikeGeneratorGroup,
+    *,
+    duration_s: float | None = None,
+    **layout: Unpack[Layout],
+) -> Spikes:
     """Take the spikes of a `SpikeMonitor` or a `SpikeGeneratorGroup`.
 
     By default they last as long as the monitor's own network has run; or for one period of a
@@ -49,9 +56,10 @@ def from_brian2(source: Any, *, duration_s: float | None = None, **layout: Any) 
 
 
 def _from_generator(
-    generator: brian2.SpikeGeneratorGroup, duration_s: float | None, layout: dict[str, Any]
+    generator: brian2.SpikeGeneratorGroup, duration_s: float | None, layout: Layout
 ) -> Spikes:
-    times_s, cells = generator.spike_time_[:], generator.neuron_index[:]
+    times_s = generator.spike_time_[:]
+    cells = generator.neuron_index[:]
     period_s = float(generator.period_[:])
     if 0 < period_s < math.inf:
         duration_s = duration_s or period_s
@@ -59,13 +67,14 @@ def _from_generator(
         fits_in_memory(f"{n_periods:,} periods", 64 * n_periods * (len(cells) + 1), "Use fewer.")
         times_s = (period_s * np.arange(n_periods)[:, None] + times_s).ravel()
         within = times_s < duration_s * (1 - 1e-12)  # a spike on the end opens the next period
-        times_s, cells = times_s[within], np.tile(cells, n_periods)[within]
+        times_s = times_s[within]
+        cells = np.tile(cells, n_periods)[within]
     return gathered(times_s, cells, len(generator), duration_s, **layout)
 
 
 def _watched_s(monitor: brian2.SpikeMonitor) -> float:
     """Return when the monitor's network stopped. Its clock tells of whichever network ran last."""
-    own_id = monitor._network
+    own_id = monitor._network  # noqa: SLF001
     if own_id is None:
         raise InputError(f"The monitor {monitor.name!r} has not run. Run its network first.")
     for reference in list(brian2.Network.__instances__()):

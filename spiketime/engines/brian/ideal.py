@@ -1,11 +1,13 @@
 """The nerve, ideal gates and unreliable axons as Brian2 objects."""
 
+from __future__ import annotations
+
 import math
 
 import brian2
 import numpy as np
 
-from spiketime._base.checks import Ints
+from spiketime._base.aliases import Ints
 from spiketime.engines.brian.parts import Parts, Phase
 from spiketime.engines.plan import AxonNode, GateNode
 from spiketime.network.circuit import NERVE
@@ -36,14 +38,18 @@ def add_gate(parts: Parts, name: str, gate: GateNode) -> None:
     Pathway k is active until step `until{k}`; or, if it must hold several spikes, while it has
     `held{k}` of them.
     """
-    variables, rule, required = [], [], []
+    variables = []
+    rule = []
+    required = []
     for k, link in enumerate(gate.links[1:], start=1):
         if link.spikes.max() > 1:
             variables += [f"held{k} : integer", f"needed{k} : integer (constant)"]
-            active, silent = f"held{k} >= needed{k}", f"held{k} < needed{k}"
+            active = f"held{k} >= needed{k}"
+            silent = f"held{k} < needed{k}"
         else:
             variables += [f"until{k} : integer", f"width{k} : integer (constant)"]
-            active, silent = f"until{k} > t_in_timesteps", f"until{k} <= t_in_timesteps"
+            active = f"until{k} > t_in_timesteps"
+            silent = f"until{k} <= t_in_timesteps"
         if link.role == "veto":
             rule.append(silent)
         else:
@@ -62,7 +68,9 @@ def wire_gate(parts: Parts, name: str, gate: GateNode) -> None:
         on = parts.fed(link, name)
         if link.spikes.max() > 1:
             setattr(group, f"needed{k}", parts.flat(link.spikes, name))
-            for sign, steps in (("+", link.first), ("-", link.last + 1)) if on.any() else ():
+            if not on.any():
+                continue
+            for sign, steps in (("+", link.first), ("-", link.last + 1)):
                 effect = f"held{k}_post {sign}= {{count}}"
                 parts.carry(link, name, group, neurons[on], parts.flat(steps, name)[on], effect)
             continue
@@ -84,7 +92,8 @@ def wire_gate(parts: Parts, name: str, gate: GateNode) -> None:
 
 def wire_axon(parts: Parts, name: str, axon: AxonNode) -> None:
     """Give each spike a synapse for every possible jitter, of which at most one transmits."""
-    link, shape = axon.links[0], parts.shapes[name]
+    link = axon.links[0]
+    shape = parts.shapes[name]
     moves = np.arange(link.first.min(), link.last.max() + 1)
     targets, possible = np.nonzero(abs(moves) <= parts.flat(link.last, name)[:, None])
     draws = zip(("chance", "scatter"), axon.draws(shape[0], parts.plan.n_steps), strict=True)

@@ -1,5 +1,7 @@
 """Importing Brian2 from any thread."""
 
+from __future__ import annotations
+
 import importlib
 import signal
 import threading

@@ -1,11 +1,13 @@
 """Gates with a membrane as Brian2 objects: one cell a fibre, all with the same pooled pathways."""
 
+from __future__ import annotations
+
 import math
 
 import brian2
 import numpy as np
 
-from spiketime._base.checks import Ints
+from spiketime._base.aliases import Ints
 from spiketime._base.units import UNITS
 from spiketime.engines.brian.names import renamed, safe_names
 from spiketime.engines.brian.parts import Parts, Phase
@@ -15,7 +17,8 @@ from spiketime.network.circuit import NERVE, Neuron
 
 def add_membranes(parts: Parts, name: str, neuron: Neuron) -> None:
     """Add the cells, and the group that pools them."""
-    values, units = parts.plan.conditions.values, parts.plan.circuit.parameters
+    values = parts.plan.conditions.values
+    units = parts.plan.circuit.parameters
     names = safe_names(neuron)
     neuron = renamed(neuron, names)
     constants = {names[x]: (values[x], UNITS[units[x]].name) for x in neuron.parameters}
@@ -48,7 +51,9 @@ def add_membranes(parts: Parts, name: str, neuron: Neuron) -> None:
 
 def wire_membranes(parts: Parts, name: str, gate: GateNode, neuron: Neuron, cell_of: Ints) -> None:
     """Connect each cell's own input and the pathways. `cell_of` is as from `add_nerve`."""
-    cells, fibres, direct = parts.cells[name], parts.fibres, gate.links[0]
+    cells = parts.cells[name]
+    fibres = parts.fibres
+    direct = gate.links[0]
     neuron = renamed(neuron, safe_names(neuron))
 
     def effect(role: str, factor: str = "") -> str:

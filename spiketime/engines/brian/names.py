@@ -1,5 +1,7 @@
 """Giving a neuron's variables and parameters names that Brian2 does not use itself."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 from dataclasses import replace

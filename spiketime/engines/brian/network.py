@@ -1,19 +1,22 @@
 """A whole circuit as a Brian2 network, and reading its result."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
 
 import brian2
 import numpy as np
 
+from spiketime._base.aliases import Progress
 from spiketime._base.checks import fits_in_memory
 from spiketime.engines.brian import ideal, membrane
 from spiketime.engines.brian.parts import Parts, Phase
+from spiketime.engines.interface import Output
 from spiketime.engines.plan import AxonNode, Plan
 from spiketime.engines.result import Result, result_of
 from spiketime.errors import InputError
 from spiketime.network.circuit import NERVE, OUT
-from spiketime.spikes.spikes import Spikes, steps_of
+from spiketime.spikes.spikes import Spikes, altered, steps_of
 
 
 class CircuitNetwork:
@@ -39,48 +42,81 @@ class CircuitNetwork:
         How late each group fires: 0 unless a window reaches into the future.
     """
 
+    def __init__(self, assembly: Assembly) -> None:
+        self._assembly = assembly
+        self.network = assembly.network
+        self.duration = assembly.duration
+        self.monitors = assembly.monitors
+        parts = assembly.parts
+        self.clock = parts.clock
+        self.cells = parts.cells
+        self.groups = {name: parts.groups[name] for name in (NERVE, *parts.plan.circuit.gates)}
+        self.lags_s = {name: parts.lags[name] * parts.plan.dt_s for name in self.groups}
+
+    @property
+    def finished(self) -> bool:
+        """Whether the network has run for its whole duration."""
+        return self._assembly.finished
+
+    def result(self) -> Result:
+        """Read the counts from the network, once it has run."""
+        if not self.finished:
+            raise InputError("The network has not run to its end. Call network.run(duration).")
+        assembly = self._assembly
+        return result_of(assembly.parts.plan, assembly.spikes, "brian2", assembly.output())
+
+
+class Assembly:
+    """A plan's parts, wired up and watched by monitors."""
+
     def __init__(
-        self, plan: Plan, spikes: Spikes, record: bool, code_class: Any = None, shared: bool = False
+        self,
+        plan: Plan,
+        spikes: Spikes,
+        record: bool,
+        code_class: type | None = None,
+        shared: bool = False,
     ) -> None:
-        self._plan, self._spikes, self._record = plan, spikes, record
-        self._parts = parts = Parts(plan, spikes.cells_per_channel, code_class, shared)
+        self.spikes = spikes
+        self._record = record
+        self.parts = parts = Parts(plan, spikes.cells_per_channel, code_class, shared)
         with parts.abandoned_on_error():
             _assemble(parts, spikes)
-        self.clock, self.cells = parts.clock, parts.cells
-        self.groups = {name: parts.groups[name] for name in (NERVE, *plan.circuit.gates)}
         self.monitors = {
             name: parts.make(
                 brian2.SpikeMonitor,
-                self.cells.get(name, self.groups[name]),
+                parts.cells.get(name, parts.groups[name]),
                 record=record,
                 **parts.turn(name, Phase.RECORD),
             )
             for name in plan.circuit.gates
         }
         if plan.n_bins > 1:
-            bin_dt = plan.bin_steps * self.clock.dt
-            self._tally = parts.make(
-                brian2.StateMonitor, self.groups[OUT], "passed", True, dt=bin_dt
-            )
+            bin_dt = plan.bin_steps * parts.clock.dt
+            out = parts.groups[OUT]
+            self._tally = parts.make(brian2.StateMonitor, out, "passed", True, dt=bin_dt)
         self.network = brian2.Network(*parts.objects)
-        self.lags_s = {name: parts.lags[name] * plan.dt_s for name in self.groups}
-        self.duration = (plan.n_steps + max(parts.lags.values())) * self.clock.dt
+        self.duration = (plan.n_steps + max(parts.lags.values())) * parts.clock.dt
 
-    def _run(self, **options: Any) -> None:
-        with self._parts.abandoned_on_error():
-            self.network.run(self.duration, namespace={}, **options)
+    def run(self, progress: Progress | None = None) -> None:
+        """Run for the whole duration."""
+        reports = {}
+        if progress:
+            reports["report"] = lambda elapsed, fraction, start, duration: progress(fraction)
+            reports["report_period"] = 0.2 * brian2.second
+        with self.parts.abandoned_on_error():
+            self.network.run(self.duration, namespace={}, **reports)
 
     @property
     def finished(self) -> bool:
         """Whether the network has run for its whole duration."""
-        return bool(self.network.t >= self.duration - self.clock.dt / 2)
+        return bool(self.network.t >= self.duration - self.parts.clock.dt / 2)
 
-    def result(self) -> Result:
-        """Read the counts from the network, once it has run."""
-        if not self.finished:
-            raise InputError("The network has not run to its end. Call network.run(duration).")
-        plan, parts = self._plan, self._parts
-        totals = [self.groups[OUT].passed[:]]
+    def output(self) -> Output:
+        """Read the counts, and any recorded spikes."""
+        parts = self.parts
+        plan = parts.plan
+        totals = [parts.groups[OUT].passed[:]]
         if plan.n_bins > 1:
             first = parts.lags[OUT] // plan.bin_steps + 1
             totals.insert(0, self._tally.passed[:, first : first + plan.n_bins - 1])
@@ -91,16 +127,19 @@ class CircuitNetwork:
         for name in plan.order:
             if self._record and name in plan.circuit.gates:
                 passed[name] = self._passed(name, passed)
-        return result_of(plan, self._spikes, "brian2", counts, passed)
+        return Output(counts, passed)
 
     def _passed(self, name: str, upstream: dict[str, Spikes]) -> Spikes:
-        plan, monitor, gate = self._plan, self.monitors[name], self._plan.circuit.gates[name]
-        steps = np.rint(monitor.t_[:] / plan.dt_s).astype(np.int64) - self._parts.lags[name]
+        plan = self.parts.plan
+        monitor = self.monitors[name]
+        gate = plan.circuit.gates[name]
+        steps = np.rint(monitor.t_[:] / plan.dt_s).astype(np.int64) - self.parts.lags[name]
         inside = (steps >= 0) & (steps < plan.n_steps)
-        steps, neurons = steps[inside], monitor.i[:][inside].astype(np.int64)
+        steps = steps[inside]
+        neurons = monitor.i[:][inside].astype(np.int64)
         if gate.neuron:
-            return self._spikes._with(times_s=steps * plan.dt_s, cells=neurons, _origins=None)
-        offered = upstream.get(gate.input, self._spikes)
+            return altered(self.spikes, times_s=steps * plan.dt_s, cells=neurons)
+        offered = upstream.get(gate.input, self.spikes)
         moments = offered.channels * plan.n_steps + steps_of(offered, plan.dt_s)
         return offered.where(np.isin(moments, neurons * plan.n_steps + steps))
 
@@ -126,7 +165,8 @@ def _assemble(parts: Parts, spikes: Spikes) -> None:
 
 
 def _check_size(parts: Parts) -> None:
-    digits, synapses = 4, 0  # about as many binary digits as a count travels in
+    digits = 4  # about as many binary digits as a count travels in
+    synapses = 0
     for name, node in parts.plan.nodes.items():
         if isinstance(node, AxonNode):
             each = digits * (2 * int(node.links[0].last.max()) + 1)

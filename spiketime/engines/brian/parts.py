@@ -1,5 +1,7 @@
 """Making Brian2 groups and synapses that run in the right order and keep count of spikes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,8 +10,9 @@ from typing import Any
 
 import brian2
 import numpy as np
+from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Ints
+from spiketime._base.aliases import Ints
 from spiketime.engines.plan import Link, Plan
 from spiketime.network.circuit import OUT
 
@@ -34,9 +37,11 @@ class Parts:
     `shared` with a user, who may join it to another.
     """
 
-    def __init__(self, plan: Plan, fibres: int, code_class: Any, shared: bool) -> None:
-        self._wildcard = "*" * shared
-        self.plan, self.fibres, self.code_class = plan, fibres, code_class
+    def __init__(self, plan: Plan, fibres: int, code_class: type | None, shared: bool) -> None:
+        self._wildcard = "*" if shared else ""
+        self.plan = plan
+        self.fibres = fibres
+        self.code_class = code_class
         self.shapes = plan.shapes
         # Bins are sampled at multiples of their length, so the output's lag must be one too.
         delay = -plan.lags[OUT] % plan.bin_steps if plan.n_bins > 1 else 0
@@ -44,11 +49,13 @@ class Parts:
         self.clock = brian2.Clock(
             plan.dt_s * brian2.second, name=f"spiketime_clock{self._wildcard}"
         )
-        self.objects: list[Any] = []
-        self.groups: dict[str, Any] = {}  # every node has one, which counts and sends its spikes
-        self.cells: dict[str, Any] = {}  # the nerve's fibres, and each gate's membranes
+        self.objects: list[brian2.BrianObject] = []
+        self.groups: dict[
+            str, brian2.Group
+        ] = {}  # every node has one, which counts and sends its spikes
+        self.cells: dict[str, brian2.Group] = {}  # the nerve's fibres, and each gate's membranes
         self.most_in_a_step: dict[str, int] = {}
-        self._digits: dict[str, Any] = {}
+        self._digits: dict[str, brian2.Group] = {}
 
     def make(self, kind: type, *arguments: Any, **options: Any) -> Any:
         """Make and keep a Brian2 object."""
@@ -65,17 +72,20 @@ class Parts:
             yield
         except Exception:
             for each in self.objects:
-                each._network = "abandoned"
+                each._network = "abandoned"  # noqa: SLF001
             raise
 
     def name(self, kind: str) -> str:
+        """Return the name of the next object."""
         return f"spiketime_{kind.lower()}{len(self.objects)}{self._wildcard}"
 
-    def turn(self, node: str, phase: Phase) -> dict[str, Any]:
+    def turn(self, node: str, phase: Phase) -> dict[str, str | int]:
         """Return the place of a node's phase in Brian2's schedule."""
         return {"when": "thresholds", "order": len(Phase) * self.plan.order.index(node) + phase}
 
-    def add_relay(self, node: str, rule: Sequence[str] = (), variables: Sequence[str] = ()) -> Any:
+    def add_relay(
+        self, node: str, rule: Sequence[str] = (), variables: Sequence[str] = ()
+    ) -> brian2.Group:
         """Give a node its group: neurons that pass what arrives in a step, if the rule holds."""
         self.groups[node] = group = self._counters(
             math.prod(self.shapes[node]),
@@ -93,7 +103,7 @@ class Parts:
         start = self.lags[node]
         return [f"t_in_timesteps >= {start}", f"t_in_timesteps < {start + self.plan.n_steps}"]
 
-    def pool(self, node: str, cells: Any, pools: Ints) -> None:
+    def pool(self, node: str, cells: brian2.Group, pools: Ints) -> None:
         """Feed a node's group from its cells."""
         self.cells[node] = cells
         pairs = (np.arange(len(pools)), pools)
@@ -101,14 +111,14 @@ class Parts:
 
     def connect(
         self,
-        source: Any,
-        target: Any,
+        source: brian2.Group,
+        target: brian2.Group,
         effect: str,
         pairs: tuple[Ints, Ints],
-        delay_steps: Any,
+        delay_steps: Ints | int,
         turn: tuple[str, Phase],
-        constants: Mapping[str, Any] | None = None,
-        namespace: Mapping[str, Any] | None = None,
+        constants: Mapping[str, np.ndarray] | None = None,
+        namespace: Mapping[str, object] | None = None,
     ) -> None:
         """Add synapses. `constants` are arrays with a value for each."""
         constants = constants or {}
@@ -137,20 +147,24 @@ class Parts:
         self,
         link: Link,
         node: str,
-        group: Any,
+        group: brian2.Group,
         targets: Ints,
-        delay_steps: Any,
+        delay_steps: Ints | int,
         effect: str,
-        constants: Mapping[str, Any] | None = None,
-        namespace: Mapping[str, Any] | None = None,
+        constants: Mapping[str, np.ndarray] | None = None,
+        namespace: Mapping[str, object] | None = None,
     ) -> None:
         """Connect a link so that `{count}` in `effect` adds up to the number of spikes sent."""
         sources = self.feeders(link, node)[targets // (len(group) // len(self.groups[node]))]
         delay_steps = np.broadcast_to(delay_steps + self.extra_steps(link, node), targets.shape)
         if delay_steps.any():  # `arrived` will have changed by the time the spike arrives
-            sender, count, phase = self._digits_of(link.source), "worth_pre", Phase.SEND_DIGITS
+            sender = self._digits_of(link.source)
+            count = "worth_pre"
+            phase = Phase.SEND_DIGITS
         else:
-            sender, count, phase = self.groups[link.source], "arrived_pre", Phase.SEND
+            sender = self.groups[link.source]
+            count = "arrived_pre"
+            phase = Phase.SEND
         lines = len(sender) // len(self.groups[link.source])
         self.connect(
             sender,
@@ -163,7 +177,7 @@ class Parts:
             namespace,
         )
 
-    def flat(self, values: Any, node: str) -> Any:
+    def flat(self, values: ArrayLike, node: str) -> np.ndarray:
         """Return an array of the plan with a value for each neuron of a node's group."""
         return np.broadcast_to(values, self.shapes[node]).ravel()
 
@@ -195,7 +209,7 @@ class Parts:
         threshold: str,
         turn: tuple[str, Phase],
         reset: str = "",
-    ) -> Any:
+    ) -> brian2.Group:
         model = "\n".join(["arrived : integer", *variables])
         group = self.make(
             brian2.NeuronGroup, size, model, threshold=threshold, reset=reset, namespace={}
@@ -206,10 +220,11 @@ class Parts:
         group.run_regularly("arrived = 0", codeobj_class=self.code_class, **clear)
         return group
 
-    def _digits_of(self, node: str) -> Any:
+    def _digits_of(self, node: str) -> brian2.Group:
         """Return neurons that fire the binary digits of a group's `arrived`."""
         if node not in self._digits:
-            group, n_digits = self.groups[node], self._most_from(node).bit_length()
+            group = self.groups[node]
+            n_digits = self._most_from(node).bit_length()
             neurons = np.arange(len(group) * n_digits)
             self._digits[node] = digits = self._counters(
                 len(neurons),

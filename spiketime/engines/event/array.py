@@ -5,9 +5,11 @@ which the two differ depend on the delay, and each of those adds its source's re
 the counts at once, 64 delays an instruction.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
-from spiketime._base.checks import Ints
+from spiketime._base.aliases import Ints
 from spiketime._compute.kernel import kernel
 from spiketime._compute.simd import BYTES, load, store
 from spiketime.engines.event.kernels import Words, popcount
@@ -35,14 +37,17 @@ def tally(
     """
     silent, swayed, source = masks
     lags, width, sign = pathway
-    n_words, longest = digits.shape[2], lags.max()
+    n_words = digits.shape[2]
+    longest = lags.max()
     span = (longest - lags.min()) // _STRIDE * _STRIDE + _STRIDE
     before = max(longest, 0)
     # active[before + n] says whether the source fired in the `width` steps that end at n.
     active = np.zeros(before + 64 * n_words + width + max(-longest, 0) + span, np.uint8)
-    starts, sums = np.empty(_BATCH, np.int64), np.empty(span, np.uint8)
+    starts = np.empty(_BATCH, np.int64)
+    sums = np.empty(span, np.uint8)
     rows = np.zeros((len(bin_edges) - 1, span), np.int64)
-    per_row, one = len(digits) // len(counts), np.uint64(1)
+    per_row = len(digits) // len(counts)
+    one = np.uint64(1)
 
     for channel in range(first, stop):
         active[:] = 0
@@ -55,13 +60,11 @@ def tally(
                     active[np.uint64(at + k)] = 1
 
         for each in range(len(rows)):
-            start, end, totals, held, passed = (
-                bin_edges[each],
-                bin_edges[each + 1],
-                rows[each],
-                0,
-                0,
-            )
+            start = bin_edges[each]
+            end = bin_edges[each + 1]
+            totals = rows[each]
+            held = 0
+            passed = 0
             for index in range(start >> 6, ((end - 1) >> 6) + 1):
                 inside = ~np.uint64(0) << np.uint64(max(start - 64 * index, 0))
                 inside &= ~np.uint64(0) >> np.uint64(max(64 * index + 64 - end, 0))
@@ -99,7 +102,8 @@ def _add_pasts(
 ) -> None:
     sums[:] = 0
     for offset in range(0, len(sums), _STRIDE):
-        low, high = load(sums, offset), load(sums, offset + BYTES)
+        low = load(sums, offset)
+        high = load(sums, offset + BYTES)
         for k in range(held):
             low = low + load(active, starts[k] + offset)
             high = high + load(active, starts[k] + offset + BYTES)

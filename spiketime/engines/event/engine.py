@@ -5,17 +5,20 @@ decided at once. A window smears a source's bits, a delay shifts them, and the g
 NOT. How many spikes each step holds is kept apart, as binary digits, and joins only in the count.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
-from spiketime._base.checks import Ints, fits_in_memory
+from spiketime._base.aliases import Ints, Progress
+from spiketime._base.checks import fits_in_memory
 from spiketime._compute.threads import in_parts
 from spiketime.engines.event import array, kernels
 from spiketime.engines.event.kernels import Wiring, Words
+from spiketime.engines.interface import Engine, Output
 from spiketime.engines.plan import AxonNode, Plan
 from spiketime.errors import CircuitError
 from spiketime.network.circuit import OUT
@@ -24,7 +27,8 @@ from spiketime.spikes.spikes import Spikes, steps_in, steps_of
 
 def pack(spikes: Spikes, dt_s: float) -> Words:
     """Return the count in each step as bits, shape (channels, binary digits, words)."""
-    steps, n_digits = steps_of(spikes, dt_s), 4
+    steps = steps_of(spikes, dt_s)
+    n_digits = 4
     n_words = steps_in(spikes.duration_s, dt_s) // 64 + 1
     while True:
         digits = np.zeros((spikes.n_channels, n_digits, n_words), np.uint64)
@@ -39,34 +43,48 @@ def count(plan: Plan, digits: Words, groups: int | None = None) -> Ints:
 
     With `groups`, it is summed within that many equal runs of channels.
     """
-    wiring, (n_channels, *sweeps) = _wiring(plan), plan.conditions.shape
+    wiring = _wiring(plan)
+    (n_channels, *sweeps) = plan.conditions.shape
     shape = (groups or n_channels, *sweeps, plan.n_bins)
     if (link := _swept_link(plan, wiring)) is not None:
         return _count_array(plan, wiring, digits, link, shape[0]).reshape(shape)
     counts = _simulate(plan, wiring, digits, False)[0]
-    return (
-        counts.reshape(shape)
-        if groups is None
-        else counts.reshape(groups, -1, *shape[1:]).sum(axis=1)
-    )
+    if groups is None:
+        return counts.reshape(shape)
+    return counts.reshape(groups, -1, *shape[1:]).sum(axis=1)
 
 
-def run(plan: Plan, spikes: Spikes, record: bool) -> tuple[Ints, Mapping[str, Spikes]]:
-    """Return the counts and, if asked, the spikes that each gate passed."""
-    if not record:
-        return count(plan, pack(spikes, plan.dt_s)), {}
-    counts, masks = _simulate(plan, _wiring(plan), pack(spikes, plan.dt_s), True)
-    steps, channels = steps_of(spikes, plan.dt_s), spikes.channels
+class EventEngine(Engine):
+    """Counts as the Brian2 network does, for ideal gates."""
+
+    def run(self, plan: Plan, spikes: Spikes, record: bool, progress: Progress) -> Output:
+        """Count the output, and keep the passed spikes if asked."""
+        digits = pack(spikes, plan.dt_s)
+        output = _recorded(plan, spikes, digits) if record else Output(count(plan, digits), {})
+        progress(1.0)
+        return output
+
+    def summed(self, plan: Plan, spikes: Spikes, groups: int) -> np.ndarray:
+        """Return the counts summed within equal runs of channels."""
+        # It sums as it goes, and so never holds every channel's counts.
+        return count(plan, pack(spikes, plan.dt_s), groups)
+
+
+def _recorded(plan: Plan, spikes: Spikes, digits: Words) -> Output:
+    counts, masks = _simulate(plan, _wiring(plan), digits, True)
+    steps = steps_of(spikes, plan.dt_s)
     bits = np.uint64(1) << (steps % 64).astype(np.uint64)
-    return counts.reshape(*plan.conditions.shape, plan.n_bins), {
-        name: spikes.where(masks[channels, plan.order.index(name), steps // 64] & bits)
+    passed = {
+        name: spikes.where(masks[spikes.channels, plan.order.index(name), steps // 64] & bits)
         for name in plan.circuit.gates
     }
+    return Output(counts.reshape(*plan.conditions.shape, plan.n_bins), passed)
 
 
 def _swept_link(plan: Plan, wiring: Wiring) -> int | None:
     """Return the one link that differs between conditions, if the array's short cut suits it."""
-    settings, out = wiring.settings, plan.order.index(OUT)
+    settings = wiring.settings
+    out = plan.order.index(OUT)
     if len(settings) > 1 or out in wiring.source or settings[..., kernels.CHANNEL].any():
         return None
     varying = np.flatnonzero((settings[0] != settings[0, 0]).any(axis=(0, 2)))
@@ -80,7 +98,8 @@ def _swept_link(plan: Plan, wiring: Wiring) -> int | None:
 
 
 def _count_array(plan: Plan, wiring: Wiring, digits: Words, link: int, rows: int) -> Ints:
-    out, (first, last, _, _) = plan.order.index(OUT), wiring.settings[0, :, link].T
+    out = plan.order.index(OUT)
+    (first, last, _, _) = wiring.settings[0, :, link].T
     settings = wiring.settings[:, :1].copy()
     settings[..., link, : kernels.CHANNEL] = 1, 0  # a window that is never active
     without = wiring._replace(settings=settings, noise=wiring.noise[:, :1])
@@ -91,11 +110,9 @@ def _count_array(plan: Plan, wiring: Wiring, digits: Words, link: int, rows: int
         easier = _simulate(plan, without._replace(at_least=at_least), digits, True)[1]
         swayed = easier[:, out] & ~silent
     parts = silent, swayed, np.ascontiguousarray(masks[:, wiring.source[link]])
-    pathway = (
-        np.ascontiguousarray(first),
-        int(last[0] - first[0] + 1),
-        1 - 2 * int(wiring.vetoes[link]),
-    )
+    width = int(last[0] - first[0] + 1)
+    sign = -1 if wiring.vetoes[link] else 1
+    pathway = np.ascontiguousarray(first), width, sign
 
     def tally(start: int, stop: int) -> Ints:
         counts = np.zeros((rows, len(first), plan.n_bins), np.int64)
@@ -112,12 +129,12 @@ def _simulate(plan: Plan, wiring: Wiring, digits: Words, record: bool) -> tuple[
     margin = int(abs(wiring.settings[..., : kernels.CHANNEL]).max()) // 64 + 2
     fixed = (margin, plan.has_loop, plan.order.index(OUT), plan.bin_edges)
 
-    def simulate(chosen: Any, others: Words, keep: bool) -> tuple[Ints, Words]:
+    def simulate(chosen: slice | Ints, others: Words, keep: bool) -> tuple[Ints, Words]:
         tables = {
             x: np.ascontiguousarray(getattr(wiring, x)[:, chosen]) for x in ("settings", "noise")
         }
         counts = np.empty((n_channels, tables["settings"].shape[1], plan.n_bins), np.int64)
-        masks = np.empty((n_channels * keep, len(plan.order), n_words), np.uint64)
+        masks = np.empty((n_channels if keep else 0, len(plan.order), n_words), np.uint64)
         work = partial(
             kernels.simulate, wiring._replace(**tables), digits, others, *fixed, counts, masks
         )
@@ -138,7 +155,10 @@ def _simulate(plan: Plan, wiring: Wiring, digits: Words, record: bool) -> tuple[
     for group in range(math.prod(alike)):
         chosen = np.flatnonzero(groups == group)
         others = np.zeros((n_channels, len(plan.order), n_words), np.uint64)
-        while ((masks := simulate(chosen[:1], others, True)[1]) != others)[:, senders].any():
+        while True:
+            _, masks = simulate(chosen[:1], others, True)
+            if np.array_equal(masks[:, senders], others[:, senders]):
+                break
             others = masks
         counts[:, chosen], _ = simulate(chosen, others, False)
     return counts, masks

@@ -1,5 +1,7 @@
 """The event engine's compiled loops, on rows of bits in which bit n stands for step n."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, NamedTuple
 
@@ -8,11 +10,12 @@ import numpy as np
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from spiketime._base.checks import Floats, Ints
+from spiketime._base.aliases import Floats, Ints
 from spiketime._compute.kernel import kernel
 
 Words = NDArray[np.uint64]
-_ONE, _LAST_BIT = np.uint64(1), np.uint64(63)
+_ONE = np.uint64(1)
+_LAST_BIT = np.uint64(63)
 FIRST, LAST, CHANNEL, SPIKES = range(4)
 
 
@@ -36,6 +39,7 @@ _inlined = kernel(error_model="numpy", inline="always")
 
 @intrinsic
 def popcount(typing_context: Any, word: Any) -> Any:
+    """Count a word's set bits, in one instruction."""
     return numba.int64(numba.uint64), lambda context, builder, _, args: builder.ctpop(args[0])
 
 
@@ -46,7 +50,8 @@ def count_into_digits(steps: Ints, cells: Ints, per_channel: int, digits: Words)
     for spike in range(len(steps)):
         if not 0 <= cells[spike] - channel * per_channel < per_channel:
             channel = cells[spike] // per_channel
-        word, carry = np.uint64(steps[spike] >> 6), _ONE << np.uint64(steps[spike] & 63)
+        word = np.uint64(steps[spike] >> 6)
+        carry = _ONE << np.uint64(steps[spike] & 63)
         for digit in range(digits.shape[1]):
             before = digits[np.uint64(channel), digit, word]
             digits[np.uint64(channel), digit, word] = before ^ carry
@@ -59,14 +64,16 @@ def count_into_digits(steps: Ints, cells: Ints, per_channel: int, digits: Words)
 @_inlined
 def _delayed(bits: Words, row: int, start: int, steps: int, index: int) -> np.uint64:
     """Return word `start + index` of a row after a delay of `steps`."""
-    at, within = np.uint64(start - (steps >> 6) + index), np.uint64(steps & 63)
+    at = np.uint64(start - (steps >> 6) + index)
+    within = np.uint64(steps & 63)
     return (bits[row, at] << within) | ((bits[row, at - _ONE] >> _ONE) >> (_LAST_BIT - within))
 
 
 @_compiled
 def _smear(bits: Words, start: int, smeared: Words, link: int, width: int, margin: int) -> None:
     """Stretch every set bit over `width` steps, by doubling. The last row is scratch space."""
-    scratch, n_words = len(smeared) - 1, smeared.shape[1] - margin
+    scratch = len(smeared) - 1
+    n_words = smeared.shape[1] - margin
     for index in range(n_words - margin):
         smeared[link, np.uint64(margin + index)] = bits[np.uint64(start + index)]
     for index in range(margin):
@@ -151,14 +158,16 @@ def simulate(
     """
     first_link, at_least, axon, source, vetoes, settings, noise, draws = wiring
     n_channels, n_digits, n_words = digits.shape
-    n_nodes, n_links = len(at_least), len(source)
+    n_nodes = len(at_least)
+    n_links = len(source)
     fired = np.zeros((n_nodes, n_words + 2 * margin), np.uint64)
     smeared = np.zeros((n_links + 1, n_words + 2 * margin), np.uint64)
     # Row k: the input steps that no veto has hit and at least k required pathways have.
     met = np.zeros((at_least.max() + 1, n_words), np.uint64)
     # Work is redone only if what it rests on has changed since: these say when things last did.
     now = 0
-    changed_at, decided_at = np.zeros(n_nodes, np.int64), np.zeros(n_nodes, np.int64)
+    changed_at = np.zeros(n_nodes, np.int64)
+    decided_at = np.zeros(n_nodes, np.int64)
     smeared_at = np.zeros(n_links, np.int64)
     smeared_as = [(0, 0, 0)] * n_links
 
@@ -173,7 +182,8 @@ def simulate(
 
         for condition in range(counts.shape[1]):
             # A loop is solved by repetition: each pass settles at least one more trip around it.
-            first_pass, unsettled = True, True
+            first_pass = True
+            unsettled = True
             while unsettled:
                 unsettled = False
                 for node in range(1, n_nodes):
@@ -186,7 +196,8 @@ def simulate(
                     now += 1
                     decided_at[node] = now
 
-                    needed, feed = at_least[node], source[links.start]
+                    needed = at_least[node]
+                    feed = source[links.start]
                     if axon[node] >= 0:
                         own_draws = draws[axon[node], :, channel]
                         own_noise = noise[row, condition, axon[node]]
@@ -198,7 +209,8 @@ def simulate(
                             for index in range(n_words):
                                 met[k, index] = 0
                     for link in range(links.start + 1, links.stop):
-                        first, feed = settings[row, condition, link, FIRST], source[link]
+                        first = settings[row, condition, link, FIRST]
+                        feed = source[link]
                         width = settings[row, condition, link, LAST] - first + 1
                         other = channel + settings[row, condition, link, CHANNEL]
                         if width < 1 or not 0 <= other < n_channels:
@@ -206,9 +218,11 @@ def simulate(
                         spikes = settings[row, condition, link, SPIKES]
                         how = (width, other, spikes)
                         if smeared_at[link] <= changed_at[feed] or smeared_as[link] != how:
-                            smeared_at[link], smeared_as[link] = now, how
+                            smeared_at[link] = now
+                            smeared_as[link] = how
                             if spikes > 1:
-                                own, wide = fired[feed, margin:], smeared[link, margin:]
+                                own = fired[feed, margin:]
+                                wide = smeared[link, margin:]
                                 _crowd(own, digits[channel], wide, width, spikes)
                             elif other == channel:
                                 _smear(fired[feed], margin, smeared, link, width, margin)
@@ -262,7 +276,8 @@ def _tally(
     """Count a node's spikes in each bin."""
     whole_words = up_to_last_edge = 0
     for each in range(len(bin_edges) - 1):
-        start, stop = bin_edges[each] >> 6, bin_edges[each + 1] >> 6
+        start = bin_edges[each] >> 6
+        stop = bin_edges[each + 1] >> 6
         rest = fired[node, margin + stop] & ((_ONE << np.uint64(bin_edges[each + 1] & 63)) - _ONE)
         in_last_word = 0
         for digit in range(digits.shape[1]):

@@ -4,11 +4,13 @@ Every cell obeys dx/dt = a - b x. The step x <- (x + dt a) / (1 + dt b) keeps it
 at any dt, whereas Euler's and Runge-Kutta's methods blow up at 250 us.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime._compute.kernel import kernel
 from spiketime.ear.compiled import NEGLIGIBLE
 
@@ -30,7 +32,9 @@ class Layers:
     """The cells and their state. Stream 0 wins ties, and so takes the first sound."""
 
     def __init__(self, weights: Weights, streams: int, substeps: int, rate_hz: float) -> None:
-        self._weights, self._substeps, self._dt_s = weights, substeps, 1 / (rate_hz * substeps)
+        self._weights = weights
+        self._substeps = substeps
+        self._dt_s = 1 / (rate_hz * substeps)
         shape = (streams, len(weights.up))
         self._state = np.zeros(shape), np.zeros(shape), np.zeros(streams)
 
@@ -50,7 +54,8 @@ def energy(motion: Floats, window: Floats) -> Floats:
     for n in range(len(result)):
         total = result[n]
         for age in range(len(window)):
-            weight, then = window[age], motion[n + len(window) - 1 - age]
+            weight = window[age]
+            then = motion[n + len(window) - 1 - age]
             for c in range(len(total)):
                 total[c] += weight * then[c] * then[c]
     return result
@@ -76,9 +81,13 @@ def _integrate(
     spectrum, pitch, summation = state
     _, _, rivalry, down, up, mismatch, threshold, pitch_rivalry = weights
     n_streams, n = spectrum.shape
-    signal, expected = np.zeros((n_streams, n)), np.zeros((n_streams, n))
-    claimed, support = np.zeros((n_streams, n)), np.zeros((n_streams, n))
-    all_claimed, taken, signal_sum = np.zeros(n), np.zeros(n), np.zeros(n_streams)
+    signal = np.zeros((n_streams, n))
+    expected = np.zeros((n_streams, n))
+    claimed = np.zeros((n_streams, n))
+    support = np.zeros((n_streams, n))
+    all_claimed = np.zeros(n)
+    taken = np.zeros(n)
+    signal_sum = np.zeros(n_streams)
     for sample in range(len(centre)):
         for _step in range(substeps):
             all_claimed[:] = 0
@@ -101,7 +110,8 @@ def _integrate(
                     all_claimed[f] += claimed[i, f]
 
             for i in range(n_streams):
-                nonspecific, total = mismatch * summation[i], signal_sum[i]
+                nonspecific = mismatch * summation[i]
+                total = signal_sum[i]
                 for f in range(n):  # Eqs. 7-9
                     e = centre[sample, f] + expected[i, f]
                     h = surround[sample, f] + (all_claimed[f] - claimed[i, f]) + nonspecific

@@ -1,34 +1,27 @@
 """The model's parameters, and its way from a sound to the layers' activity."""
 
+from __future__ import annotations
+
 import dataclasses
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, choice, fits_in_memory, number, settle, whole
-from spiketime._base.settings import flattened
-from spiketime.ear.cochlea import B_PER_ERB, Cochlea
-from spiketime.ear.delays import ChannelDelays
-from spiketime.ear.erb import erb_hz, erb_place, erb_space
-from spiketime.engines.run import Progress
-from spiketime.errors import InputError
+from spiketime._base.aliases import Floats, Progress
+from spiketime._base.checks import choice, fits_in_memory, number, settle, whole
+from spiketime._base.settings import Settings, flattened
+from spiketime.ear.erb import erb_place, erb_space
 from spiketime.models.artstream import layers
-from spiketime.sound.editing import Source, pieces
-from spiketime.sound.sound import rms_pa
+from spiketime.models.artstream.periphery import RATE_HZ, Periphery
+from spiketime.sound.editing import Source
 
-RATE_HZ = 8000.0
-LOW_HZ, HIGH_HZ = 100.0, 2000.0
-PRE_EMPHASIS = 0.95
-# The paper gives no input scale. The model works where a component has about this energy, and we
-# assume that one of 60 dB SPL after the pre-emphasis has it.
-WORKING_ENERGY, WORKING_LEVEL_DB = 23.6, 60.0
-_WINDOW = np.exp(-0.995 * np.arange(41) / RATE_HZ) / 40  # Eq. 6
-_PIECE_SAMPLES = 2000
+LOW_HZ = 100.0
+HIGH_HZ = 2000.0
 
 _PRINTED = {
     "rivalry_width": 1.0,
@@ -39,7 +32,7 @@ _PRINTED = {
     "pitch_rivalry": 300.0,
     "aligned": False,
 }
-SETS: dict[str, dict[str, Any]] = {
+SETS: dict[str, Settings] = {
     "printed": _PRINTED,
     "minimal": _PRINTED | {"rivalry_width": 0.45, "feedback": 2.4},
     "harmonic": {},
@@ -94,20 +87,22 @@ class Artstream:
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            name, value = field.name, getattr(self, field.name)
-            if field.type is int:
+            name = field.name
+            value = getattr(self, field.name)
+            if field.type == "int":
                 settle(self, **{name: whole(name, value, at_least=2 if name == "channels" else 1)})
-            elif field.type is float:
+            elif field.type == "float":
                 least = 0.01 if name.endswith("_width") else 0
                 settle(self, **{name: number(name, value, at_least=least)})
 
     @classmethod
-    def named(cls, name: str, **changes: Any) -> "Artstream":
+    def named(cls, name: str, **changes: Any) -> Artstream:
         """Return the set "printed", "minimal" or "harmonic", with any changes."""
         return cls(**SETS[choice("parameter set", name, SETS)] | changes)
 
     @cached_property
     def cf_hz(self) -> Floats:
+        """The channels' centre frequencies, which are also the pitch nodes'."""
         return erb_space(LOW_HZ, HIGH_HZ, self.channels, formula="moore1983")
 
     def activity(self, sound: Source, *, hop_s: float = 1e-3) -> xr.Dataset:
@@ -116,94 +111,77 @@ class Artstream:
         Returns the `energy` e over (cf_hz, time_s); each `stream`'s `spectrum` S and `pitch` P,
         which go negative where inhibited; and its `summation` T.
         """
-        hop = self._hop(hop_s)
-        return self._activity(self._energies(sound, hop), hop, sound.duration_s, None)
+        hop = round(number("hop_s", hop_s, "s", at_least=1 / RATE_HZ, at_most=0.1) * RATE_HZ)
+        energies = Periphery(self.cf_hz, self.aligned).energies(sound, hop)
+        return activity_of(self, energies, hop, sound.duration_s, None)
 
-    @cached_property
-    def _cochlea(self) -> Cochlea:
-        b_hz = 1.02 * erb_hz(self.cf_hz, formula="moore1983")  # Eq. 4
-        return Cochlea(self.cf_hz, bandwidth_hz=b_hz / B_PER_ERB)
-
-    @cached_property
-    def _lags_s(self) -> tuple[Floats, Floats]:
-        """Each filter's time to its peak response, and the delay that we add."""
-        peak_s = np.rint(0.75 * self._cochlea.stream(RATE_HZ).group_delay_s * RATE_HZ) / RATE_HZ
-        return peak_s, (peak_s.max() - peak_s) * self.aligned
-
-    def _channel_of(self, frequency_hz: Any) -> Floats:
+    def channel_of(self, frequency_hz: ArrayLike) -> Floats:
+        """Return where frequencies lie among the channels, counted from 0, in fractions of one."""
         low, high = erb_place([LOW_HZ, HIGH_HZ], formula="moore1983")
         place = erb_place(frequency_hz, formula="moore1983")
         return (self.channels - 1) * (place - low) / (high - low)
 
-    def _hop(self, hop_s: float) -> int:
-        return round(number("hop_s", hop_s, "s", at_least=1 / RATE_HZ, at_most=0.1) * RATE_HZ)
 
-    def _energies(self, sound: Source, hop: int, tail_s: float = 0) -> Iterator[Floats]:
-        """Yield Eqs. 1-6 piece by piece, shape (a whole number of hops, channels)."""
-        if not hasattr(sound, "blocks"):
-            raise InputError(f"Got a {type(sound).__name__}. Give Sound(pascals, rate_hz).")
-        total = hop * math.ceil((sound.duration_s + tail_s) * RATE_HZ / hop - 1e-6)
-        scale = np.sqrt(WORKING_ENERGY / _WINDOW.sum()) / rms_pa(WORKING_LEVEL_DB)
-        bank, delays = self._cochlea.stream(RATE_HZ), ChannelDelays(self._lags_s[1], RATE_HZ)
-        last, motion = np.zeros(1), np.zeros((len(_WINDOW) - 1, self.channels))
-        for piece in pieces(sound, RATE_HZ, hop * math.ceil(_PIECE_SAMPLES / hop), total):
-            emphasised, last = piece - PRE_EMPHASIS * np.append(last, piece[:-1]), piece[-1:]
-            motion = np.vstack([motion[1 - len(_WINDOW) :], bank.motion_pa(scale * emphasised)])
-            yield delays.process(layers.energy(motion, _WINDOW).T).T
+def _weights(model: Artstream) -> layers.Weights:
+    def gaussian(distance: Floats, width: float) -> Floats:
+        weights = np.exp(-0.5 * (distance / width) ** 2) / (width * np.sqrt(2 * np.pi))
+        return np.where(weights > 1e-30, weights, 0)  # subnormal numbers are slow
 
-    def _weights(self) -> layers.Weights:
-        def gaussian(distance: Floats, width: float) -> Floats:
-            weights = np.exp(-0.5 * (distance / width) ** 2) / (width * np.sqrt(2 * np.pi))
-            return np.where(weights > 1e-30, weights, 0)  # subnormal numbers are slow
+    index = np.arange(model.channels, dtype=np.float64)
+    apart = index[:, None] - index
+    # Eq. 14 as printed gives the fundamental no weight, which we take for a misprint.
+    ranks = np.arange(1, 11)
+    places = model.channel_of(model.cf_hz[:, None] * ranks)
+    holes = gaussian(places[..., None] - index, model.sieve_width)
+    sieve = np.einsum("k,pkf->pf", 1 - 0.3 * np.log2(ranks), holes)
+    return layers.Weights(
+        centre=500 * gaussian(apart, 0.2),
+        surround=450 * gaussian(apart, model.surround_width) * (apart != 0),
+        rivalry=model.rivalry * gaussian(apart, model.rivalry_width),
+        down=model.feedback * sieve,
+        up=np.ascontiguousarray(model.pitch_excitation * sieve.T),
+        mismatch=model.mismatch,
+        threshold=model.spectral_threshold,
+        pitch_rivalry=model.pitch_rivalry,
+    )
 
-        index = np.arange(self.channels, dtype=np.float64)
-        apart = index[:, None] - index
-        # Eq. 14 as printed gives the fundamental no weight, which we take for a misprint.
-        ranks = np.arange(1, 11)
-        places = self._channel_of(self.cf_hz[:, None] * ranks)
-        holes = gaussian(places[..., None] - index, self.sieve_width)
-        sieve = np.einsum("k,pkf->pf", 1 - 0.3 * np.log2(ranks), holes)
-        return layers.Weights(
-            centre=500 * gaussian(apart, 0.2),
-            surround=450 * gaussian(apart, self.surround_width) * (apart != 0),
-            rivalry=self.rivalry * gaussian(apart, self.rivalry_width),
-            down=self.feedback * sieve,
-            up=np.ascontiguousarray(self.pitch_excitation * sieve.T),
-            mismatch=self.mismatch,
-            threshold=self.spectral_threshold,
-            pitch_rivalry=self.pitch_rivalry,
-        )
 
-    def _activity(
-        self, energies: Iterable[Floats], hop: int, duration_s: float, progress: Progress | None
-    ) -> xr.Dataset:
-        fits_in_memory(
-            f"{self.streams} streams of {duration_s:g} s",
-            32 * self.channels * (self.streams * duration_s * RATE_HZ / hop + 10 * self.channels),
-            "Use a shorter sound, or fewer streams.",
-        )
-        network = layers.Layers(self._weights(), self.streams, self.substeps, RATE_HZ)
-        parts, done = [], 0
-        for energy in energies:
-            parts.append((energy[hop - 1 :: hop].astype(np.float32), *network.process(energy, hop)))
-            done += len(energy)
-            if progress:
-                progress(min(done / RATE_HZ / duration_s, 1))
-        energy, spectrum, pitch, summation = (
-            np.moveaxis(np.concatenate(each), 0, -1) for each in zip(*parts, strict=True)
-        )
-        return xr.Dataset(
-            {
-                "energy": (("cf_hz", "time_s"), energy),
-                "spectrum": (("stream", "cf_hz", "time_s"), spectrum),
-                "pitch": (("stream", "node_hz", "time_s"), pitch),
-                "summation": (("stream", "time_s"), summation),
-            },
-            coords={
-                "stream": np.arange(1, self.streams + 1),
-                "cf_hz": self.cf_hz,
-                "node_hz": self.cf_hz,
-                "time_s": np.arange(hop, done + 1, hop) / RATE_HZ,
-            },
-            attrs=flattened(self),
-        )
+def activity_of(
+    model: Artstream,
+    energies: Iterable[Floats],
+    hop: int,
+    duration_s: float,
+    progress: Progress | None,
+) -> xr.Dataset:
+    """Run the layers on pieces of energy, and keep their state after every `hop` samples."""
+    fits_in_memory(
+        f"{model.streams} streams of {duration_s:g} s",
+        32 * model.channels * (model.streams * duration_s * RATE_HZ / hop + 10 * model.channels),
+        "Use a shorter sound, or fewer streams.",
+    )
+    network = layers.Layers(_weights(model), model.streams, model.substeps, RATE_HZ)
+    parts = []
+    done = 0
+    for energy in energies:
+        parts.append((energy[hop - 1 :: hop].astype(np.float32), *network.process(energy, hop)))
+        done += len(energy)
+        if progress:
+            progress(min(done / RATE_HZ / duration_s, 1))
+    energy, spectrum, pitch, summation = (
+        np.moveaxis(np.concatenate(each), 0, -1) for each in zip(*parts, strict=True)
+    )
+    return xr.Dataset(
+        {
+            "energy": (("cf_hz", "time_s"), energy),
+            "spectrum": (("stream", "cf_hz", "time_s"), spectrum),
+            "pitch": (("stream", "node_hz", "time_s"), pitch),
+            "summation": (("stream", "time_s"), summation),
+        },
+        coords={
+            "stream": np.arange(1, model.streams + 1),
+            "cf_hz": model.cf_hz,
+            "node_hz": model.cf_hz,
+            "time_s": np.arange(hop, done + 1, hop) / RATE_HZ,
+        },
+        attrs=flattened(model),
+    )

@@ -1,17 +1,24 @@
 """Streams in any sound: bringing it to the model's level, and making each stream audible."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from spiketime._base.checks import Floats, choice, fits_in_memory
+from spiketime._base.aliases import Floats, Progress
+from spiketime._base.checks import choice, fits_in_memory
+from spiketime._base.repeating import Saved, repeats
+from spiketime._base.settings import rebuilt
 from spiketime.ear.resynthesis import masked
-from spiketime.engines.run import Progress
 from spiketime.errors import InputError
-from spiketime.models.artstream.model import HIGH_HZ, RATE_HZ, WORKING_ENERGY, Artstream
+from spiketime.models.artstream.model import HIGH_HZ, Artstream, activity_of
+from spiketime.models.artstream.periphery import RATE_HZ, WORKING_ENERGY, Periphery
 from spiketime.models.separation import Separation
+from spiketime.sound.files import whole_sound
 from spiketime.sound.sound import Sound
 
 LEVELLING = ("local", "overall", "none")
@@ -19,7 +26,9 @@ RANGE_DB = 20.0  # below the strongest component, within which "local" lifts the
 SHORTEST_S = 0.05  # a resonance takes about this long to form
 _HOP = 40
 _HOP_S = _HOP / RATE_HZ
-_STEADY_S, _REACH_S, _REACH_ERBS = 0.035, 0.15, 1.2
+_STEADY_S = 0.035
+_REACH_S = 0.15
+_REACH_ERBS = 1.2
 _SLUGGISH_S = 0.01  # how far the spectral layer lags the energy
 _ACTIVE = 0.02  # spectral activity that counts as present
 
@@ -67,33 +76,41 @@ def streams(
     needed = 50 * len(sound) + 2e4 * model.streams * model.channels * sound.duration_s
     fits_in_memory(f"Streams of {sound.duration_s:g} s", needed, "Cut the sound, or use fewer.")
     report = progress or (lambda fraction: None)
-    tail_s = np.add(*model._lags_s).max() + _SLUGGISH_S
-    gains = _gains(sound, model, choice("levelling", levelling, LEVELLING), tail_s)
+    periphery = Periphery(model.cf_hz, model.aligned)
+    lags_s = periphery.lags_s + _SLUGGISH_S
+    energies = partial(periphery.energies, sound, _HOP, lags_s.max())
+    gains = _gains(energies(), model, choice("levelling", levelling, LEVELLING))
 
     def levelled() -> Iterator[Floats]:
         done = 0
-        for energy in model._energies(sound, _HOP, tail_s):
+        for energy in energies():
             yield energy * gains[(done + np.arange(len(energy))) // _HOP]
             done += len(energy)
 
-    data = model._activity(levelled(), _HOP, sound.duration_s, lambda x: report(x / 2))
-    present = data["spectrum"].max("cf_hz") > _ACTIVE
+    data = activity_of(model, levelled(), _HOP, sound.duration_s, lambda x: report(x / 2))
+    is_present = (data["spectrum"].max("cf_hz") > _ACTIVE) & (data["pitch"].max("node_hz") > 0)
     data = data.assign(
         gain_db=(("cf_hz", "time_s"), 10 * np.log10(gains.T, dtype=np.float32)),
-        pitch_hz=data["pitch"]
-        .idxmax("node_hz")
-        .where(present & (data["pitch"].max("node_hz") > 0)),
-        mask=(data["spectrum"].dims, _masks(data, model)),
+        pitch_hz=data["pitch"].idxmax("node_hz").where(is_present),
+        mask=(data["spectrum"].dims, _masks(data, model, lags_s)),
     ).assign_attrs(made_by="streams", levelling=levelling)
-    return Separation(sift(sound, model, data, lambda x: report(0.5 + x / 2)), data)
+    sift = partial(_sifted, periphery, data)
+    return Separation(sift(sound, lambda fraction: report(0.5 + fraction / 2)), data, sift)
 
 
-def sift(
-    sound: Sound, model: Artstream, data: xr.Dataset, progress: Progress | None = None
+@repeats(streams)
+def _streams_again(saved: Saved) -> xr.Dataset:
+    model = rebuilt(Artstream, saved.settings)
+    sound = whole_sound(saved.sound())
+    return streams(sound, model, progress=saved.progress, **saved.picked("levelling")).data
+
+
+def _sifted(
+    periphery: Periphery, data: xr.Dataset, sound: Sound, progress: Progress | None = None
 ) -> tuple[Sound, ...]:
     """Put any sound through the masks of a result."""
     slow = sound.resampled(RATE_HZ) if sound.rate_hz <= 2 * HIGH_HZ else sound
-    parts = masked(slow, model._cochlea, data["time_s"].values, data["mask"].values, progress)
+    parts = masked(slow, periphery.cochlea, data["time_s"].values, data["mask"].values, progress)
     return tuple(
         Sound(part.resampled(sound.rate_hz).pascals[: len(sound)], sound.rate_hz) for part in parts
     )
@@ -103,9 +120,9 @@ def _channels_an_erb(model: Artstream) -> float:
     return (model.channels - 1) / 17.8
 
 
-def _gains(sound: Sound, model: Artstream, levelling: str, tail_s: float) -> Floats:
+def _gains(energies: Iterator[Floats], model: Artstream, levelling: str) -> Floats:
     """Return the factor on the energy in each hop and channel."""
-    hops = (x.reshape(-1, _HOP, x.shape[1]) for x in model._energies(sound, _HOP, tail_s))
+    hops = (x.reshape(-1, _HOP, x.shape[1]) for x in energies)
     energy = np.concatenate([each.mean(axis=1) for each in hops])
     steady = ndimage.uniform_filter1d(energy, round(_STEADY_S / _HOP_S), axis=0, mode="constant")
     if levelling == "none" or steady.max() < 1e-20:
@@ -119,7 +136,7 @@ def _gains(sound: Sound, model: Artstream, levelling: str, tail_s: float) -> Flo
     return WORKING_ENERGY / np.maximum(nearby, typical / 10 ** (RANGE_DB / 10))
 
 
-def _masks(data: xr.Dataset, model: Artstream) -> np.ndarray:
+def _masks(data: xr.Dataset, model: Artstream, lags_s: Floats) -> np.ndarray:
     """Share each channel among the streams, at the time of the sound that caused the activity."""
     # The layer holds only a component's peak, whereas its sound is in the whole skirt.
     held = ndimage.gaussian_filter1d(
@@ -127,5 +144,5 @@ def _masks(data: xr.Dataset, model: Artstream) -> np.ndarray:
     )
     shares = held / (held.sum(axis=0) + _ACTIVE / 10)
     frames = np.arange(shares.shape[2])
-    lags = np.rint((np.add(*model._lags_s) + _SLUGGISH_S) / _HOP_S).astype(int)
+    lags = np.rint(lags_s / _HOP_S).astype(int)
     return np.take_along_axis(shares, np.minimum(frames + lags[:, None], frames[-1])[None], axis=2)

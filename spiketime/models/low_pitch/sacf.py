@@ -1,24 +1,32 @@
 """The summary autocorrelation model of Meddis & Hewitt (1991), all eight stages."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
-from spiketime._base.checks import Floats, number, settle, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import number, settle, whole
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.deadtime import DeadTime
 from spiketime.ear.erb import erb_space
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.haircell import HairCell
-from spiketime.ear.nerves import OURS, check_nerve, spikes_of
+from spiketime.ear.nerve import Nerve, spikes_of
+from spiketime.ear.poisson import PoissonNerve
+from spiketime.ear.presets import USUAL_NERVE, name_of, nerve_of
 from spiketime.errors import InputError
-from spiketime.readout.model import BIN_S, LagModel
+from spiketime.readout.evidence import BIN_S, Evidence
+from spiketime.readout.lags import LagModel
+from spiketime.readout.model import Thresholds, Timing
 from spiketime.sound.sound import Sound
 from spiketime.spikes.analysis import counts_by_step
 
@@ -48,17 +56,18 @@ class Sacf(LagModel):
         Of the running autocorrelation, which sums over three times this.
     fibres : int, optional
         Draw this many fibres' spikes in each channel, in place of the paper's probabilities.
-    nerve : {"meddis", "zilany"}
-        As in `Spiking`; the second needs `fibres`.
+    nerve : {"meddis", "zilany"} or Nerve
+        As in `Spiking`; all but the first need `fibres`.
     """
 
     cochlea: Cochlea = PAPER_COCHLEA
     dead_time_s: float = DEAD_TIME_S
     time_constant_s: float = 2.5e-3
     fibres: int | None = None
-    nerve: str = OURS
+    nerve: str | Nerve = USUAL_NERVE
 
-    _threshold: ClassVar[tuple[float, float]] = (0.05, 0.08)
+    # Fitted: the first two to lie above white noise, and the others on recordings.
+    thresholds = Thresholds(floor=0.05, chance=0.08, frame=0.25, octave_bonus=0.08)
     _multiple_within: ClassVar[float] = 0.01
 
     def __post_init__(self) -> None:
@@ -70,16 +79,18 @@ class Sacf(LagModel):
             ),
             fibres=None if self.fibres is None else whole("fibres", self.fibres),
         )
-        check_nerve(self.nerve, self.dead_time_s)
-        if self.nerve != OURS and not self.fibres:
-            raise InputError(f"The {self.nerve} nerve gives spikes only. Set fibres too.")
+        nerve = nerve_of(self.nerve, self.cochlea, self.dead_time_s)
+        if not (self.fibres or isinstance(nerve, PoissonNerve)):
+            raise InputError(f"The {name_of(self.nerve)} nerve gives spikes only. Set fibres too.")
 
-    @property
+    @cached_property
     def name(self) -> str:
+        """What tables and figures call the model."""
         return "sacf"
 
-    @property
+    @cached_property
     def rate_hz(self) -> float:
+        """The paper's sample rate."""
         return RATE_HZ
 
     def correlogram(
@@ -91,13 +102,14 @@ class Sacf(LagModel):
         is the summary (Eq. 8).
         """
         lags = round(number("max_lag_s", max_lag_s, "s", at_least=1 / RATE_HZ) * RATE_HZ)
-        pascals, needed = sound.resampled(RATE_HZ).pascals, len(self._weights) + lags
-        if len(pascals) < needed:
+        resampled = sound.resampled(RATE_HZ)
+        needed = len(self._weights) + lags
+        if len(resampled) < needed:
             raise InputError(
                 f"The sound lasts {1e3 * sound.duration_s:.3g} ms. The correlogram needs "
                 f"{1e3 * needed / RATE_HZ:.3g} ms."
             )
-        rates_hz = next(self._rates_hz([pascals], seed))[-needed:].T
+        rates_hz = next(self._rates_hz([resampled], seed))[-needed:].T
         earlier_hz = sliding_window_view(rates_hz[:, :-1], len(self._weights), axis=1)
         products = np.einsum("clk,ck->cl", earlier_hz, self._weights * rates_hz[:, lags:])
         cf_hz = self.cochlea.stream(RATE_HZ).cf_hz
@@ -111,43 +123,49 @@ class Sacf(LagModel):
         weights = np.exp(np.arange(round(3 * samples), dtype=np.float64) / samples)
         return weights / weights.sum()
 
-    def _rates_hz(self, pieces: Iterable[Floats], seed: int) -> Iterator[Floats]:
+    def _rates_hz(self, pieces: Iterable[Sound], seed: int) -> Iterator[Floats]:
         """Yield stages 1-5 for each piece: spikes/s, shape (samples, channels)."""
+        ear = self.cochlea.stream(RATE_HZ)
         if self.fibres is None:
-            ear = self.cochlea.stream(RATE_HZ)
             # The paper's sum leaves out the spike's own step, which adds half a step on average.
             dead_time = DeadTime(len(ear.cf_hz), self.dead_time_s * RATE_HZ + 0.5)
-            return (dead_time.process(ear.drive_hz(piece).T, RATE_HZ) for piece in pieces)
-        cells: dict[str, Any] = {x: getattr(self, x) for x in ("nerve", "fibres", "dead_time_s")}
-        fired, scale = (
-            spikes_of(pieces, RATE_HZ, self.cochlea, seed=seed, **cells),
-            RATE_HZ / self.fibres,
-        )
-        return (counts_by_step(spikes, 1 / RATE_HZ).T * np.float64(scale) for spikes in fired)
+            return (dead_time.process(ear.drive_hz(x.pascals).T, RATE_HZ) for x in pieces)
+        nerve = nerve_of(self.nerve, self.cochlea, self.dead_time_s)
+        fired = spikes_of(nerve, pieces, ear.cf_hz, fibres=self.fibres, seed=seed)
+        hz_a_spike = np.float64(RATE_HZ / self.fibres)
+        return (counts_by_step(spikes, 1 / RATE_HZ).T * hz_a_spike for spikes in fired)
 
-    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
+    def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:
+        """Yield the summary autocorrelation, averaged over each bin."""
         first, last = np.rint(RATE_HZ / pitches_hz[[0, -1]]).astype(int)
         hop = round(BIN_S * RATE_HZ)
-        weights: Any = np.convolve(self._weights, np.ones(hop) / hop)  # the state's mean over a bin
-        weights = np.pad(weights, (-len(weights) % hop, 0)).reshape(-1, hop)  # a row for each bin
+        smeared = np.convolve(self._weights, np.ones(hop) / hop)  # the state's mean over a bin
+        weights = np.pad(smeared, (-len(smeared) % hop, 0)).reshape(-1, hop)  # a row for each bin
         history = weights.size - hop + last
         settling = math.ceil(20 * self.dead_time_s * RATE_HZ) + 1  # all fibres start ready
-        heard_hz = self._rates_hz(itertools.chain([np.zeros(settling + history)], pieces), seed)
+        silence = Sound(np.zeros(settling + history), RATE_HZ)
+
+        heard_hz = self._rates_hz(itertools.chain([silence], pieces), seed)
         past_hz: np.ndarray = next(heard_hz)[settling:]
         for piece_hz in heard_hz:
             rates_hz = np.concatenate([past_hz, piece_hz], dtype=np.float32)
             past_hz = rates_hz[-history:]
-            rows = _summary(rates_hz, weights, last)
-            yield np.column_stack([rows[:, first - 1 :], rows[:, 0]])
+            by_lag = _summary(rates_hz, weights, last)
+            yield Evidence(pitches_hz, by_lag[:, first - 1 :], zero_lag=by_lag[:, 0])
 
-    def _function(self, evidence: Floats) -> Floats:
-        return evidence / np.maximum(evidence[..., :-1].mean(axis=-1, keepdims=True), 1e-9) - 1
+    def timing(self, low_hz: float, high_hz: float) -> Timing:
+        """The summary is late by the cochlea's delay and its own time constant."""
+        return Timing(
+            shortest_s=BIN_S + 3 * self.time_constant_s + 1 / low_hz,
+            latency_s=_COCHLEAR_DELAY_S + self.time_constant_s,
+            periods_back=0.5,
+        )
 
-    def _latency_s(self, pitches_hz: Floats) -> Floats:
-        return _COCHLEAR_DELAY_S + self.time_constant_s + np.append(0.5 / pitches_hz, 0)
-
-    def _shortest_s(self, low_hz: float) -> float:
-        return BIN_S + 3 * self.time_constant_s + 1 / low_hz
+    def function(self, evidence: Evidence) -> Evidence:
+        """Return how far the summary lies above its mean over the lags, as a fraction of that."""
+        mean = np.maximum(evidence.by_pitch.mean(axis=-1), 1e-9)
+        by_pitch = evidence.by_pitch / mean[..., None] - 1
+        return Evidence(evidence.pitches_hz, by_pitch, zero_lag=evidence.zero_lag / mean - 1)
 
 
 def _summary(rates_hz: np.ndarray, weights: np.ndarray, n_lags: int) -> Floats:
@@ -157,8 +175,10 @@ def _summary(rates_hz: np.ndarray, weights: np.ndarray, n_lags: int) -> Floats:
     its diagonals. The first `n_lags` samples, and all but one bin of `weights`, are history.
     Single precision halves the time; no error builds up, since each bin is summed afresh.
     """
-    (reach, hop), n_bins = weights.shape, (len(rates_hz) - n_lags) // weights.shape[1]
-    products, weights = np.empty((hop, hop + n_lags), np.float32), weights.astype(np.float32)
+    reach, hop = weights.shape
+    n_bins = (len(rates_hz) - n_lags) // hop
+    products = np.empty((hop, hop + n_lags), np.float32)
+    weights = weights.astype(np.float32)
     diagonals = as_strided(products, (hop, n_lags), (4 * (hop + n_lags + 1), 4))
     shares = np.empty((n_bins, reach, n_lags))
     for index, share in enumerate(shares):

@@ -1,22 +1,25 @@
 """A spiking model in which channels that the common period fails to cancel drop out."""
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
-import xarray as xr
 
-from spiketime._base.checks import Floats, number, settle
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import number, settle
 from spiketime.errors import InputError
-from spiketime.models.low_pitch.spiking import Spiking
-from spiketime.models.low_pitch.valleys import own_valleys
-from spiketime.readout.model import BIN_S
-from spiketime.spikes.spikes import Spikes
-
-_UNSIFTED = 0.005  # assumed: the weight that the common period keeps, lest no channel be left
-_ROUNDS = 12
+from spiketime.models.low_pitch.arrays import Arrays
+from spiketime.models.low_pitch.sifting import Sifter
+from spiketime.models.low_pitch.spiking import Spiking, arrays_of
+from spiketime.readout.evidence import BIN_S, Evidence
+from spiketime.readout.lags import LagModel
+from spiketime.readout.model import Timing
+from spiketime.sound.sound import Sound
+from spiketime.spikes.spikes import Spikes, altered
 
 
 @dataclass(frozen=True)
@@ -61,91 +64,59 @@ class Sieve(Spiking):
         if self.engine == "expected":
             raise InputError("The sieve needs real spikes. Use the event or the brian2 engine.")
 
-    @property
+    @cached_property
     def name(self) -> str:
+        """What tables and figures call the model."""
         return "sieve"
 
-    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
-        values = self._values(pitches_hz)
-        return self._rows(self._spikes(pieces, values, seed, 1), values, seed)
+    def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:
+        """Yield the evidence of `Spiking`, and each channel's counts too."""
+        arrays = arrays_of(self, pitches_hz)
+        return mirrored_evidence(arrays, arrays.spikes(pieces, seed), seed)
 
-    def _rows(
-        self, heard: Iterable[Spikes], values: Mapping[str, Any], seed: int
-    ) -> Iterator[Floats]:
-        """Yield the rows of `Spiking`, followed by each channel's counts."""
-        history = self._history_bins(values)
-        for index, spikes in enumerate(heard):
-            # A gate's mirror image does to the spikes what the gate does to them played backwards.
-            backwards = spikes._with(times_s=spikes.duration_s - spikes.times_s)
-            counts, mirrored = (
-                self._counts(each, values, seed + index, each.n_channels)[:, history:]
-                for each in (spikes, backwards)
-            )
-            counts = (counts + mirrored[:, ::-1]) / 2
-            by_channel = counts[..., :-1].transpose(1, 0, 2).reshape(counts.shape[1], -1)
-            yield np.hstack([self._centred(counts.sum(axis=0)), by_channel])
+    def timing(self, low_hz: float, high_hz: float) -> Timing:
+        """A gate looks back and its mirror image forwards, so all pitches are equally late."""
+        usual = super().timing(low_hz, high_hz)
+        history_s = arrays_of(self, self.pitches_hz(low_hz, high_hz)).history_bins * BIN_S
+        return replace(usual, latency_s=usual.latency_s + history_s / 2, periods_back=0)
 
-    def _latency_s(self, pitches_hz: Floats) -> Floats:
-        lag_s = self._tail_s + self._history_bins(self._values(pitches_hz)) * BIN_S / 2
-        return np.full((1 + len(self._cf_hz)) * len(pitches_hz) + 2, lag_s)
+    def function(self, evidence: Evidence) -> Evidence:
+        """Return the function of `Spiking`, and each channel's depth below its own mean."""
+        assert evidence.by_channel is not None
+        means = evidence.by_channel.mean(axis=-1, keepdims=True)
+        depths = self._sign * (evidence.by_channel - means) / np.maximum(means, 1e-9)
+        return replace(super().function(evidence), by_channel=np.ascontiguousarray(depths))
 
-    def _function(self, evidence: Floats) -> Floats:
-        """Return the summed function, followed by each channel's depth below its mean."""
-        n_lags = (evidence.shape[-1] - 2) // (1 + len(self._cf_hz))
-        summed, counts = np.split(evidence, [n_lags + 2], axis=-1)
-        counts = counts.reshape(*counts.shape[:-1], -1, n_lags)
-        means = counts.mean(axis=-1, keepdims=True)
-        depths = self._sign * (counts - means) / np.maximum(means, 1e-9)
-        return np.concatenate(
-            [super()._function(summed), depths.reshape(*summed.shape[:-1], -1)], -1
-        )
-
-    def _split(self, function: Floats) -> tuple[Floats, Floats]:
-        n_lags = (len(function) - 1) // (1 + len(self._cf_hz))
-        return function[: n_lags + 1], function[n_lags + 1 :].reshape(-1, n_lags)
-
-    def _candidates(self, pitches_hz: Floats, function: Floats) -> tuple[Floats, Floats, Floats]:
-        hz, heights, strengths = super()._candidates(pitches_hz, self._split(function)[0])
+    def candidates(self, function: Evidence) -> tuple[Floats, Floats, Floats]:
+        """Return the summed function's peaks, the taller ones moved to where the channels agree."""
+        hz, heights, strengths = super().candidates(function)
         for index in np.flatnonzero(heights >= heights.max(initial=0) / 2):
-            own_hz, depths, _ = self._valleys(pitches_hz, function, hz[index])
-            hz[index] = self._sifted_hz(hz[index], own_hz, self._votes(hz[index], depths))
+            valleys = self._sifter.valleys(function, hz[index])
+            votes = self._sifter.votes(hz[index], valleys.depth)
+            hz[index] = self._sifter.sifted_hz(hz[index], valleys.own_hz, votes)
         return hz, heights, strengths
 
-    def _choose(self, hz: Floats, heights: Floats, function: Floats) -> int:
-        return super()._choose(hz, heights, self._split(function)[0])
+    def choose(self, function: Evidence, hz: Floats, heights: Floats) -> tuple[int, float]:
+        """Choose the shortest good lag. The sifting has placed it already."""
+        return LagModel.choose(self, function, hz, heights)
 
-    def _refined_hz(self, pitches_hz: Floats, function: Floats, hz: float) -> float:
-        return hz
+    @cached_property
+    def _sifter(self) -> Sifter:
+        return sifter_of(self)
 
-    def _valleys(self, pitches_hz: Floats, function: Floats, hz: float) -> Floats:
-        """Return each channel's own pitch near `hz`, its valley's depth, and that lost at `hz`."""
-        first = self.rate_hz / pitches_hz[0]
-        # Assumed: a valley is smoothed over a tenth of the cycle that its channel follows.
-        widths = 0.1 * self.rate_hz / np.maximum(self._cf_hz, hz)
-        found = own_valleys(self._split(function)[1], self.rate_hz / hz - first, widths)
-        return np.array([self.rate_hz / (first + found[0]), found[1], found[2]])
 
-    def _votes(self, hz: float, depths: Floats) -> Floats:
-        """Return each channel's weight if it is kept: its share of its harmonic's mean depth."""
-        cycles = self._cf_hz / hz
-        ranks = np.maximum(cycles.round(), 1).astype(int)
-        shares = depths / (np.bincount(ranks, depths)[ranks] + 1e-12)
-        return shares * depths / (1 + (cycles / self.top_harmonic) ** self.rolloff)
+def sifter_of(model: Sieve) -> Sifter:
+    """Return a sieve's read-out."""
+    cf_hz = model.cochlea.stream(model.rate_hz).cf_hz
+    return Sifter(cf_hz, model.rate_hz, model.tolerance_pct, model.top_harmonic, model.rolloff)
 
-    def _kept(self, offsets: Floats) -> Floats:
-        return np.exp(-0.5 * (100 * offsets / self.tolerance_pct) ** 2)
 
-    def _sifted_hz(self, common_hz: float, own_hz: Floats, votes: Floats) -> float:
-        shift, offsets = 0.0, np.log(own_hz / common_hz)
-        for _ in range(_ROUNDS):
-            weights = votes * self._kept(offsets - shift)
-            before, shift = shift, weights @ offsets / (weights.sum() + _UNSIFTED)
-            if abs(shift - before) < 1e-5:
-                break
-        return common_hz * math.exp(shift)
-
-    def _by_channel(self, pitches_hz: Floats, function: Floats, hz: float) -> xr.Dataset:
-        own_hz, depths, lost = self._valleys(pitches_hz, function, hz)
-        weights = self._votes(hz, depths) * self._kept(np.log(own_hz / hz))
-        columns = {"own_hz": own_hz, "depth": depths, "escape": lost, "weight": weights}
-        return xr.Dataset({k: ("cf_hz", x) for k, x in columns.items()}, {"cf_hz": self._cf_hz})
+def mirrored_evidence(arrays: Arrays, heard: Iterable[Spikes], seed: int) -> Iterator[Evidence]:
+    """Yield the mean output of the gates and their mirror images, for each piece of spikes."""
+    for index, spikes in enumerate(heard):
+        # A gate's mirror image does to the spikes what the gate does to them played backwards.
+        backwards = altered(spikes, times_s=spikes.duration_s - spikes.times_s)
+        direct = arrays.counts(spikes, seed + index, spikes.n_channels)
+        mirrored = arrays.counts(backwards, seed + index, spikes.n_channels)[::-1]
+        counts = (direct + mirrored) / 2
+        yield replace(arrays.evidence(counts.sum(axis=1)), by_channel=counts[..., :-1])

@@ -1,30 +1,32 @@
 """Pitch from the whole spiking nerve: an array of one circuit in every channel, summed."""
 
-import itertools
-import math
-from collections.abc import Iterable, Iterator, Mapping
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from spiketime._base.checks import Floats, number, settle, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import number, settle, whole
 from spiketime._base.files import PathLike
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
-from spiketime.ear.nerves import OURS, check_nerve, spikes_of
-from spiketime.engines.plan import Plan
-from spiketime.engines.run import check_engine, summed_counts
-from spiketime.errors import CircuitError, InputError
+from spiketime.ear.nerve import Nerve
+from spiketime.ear.presets import USUAL_NERVE, nerve_of
+from spiketime.engines.run import check_engine
+from spiketime.errors import InputError
+from spiketime.models.low_pitch.arrays import SATURATED_HZ, Arrays
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit
-from spiketime.network.conditions import conditions_of, with_sweep
-from spiketime.readout.model import BIN_S, LagModel
-from spiketime.spikes.spikes import Spikes, in_succession
+from spiketime.network.conditions import Parameters
+from spiketime.readout.evidence import BIN_S, Evidence
+from spiketime.readout.lags import LagModel
+from spiketime.readout.model import Thresholds, Timing
+from spiketime.sound.sound import Sound
 
-_SATURATED_HZ = 100.0
-_NEAR_ZERO_S = 1e-4  # just too long for a spike to fall in its own window
 _VALUES_A_PIECE = 3.9e6  # under 32 MB, above which the allocator gives memory back each time
 _SMOOTHING_S = 6e-5  # as a standard deviation, the 0.2 ms box of de Cheveigné (1999)
 
@@ -51,20 +53,22 @@ class Spiking(LagModel):
         Of each channel.
     dt_s : float
         The step of the ear, the circuit and tau. It must divide 5 ms.
-    nerve : {"meddis", "zilany"}
-        Ours, or that of `fire_zilany` at the cochlea's CFs.
+    nerve : {"meddis", "zilany"} or Nerve
+        Ours, that of `fire_zilany`, or yours. The last two take only the CFs from the cochlea, and
+        the delays that even its channels out.
     """
 
     circuit: Circuit | PathLike = "cancellation"
-    parameters: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    parameters: Parameters = field(default_factory=dict, kw_only=True)
     engine: str | None = field(default=None, kw_only=True)
     cochlea: Cochlea = field(default=Cochlea(), kw_only=True)
     fibres: int = field(default=100, kw_only=True)
     dead_time_s: float = field(default=DEAD_TIME_S, kw_only=True)
     dt_s: float = field(default=5e-5, kw_only=True)
-    nerve: str = field(default=OURS, kw_only=True)
+    nerve: str | Nerve = field(default=USUAL_NERVE, kw_only=True)
 
-    _threshold: ClassVar[tuple[float, float]] = (0.05, 0.09)
+    # Fitted: the first two to lie above white noise, and the others on recordings.
+    thresholds = Thresholds(floor=0.05, chance=0.09, frame=0.25, octave_bonus=0.08)
     _resting: ClassVar[float] = 0.03
     _multiple_within: ClassVar[float] = 0.03
 
@@ -79,124 +83,90 @@ class Spiking(LagModel):
             dt_s=number("dt_s", self.dt_s, "s", at_least=1e-6, at_most=2e-4),
         )
         check_engine(str(self.engine))
-        check_nerve(self.nerve, self.dead_time_s)
+        nerve_of(self.nerve, self.cochlea, self.dead_time_s)
         if abs(BIN_S / self.dt_s - round(BIN_S / self.dt_s)) > 1e-6:
             raise InputError(f"dt_s={self.dt_s:g} does not divide 5 ms. Use 5e-05 or 1e-05, say.")
 
-    @property
+    @cached_property
     def name(self) -> str:
+        """The circuit's name."""
         return load_circuit(self.circuit).name
 
-    @property
+    @cached_property
     def rate_hz(self) -> float:
+        """The sample rate that `dt_s` gives."""
         return round(BIN_S / self.dt_s) / BIN_S
 
-    def _values(self, pitches_hz: Floats) -> dict[str, Any]:
-        circuit = load_circuit(self.circuit)
-        values = with_sweep(circuit, self.parameters, 1 / pitches_hz)
-        try:
-            near_zero = {**values, "tau": np.append(values["tau"], _NEAR_ZERO_S)}
-            self._history_bins(near_zero)
-        except CircuitError:  # so short a delay may be negative in this circuit, or close a loop
-            return {**values, "tau": np.append(values["tau"], values["tau"][0])}
-        return near_zero
+    def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:
+        """Yield the arrays' counts, summed over channels, less their mean over the delays."""
+        arrays = arrays_of(self, pitches_hz)
+        for index, heard in enumerate(arrays.spikes(pieces, seed)):
+            yield arrays.evidence(arrays.counts(heard, seed + index, groups=1)[:, 0])
 
-    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
-        return (rows[0] for rows in self._listen_often(pieces, pitches_hz, seed, 1))
-
-    def _listen_often(
-        self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int, trials: int
-    ) -> Iterator[Floats]:
-        """Yield rows for several nerves behind one ear, shape (trials, bins, columns)."""
-        values = self._values(pitches_hz)
-        history = self._history_bins(values)
-        for index, heard in enumerate(self._spikes(pieces, values, seed, trials)):
-            yield self._centred(self._counts(heard, values, seed + index, trials)[:, history:])
-
-    def _spikes(
-        self, pieces: Iterable[Floats], values: Mapping[str, Any], seed: int, trials: int
-    ) -> Iterator[Spikes]:
-        """Yield each piece's spikes, after as many earlier ones as a gate can see."""
-        silence = np.zeros(round(self._history_bins(values) * BIN_S * self.rate_hz))
-        fired = spikes_of(
-            itertools.chain([silence], pieces),
-            self.rate_hz,
-            self.cochlea,
-            nerve=self.nerve,
-            fibres=self.fibres,
-            dead_time_s=self.dead_time_s,
-            seed=seed,
-            delays_s=self._tail_s - self.cochlea.stream(self.rate_hz).group_delay_s,
-            trials=trials,
+    def timing(self, low_hz: float, high_hz: float) -> Timing:
+        """All channels are as late as the slowest, and a gate looks one period back."""
+        ear = self.cochlea.stream(self.rate_hz)
+        slowest_s = float(ear.group_delay_s.max())
+        values_a_bin = len(ear.cf_hz) * BIN_S * max(self.rate_hz, 4 * self.fibres * SATURATED_HZ)
+        return Timing(
+            shortest_s=2 * BIN_S + 1 / low_hz,
+            latency_s=slowest_s,
+            periods_back=0.5,
+            tail_s=slowest_s,
+            bins_a_piece=int(np.clip(_VALUES_A_PIECE / values_a_bin, 10, 100)),
         )
-        past = next(fired)
-        for piece in fired:
-            heard = in_succession([past, piece], keep_origins=self.engine == "expected")
-            past = heard.between(piece.duration_s)
-            yield heard
 
-    def _counts(self, heard: Spikes, values: Mapping[str, Any], seed: int, groups: int) -> Floats:
-        """Return the output summed within equal groups of channels: (groups, bins, delays)."""
-        grid: dict[str, Any] = {"dt_s": self.dt_s, "bin_s": BIN_S, "seed": seed}
-        counts = summed_counts(self.circuit, heard, groups, values, str(self.engine), **grid)
-        return counts.transpose(0, 2, 1)
-
-    def _centred(self, counts: Floats) -> Floats:
-        """Turn the whole nerve's counts into rows, whose last column is their scale."""
-        # The mean follows the input. It goes now, before a track shifts the delays in time.
-        rows = counts - counts[..., :-1].mean(axis=-1, keepdims=True)
-        scale = len(self._cf_hz) * self.fibres * BIN_S * _SATURATED_HZ
-        return np.concatenate([rows, np.full_like(rows[..., :1], scale)], axis=-1)
-
-    def _history_bins(self, values: Mapping[str, Any]) -> int:
-        """Return how far back a gate can see, through all the gates before it."""
-        circuit = load_circuit(self.circuit)
-        plan = Plan(circuit, conditions_of(circuit, values, 1, warn=False), 1.0, dt_s=self.dt_s)
-        steps = sum(max(link.last.max() for link in node.links) for node in plan.nodes.values())
-        return max(1, math.ceil(steps * self.dt_s / BIN_S))
-
-    def _function(self, evidence: Floats) -> Floats:
+    def function(self, evidence: Evidence) -> Evidence:
+        """Smooth the counts over tau, scale them, and turn any valleys into peaks."""
         from scipy.ndimage import gaussian_filter1d
 
-        counts, near_zero, scale = np.split(evidence, [-2, -1], axis=-1)
-        smooth = gaussian_filter1d(counts, _SMOOTHING_S / self.dt_s, mode="nearest")
-        return self._sign * np.concatenate([smooth, near_zero], axis=-1) / scale
+        assert evidence.scale is not None
+        assert evidence.zero_lag is not None
+        smooth = gaussian_filter1d(evidence.by_pitch, _SMOOTHING_S / self.dt_s, mode="nearest")
+        return Evidence(
+            evidence.pitches_hz,
+            by_pitch=self._sign * smooth / evidence.scale[..., None],
+            zero_lag=self._sign * evidence.zero_lag / evidence.scale,
+        )
 
-    def _latency_s(self, pitches_hz: Floats) -> Floats:
-        # A gate compares a spike with one a period earlier.
-        return self._tail_s + np.append(0.5 / pitches_hz, [0, 0])
-
-    @property
-    def _bins_a_piece(self) -> int:
-        values = len(self._cf_hz) * BIN_S * max(self.rate_hz, 4 * self.fibres * _SATURATED_HZ)
-        return int(np.clip(_VALUES_A_PIECE / values, 10, 100))
+    def choose(self, function: Evidence, hz: Floats, heights: Floats) -> tuple[int, float]:
+        """Choose the shortest good lag, and place it by the top quarter of its peak."""
+        chosen, chosen_hz = super().choose(function, hz, heights)
+        for _ in range(2):  # the second time around the better centre
+            chosen_hz = self._top_hz(function, chosen_hz)
+        return chosen, chosen_hz
 
     @property
     def _sign(self) -> int:
         return -1 if load_circuit(self.circuit).read == "minimum" else 1
 
-    @cached_property
-    def _cf_hz(self) -> Floats:
-        return self.cochlea.stream(self.rate_hz).cf_hz
+    def _top_hz(self, function: Evidence, hz: float) -> float:
+        """Fit a parabola around a peak, since noise moves a broad one's highest sample."""
+        centre = abs(function.pitches_hz - hz).argmin()
+        room = min(centre, len(function) - 1 - centre)
+        steps = np.arange(-room, room + 1)
+        is_low = function.by_pitch[centre + steps] < 0.75 * function.by_pitch[centre]
+        steps = steps[abs(steps) < abs(steps[is_low]).min(initial=room + 1)]
+        if len(steps) < 5:
+            return hz
+        curvature, slope, _ = np.polyfit(steps, function.by_pitch[centre + steps], 2)
+        if abs(slope) >= -2 * curvature * steps[-1]:  # it has no top among these steps
+            return hz
+        offset_s = -slope / (2 * curvature) / self.rate_hz
+        return float(1 / (1 / function.pitches_hz[centre] + offset_s))
 
-    @cached_property
-    def _tail_s(self) -> float:
-        return float(self.cochlea.stream(self.rate_hz).group_delay_s.max())
 
-    def _shortest_s(self, low_hz: float) -> float:
-        return 2 * BIN_S + 1 / low_hz
-
-    def _refined_hz(self, pitches_hz: Floats, function: Floats, hz: float) -> float:
-        """Fit a parabola to the peak's top quarter: noise moves a broad peak's highest sample."""
-        for _ in range(2):  # the second time around the better centre
-            centre = abs(pitches_hz - hz).argmin()
-            most = min(centre, len(pitches_hz) - 1 - centre)
-            steps = np.arange(-most, most + 1)
-            low = function[centre + steps] < 0.75 * function[centre]
-            steps = steps[abs(steps) < abs(steps[low]).min(initial=most + 1)]
-            if len(steps) < 5:
-                break
-            curvature, slope, _ = np.polyfit(steps, function[centre + steps], 2)
-            if abs(slope) < -2 * curvature * steps[-1]:
-                hz = 1 / (1 / pitches_hz[centre] - slope / (2 * curvature) / self.rate_hz)
-        return float(hz)
+def arrays_of(model: Spiking, pitches_hz: Floats) -> Arrays:
+    """Return a model's nerve and circuits, for these pitches."""
+    ear = model.cochlea.stream(model.rate_hz)
+    return Arrays(
+        pitches_hz=pitches_hz,
+        nerve=nerve_of(model.nerve, model.cochlea, model.dead_time_s),
+        cf_hz=ear.cf_hz,
+        fibres=model.fibres,
+        delays_s=ear.group_delay_s.max() - ear.group_delay_s,
+        circuit=load_circuit(model.circuit),
+        parameters=model.parameters,
+        engine=str(model.engine),
+        dt_s=model.dt_s,
+    )

@@ -1,26 +1,30 @@
 """SPINET, the spatial pitch network of Cohen, Grossberg & Wyse (1995), Eqs. 1-9."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, Ints, number, row, settle, whole
+from spiketime._base.aliases import Floats, Ints
+from spiketime._base.checks import number, row, settle, whole
 from spiketime._compute.kernel import kernel
 from spiketime._compute.peaks import peaks
 from spiketime.ear.compiled import NEGLIGIBLE
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.gammatone import GammatoneBank
 from spiketime.errors import InputError
-from spiketime.readout.model import BIN_S, PitchModel
+from spiketime.readout.evidence import BIN_S, Evidence
+from spiketime.readout.model import PitchModel, Thresholds, Timing
 from spiketime.sound.sound import Sound
 
 RATE_HZ = 16_000.0
-LOW_HZ, HIGH_HZ = 50.0, 5000.0
+LOW_HZ = 50.0
+HIGH_HZ = 5000.0
 RAMP_S = 5e-3  # of all the paper's sounds
 _COCHLEAR_DELAY_S = 8e-3  # a channel's at 500 Hz stands for all
 _BLOCK_SAMPLES = 256  # keeps the filters' output in the processor's cache
@@ -60,9 +64,8 @@ class Spinet(PitchModel):
     inhibition_width: float = 0.6
     harmonic_falloff: float = 0.15
 
-    _threshold: ClassVar[tuple[float, float]] = (0.25, 0.03)
-    _frame_threshold: ClassVar[float] = 0.4
-    _octave_bonus: ClassVar[float] = 0.0  # Eq. 9 already favours the higher pitch
+    # Fitted, as in `Spiking`. Eq. 9 already favours the higher pitch.
+    thresholds = Thresholds(floor=0.25, chance=0.03, frame=0.4, octave_bonus=0)
 
     def __post_init__(self) -> None:
         excitation_width = number("excitation_width", self.excitation_width, above=0)
@@ -79,22 +82,25 @@ class Spinet(PitchModel):
             harmonic_falloff=number("harmonic_falloff", self.harmonic_falloff, at_least=0),
         )
 
-    @property
+    @cached_property
     def name(self) -> str:
+        """What tables and figures call the model."""
         return "spinet"
 
-    @property
+    @cached_property
     def rate_hz(self) -> float:
+        """The paper's sample rate."""
         return RATE_HZ
 
     @cached_property
     def cf_hz(self) -> Floats:
+        """The filters' centre frequencies."""
         return erb_space(LOW_HZ, HIGH_HZ, self.channels, formula="moore1983")
 
     def spectra(self, sound: Sound) -> xr.Dataset:
         """Return the `excitation` Y (Eq. 4; its maximum is 1) and the `contrast` S (Eq. 7)."""
         pascals = sound.resampled(RATE_HZ).pascals
-        if len(pascals) < self._average_samples:
+        if len(pascals) < _average_samples(self):
             raise InputError(
                 f"The sound lasts {sound.duration_s:g} s. SPINET needs {self.average_s:g} s."
             )
@@ -115,51 +121,45 @@ class Spinet(PitchModel):
 
     def partial_hz(self, sound: Sound, near_hz: float, within_hz: float) -> float:
         """Return the positive peak of S nearest to a frequency; NaN if none is `within_hz`."""
-        near_hz, within_hz = number("near_hz", near_hz, "Hz"), number("within_hz", within_hz, "Hz")
+        near_hz = number("near_hz", near_hz, "Hz")
+        within_hz = number("within_hz", within_hz, "Hz")
         positions_hz, heights = peaks(self.cf_hz, self.spectra(sound)["contrast"].values)
         close_hz = positions_hz[(heights > 0) & (abs(positions_hz - near_hz) <= within_hz)]
         return float(close_hz[abs(close_hz - near_hz).argmin()]) if close_hz.size else np.nan
 
-    def _pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
+    def pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
+        """Return pitches 0.1 % apart, to 1 % beyond the range."""
         return pitch_grid(low_hz * 0.99, high_hz * 1.01)
 
-    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
-        excitation, hop = Excitation(self), round(BIN_S * RATE_HZ)
+    def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:
+        """Yield the strength P of each pitch at the end of each bin. Loud moments weigh more."""
+        excitation = Excitation(self)
+        hop = round(BIN_S * RATE_HZ)
         for piece in pieces:
-            spectra = excitation.at(piece, np.arange(hop, len(piece) + 1, hop))
+            spectra = excitation.at(piece.pascals, np.arange(hop, len(piece) + 1, hop))
             strengths = self._harmonic_sum(spectra @ self._kernel.T, pitches_hz)
-            yield np.column_stack([strengths, spectra.max(axis=1)])  # loud moments weigh more
+            yield Evidence(pitches_hz, np.ascontiguousarray(strengths), scale=spectra.max(axis=1))
 
-    def _function(self, evidence: Floats) -> Floats:
-        return evidence[..., :-1] / np.maximum(evidence[..., -1:], 1e-12)
-
-    def _candidates(self, pitches_hz: Floats, function: Floats) -> tuple[Floats, Floats, Floats]:
-        """P is high for noise too, so strength is how far a peak stands above its own octave."""
-        hz, heights = peaks(pitches_hz, function)
-        low, high = np.searchsorted(pitches_hz, [hz / np.sqrt(2), hz * np.sqrt(2)])
-        totals = np.append(0, np.cumsum(function))
-        return hz, heights, np.maximum(1 - (totals[high] - totals[low]) / (high - low) / heights, 0)
-
-    def _latency_s(self, pitches_hz: Floats) -> Floats:
-        # A spectrum is read at the end of its bin, not the centre.
+    def timing(self, low_hz: float, high_hz: float) -> Timing:
+        """A spectrum is late by the cochlea's delay and its own smoothing."""
         smoothing_s = 1 / (self.energy_decay * RATE_HZ) + self.average_s / 2
-        return np.full(len(pitches_hz) + 1, _COCHLEAR_DELAY_S + smoothing_s - BIN_S / 2)
+        return Timing(
+            shortest_s=max(0.025, self.average_s),  # the length of the paper's sounds
+            latency_s=_COCHLEAR_DELAY_S + smoothing_s - BIN_S / 2,  # it is read at the bin's end
+        )
 
-    def _shortest_s(self, low_hz: float) -> float:
-        return max(0.025, self.average_s)  # the length of the paper's sounds
-
-    @property
-    def _average_samples(self) -> int:
-        return round(self.average_s * RATE_HZ)
-
-    @cached_property
-    def _b_hz(self) -> Floats:
-        return erb_hz(self.cf_hz, formula="moore1983") / 0.982
+    def candidates(self, function: Evidence) -> tuple[Floats, Floats, Floats]:
+        """P is high for noise too, so strength is how far a peak stands above its own octave."""
+        hz, heights = peaks(function.pitches_hz, function.by_pitch)
+        low, high = np.searchsorted(function.pitches_hz, [hz / np.sqrt(2), hz * np.sqrt(2)])
+        totals = np.append(0, np.cumsum(function.by_pitch))
+        octave_means = (totals[high] - totals[low]) / (high - low)
+        return hz, heights, np.maximum(1 - octave_means / heights, 0)
 
     @cached_property
     def _kernel(self) -> Floats:
         """The on-centre off-surround weights; each row sums to 0, so a flat spectrum vanishes."""
-        distance = (self.cf_hz - self.cf_hz[:, None]) / self._b_hz[:, None]
+        distance = (self.cf_hz - self.cf_hz[:, None]) / _b_hz(self)[:, None]
         centre, surround = (
             (1 + (distance / width) ** 2) ** -4
             for width in (self.excitation_width, self.inhibition_width)
@@ -177,9 +177,8 @@ class Spinet(PitchModel):
             (harmonics_hz >= LOW_HZ) & (harmonics_hz <= HIGH_HZ) & (weights > 0)
         )
         harmonics_hz = harmonics_hz[pitch, rank]
-        channel = (
-            np.minimum(np.searchsorted(self.cf_hz, harmonics_hz, "right"), self.channels - 1) - 1
-        )
+        above = np.searchsorted(self.cf_hz, harmonics_hz, "right")
+        channel = np.minimum(above, self.channels - 1) - 1
         # Straight lines between channels would pull every peak towards a channel.
         cubics = np.ascontiguousarray(CubicSpline(self.cf_hz, contrasts.T).c)
         strength = np.zeros((len(pitches_hz), len(contrasts)))
@@ -194,9 +193,9 @@ class Excitation:
 
     def __init__(self, model: Spinet) -> None:
         self._model = model
-        self._bank = GammatoneBank(model.cf_hz, model._b_hz, RATE_HZ)
+        self._bank = GammatoneBank(model.cf_hz, _b_hz(model), RATE_HZ)
         self._energy = np.zeros(model.channels)
-        self._recent = np.zeros((model._average_samples, model.channels))
+        self._recent = np.zeros((_average_samples(model), model.channels))
         self._samples_done = 0
         scaled = model.cf_hz / model.bandpass_peak_hz
         self._bandpass = scaled * np.exp(-scaled)
@@ -218,6 +217,14 @@ class Excitation:
         return spectra
 
 
+def _average_samples(model: Spinet) -> int:
+    return round(model.average_s * RATE_HZ)
+
+
+def _b_hz(model: Spinet) -> Floats:
+    return erb_hz(model.cf_hz, formula="moore1983") / 0.982
+
+
 def pitch_grid(low_hz: float, high_hz: float) -> Floats:
     """Return pitches 0.1 % apart: the paper's 200 are too coarse for its own pitch shifts."""
     return np.geomspace(low_hz, high_hz, max(3, round(np.log(high_hz / low_hz) / 1e-3) + 1))
@@ -226,7 +233,8 @@ def pitch_grid(low_hz: float, high_hz: float) -> Floats:
 @kernel(fastmath={"contract"})
 def _track_energy(motion: Floats, decay: float, energy: Floats, recent: Floats, done: int) -> None:
     for n in range(len(motion)):
-        now, slot = motion[n], recent[(done + n) % len(recent)]
+        now = motion[n]
+        slot = recent[(done + n) % len(recent)]
         for c in range(len(energy)):
             value = decay * energy[c] + (1 - decay) * now[c] * now[c]
             energy[c] = slot[c] = value if value > NEGLIGIBLE else 0.0
@@ -237,7 +245,12 @@ def _sum_harmonics(
     cubics: Floats, channel: Ints, above_hz: Floats, weight: Floats, pitch: Ints, strength: Floats
 ) -> None:
     for k in range(len(channel)):
-        i, x, total = channel[k], above_hz[k], strength[pitch[k]]
-        a, b, c, d = cubics[0, i], cubics[1, i], cubics[2, i], cubics[3, i]
+        i = channel[k]
+        x = above_hz[k]
+        total = strength[pitch[k]]
+        a = cubics[0, i]
+        b = cubics[1, i]
+        c = cubics[2, i]
+        d = cubics[3, i]
         for n in range(len(total)):
             total[n] += weight[k] * max(((a[n] * x + b[n]) * x + c[n]) * x + d[n], 0.0)

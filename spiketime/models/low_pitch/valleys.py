@@ -1,10 +1,12 @@
 """Finding each channel's own valley near a common delay."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime._compute.kernel import kernel
 
 _LEAST_WIDTH = 1.2  # steps
@@ -26,20 +28,30 @@ def own_valleys(depths: Floats, start: float, widths: Floats) -> Floats:
         width = max(min(widths[channel], min(first, n_lags - 1 - first) / 3), _LEAST_WIDTH)
         reach = math.ceil(4 * width)
         taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-        row, taps, at = depths[channel], taps / taps.sum(), first
-        left, middle, right = _at(row, taps, at - 1), _at(row, taps, at), _at(row, taps, at + 1)
-        slope, bend, x = (right - left) / 2, left - 2 * middle + right, start - first
+        row = depths[channel]
+        taps = taps / taps.sum()
+        at = first
+        left = _at(row, taps, at - 1)
+        middle = _at(row, taps, at)
+        right = _at(row, taps, at + 1)
+        slope = (right - left) / 2
+        bend = left - 2 * middle + right
+        x = start - first
         at_start = middle + slope * x + bend * x * x / 2
         while left > middle and at > 1:
             at -= 1
             left, middle, right = _at(row, taps, at - 1), left, middle
         while right > middle and at < n_lags - 2:
             at += 1
-            left, middle, right = middle, right, _at(row, taps, at + 1)
-        slope, bend = (right - left) / 2, left - 2 * middle + right
+            left = middle
+            middle = right
+            right = _at(row, taps, at + 1)
+        slope = (right - left) / 2
+        bend = left - 2 * middle + right
         if middle >= max(left, right, 0) and bend < 0:
             height = middle - slope * slope / (2 * bend)
-            found[0, channel], found[1, channel] = at - slope / bend, height
+            found[0, channel] = at - slope / bend
+            found[1, channel] = height
             found[2, channel] = max(height - at_start, 0)
     return found
 

@@ -1,12 +1,14 @@
 """What other models hear in a complex with a mistuned partial."""
 
+from __future__ import annotations
+
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime.models.low_pitch import spinet
-from spiketime.models.low_pitch.spiking import Spiking
+from spiketime.models.low_pitch.spiking import Spiking, arrays_of
 from spiketime.models.partial.procedure import MistunedPartial, key_of
-from spiketime.models.pitch import pitches_of_trials
+from spiketime.readout.hearing import Hearing
 
 _SEARCH = 2.5  # the low pitch is sought this factor either side of F0, so octave errors can happen
 _TRIALS_AT_ONCE = 10
@@ -35,23 +37,31 @@ def low_pitches_hz(
 ) -> Floats:
     """Return the cancellation model's pitch, shape (mistunings, trials); NaN where it has none."""
     engine = "expected" if noiseless else "event"
-    nerve = Spiking(
+    listener = Spiking(
         engine=engine, fibres=model.fibres, dead_time_s=model.dead_time_s, nerve=model.nerve
     )
     # The longest period has to fit in the sound, after the model has settled.
     low_hz = max(model.f0_hz / _SEARCH, 10, 1 / max(model.duration_s - 0.02, 1e-3))
-    high_hz = min(model.f0_hz * _SEARCH, nerve.rate_hz / 4)
+    high_hz = min(model.f0_hz * _SEARCH, listener.rate_hz / 4)
     pitches_hz = np.full((len(mistunings_pct), trials), np.nan)
     for row, pct in zip(pitches_hz, mistunings_pct, strict=True):
-        if not low_hz < model.f0_hz < high_hz or model.frequency_hz(pct) >= nerve.rate_hz / 2:
+        if not low_hz < model.f0_hz < high_hz or model.frequency_hz(pct) >= listener.rate_hz / 2:
             continue
-        sound = model.sound(pct, rate_hz=nerve.rate_hz)
+        sound = model.sound(pct, rate_hz=listener.rate_hz)
         for first in range(0, trials, _TRIALS_AT_ONCE):
-            own_seed = int(
-                np.random.SeedSequence([*key_of(seed, pct), 2, first]).generate_state(1)[0]
-            )
+            seeds = np.random.SeedSequence([*key_of(seed, pct), 2, first])
+            hearing = Hearing(sound, listener, low_hz, high_hz, int(seeds.generate_state(1)[0]))
             part = row[first : first + _TRIALS_AT_ONCE]
-            part[:] = pitches_of_trials(
-                sound, nerve, low_hz, high_hz, trials=len(part), seed=own_seed
-            )
+            part[:] = _best_of_trials_hz(hearing, listener, len(part))
     return pitches_hz
+
+
+def _best_of_trials_hz(hearing: Hearing, model: Spiking, trials: int) -> list[float]:
+    """Return the best candidate, however weak, in each of several draws of the spikes."""
+    arrays = arrays_of(model, hearing.reader.pitches_hz)
+    heard = arrays.spikes(hearing.pieces(hearing.full_bins.stop), hearing.seed, trials)
+    totals = hearing.summed(
+        arrays.evidence(arrays.counts(spikes, hearing.seed + index, groups=trials))
+        for index, spikes in enumerate(heard)
+    )
+    return [hearing.reader.best_hz(totals[trial]) for trial in range(trials)]

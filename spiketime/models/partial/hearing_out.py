@@ -1,19 +1,26 @@
 """Both pitches of a complex with a mistuned partial, from one nerve."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 import xarray as xr
 
 from spiketime._base.checks import whole
+from spiketime._base.repeating import Saved, repeats
+from spiketime._base.settings import rebuilt
 from spiketime._compute.peaks import peaks
 from spiketime.engines.plan import DT_S
 from spiketime.engines.run import run
 from spiketime.errors import InputError
-from spiketime.models.low_pitch.sieve import Sieve
-from spiketime.models.partial.procedure import SPAN
-from spiketime.models.pitch import HIGH_HZ, LOW_HZ, Hearing
-from spiketime.readout.model import BIN_S
+from spiketime.models.low_pitch.sieve import Sieve, mirrored_evidence, sifter_of
+from spiketime.models.low_pitch.spiking import arrays_of
+from spiketime.models.partial.reading import SPAN
+from spiketime.readout.evidence import BIN_S, Evidence
+from spiketime.readout.hearing import Hearing
+from spiketime.readout.reader import HIGH_HZ, LOW_HZ
+from spiketime.sound.files import whole_sound
 from spiketime.sound.sound import Sound
 from spiketime.spikes.spikes import Spikes, in_succession
 
@@ -64,31 +71,54 @@ def hear_out(
     if not isinstance(model, Sieve):
         raise InputError(f"Got a {type(model).__name__} for the model. Give a Sieve.")
     hearing = Hearing(sound, model, low_hz, high_hz, seed)
-    values, (first, stop) = model._values(hearing.pitches_hz), hearing.full_bins
-    heard = list(model._spikes(hearing.pieces(stop), values, hearing.seed, 1))
-    evidence = hearing.summed(model._rows(heard, values, hearing.seed))
-    f0_hz = hearing.read(evidence).pitch_hz
+    arrays = arrays_of(model, hearing.reader.pitches_hz)
+    heard = list(arrays.spikes(hearing.pieces(hearing.full_bins.stop), hearing.seed))
+    total = hearing.summed(mirrored_evidence(arrays, heard, hearing.seed))
+    f0_hz = hearing.pitch(total).pitch_hz
     found = {"low_pitch_hz": f0_hz or np.nan, "harmonic": np.nan, "partial_hz": np.nan}
-    settings = hearing.settings("hear_out") | ({} if harmonic is None else {"cued": harmonic})
+    settings = hearing.settings("hear_out")
+    if harmonic is not None:
+        settings["cued"] = harmonic
     if not f0_hz:
         return xr.Dataset(found, attrs=settings)
 
-    data = model._by_channel(hearing.pitches_hz, model._function(evidence), f0_hz)
-    if harmonic := _odd_one(data, f0_hz) if harmonic is None else whole("harmonic", harmonic):
-        if harmonic * f0_hz > 1.1 * model._cf_hz.max():
+    data = _by_channel(model, total, f0_hz)
+    harmonic = _odd_one(data, f0_hz) if harmonic is None else whole("harmonic", harmonic)
+    if harmonic:
+        if harmonic * f0_hz > 1.1 * arrays.cf_hz.max():
             raise InputError(f"No channel lies near harmonic {harmonic}. Choose a lower one.")
-        channel = int(abs(np.log(model._cf_hz / (harmonic * f0_hz))).argmin())
-        history_s = model._history_bins(values) * BIN_S
-        spikes = in_succession(x.channel(channel).between(history_s) for x in heard)
-        partial_hz = _partial_hz(spikes.between(first * BIN_S), f0_hz, harmonic, str(model.engine))
-        found |= {"harmonic": harmonic, "partial_hz": partial_hz}
+        channel = int(abs(np.log(arrays.cf_hz / (harmonic * f0_hz))).argmin())
+        history_s = arrays.history_bins * BIN_S
+        spikes = in_succession(piece.channel(channel).between(history_s) for piece in heard)
+        settled = spikes.between(hearing.full_bins.start * BIN_S)
+        found["harmonic"] = harmonic
+        found["partial_hz"] = _partial_hz(settled, f0_hz, harmonic, arrays.engine)
     return data.assign(found).assign_attrs(settings)
+
+
+@repeats(hear_out)
+def _hear_out_again(saved: Saved) -> xr.Dataset:
+    return hear_out(
+        whole_sound(saved.sound()),
+        rebuilt(Sieve, saved.settings),
+        harmonic=saved.settings.get("cued"),
+        **saved.picked("low_hz", "high_hz", "seed"),
+    )
+
+
+def _by_channel(model: Sieve, total: Evidence, f0_hz: float) -> xr.Dataset:
+    sifter = sifter_of(model)
+    valleys = sifter.valleys(model.function(total), f0_hz)
+    weights = sifter.votes(f0_hz, valleys.depth) * sifter.kept(np.log(valleys.own_hz / f0_hz))
+    columns = valleys._asdict() | {"weight": weights}
+    return xr.Dataset({name: ("cf_hz", x) for name, x in columns.items()}, {"cf_hz": sifter.cf_hz})
 
 
 def _odd_one(data: xr.Dataset, f0_hz: float) -> int | None:
     """Return the harmonic whose channels escape most. Escape grows as the cycles squared."""
     cycles = data["cf_hz"].values / f0_hz
-    ranks, depth = cycles.round().astype(int), data["depth"].values
+    ranks = cycles.round().astype(int)
+    depth = data["depth"].values
     usable = (ranks > 0) & (abs(cycles - ranks) < 0.4) & (depth > _DRIVEN * depth.max())
     lost = data["escape"].values / np.where(usable, depth, 1)
     escapes = {n: np.median(lost[usable & (ranks == n)]) / n**2 for n in set(ranks[usable])}
@@ -103,7 +133,8 @@ def _partial_hz(spikes: Spikes, f0_hz: float, harmonic: int, engine: str) -> flo
     from scipy.ndimage import gaussian_filter1d
 
     steps = math.ceil(1 / (f0_hz * DT_S))  # a rounded T0 would act like a mistuning
-    dt_s, cycle = 1 / (f0_hz * steps), steps / harmonic
+    dt_s = 1 / (f0_hz * steps)
+    cycle = steps / harmonic
     taus_s = dt_s * np.arange(math.floor((1 - SPAN) * cycle), math.ceil((1 + SPAN) * cycle) + 1)
     counts = run("three-pathway", spikes, tau=taus_s, T0=1 / f0_hz, dt_s=dt_s, engine=engine).counts
     smooth = gaussian_filter1d(-counts.values.astype(float), 0.06 * cycle, mode="nearest")

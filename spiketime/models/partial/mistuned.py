@@ -1,29 +1,38 @@
 """The pitch shift of a mistuned partial, in a spiking circuit and in SPINET."""
 
+from __future__ import annotations
+
 import dataclasses
 import warnings
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, number, row, suggestion, whole
+from spiketime._base.aliases import Floats, Progress
+from spiketime._base.checks import number, row, suggestion, whole
 from spiketime._base.files import PathLike
-from spiketime._base.settings import flattened
-from spiketime.engines.run import Progress, check_engine, run
+from spiketime._base.repeating import Saved, repeats
+from spiketime._base.settings import RERUNNABLE, flattened
+from spiketime.engines.run import check_engine, run
 from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.models.partial.channel import ScaledChannel
 from spiketime.models.partial.comparisons import low_pitches_hz, spinet_shifts_pct
-from spiketime.models.partial.procedure import MISTUNINGS_PCT, MistunedPartial
+from spiketime.models.partial.points import fit_k
+from spiketime.models.partial.procedure import (
+    MISTUNINGS_PCT,
+    MistunedPartial,
+    PartialSettings,
+    channel_of,
+)
 from spiketime.network.circuit import Circuit
-from spiketime.network.circuit_file import load_circuit
-from spiketime.network.conditions import CHANNEL, with_sweep
+from spiketime.network.circuit_file import load_circuit, parse_circuit
+from spiketime.network.conditions import CHANNEL, Parameters, with_sweep
 
 PAPER_K = 8.0  # fitted by eye to listeners' shifts for partial 5 (de Cheveigné 1999)
-# Four give a standard error of about 0.02 %. The whole zilany nerve would take minutes a trial.
-_LOW_PITCH_TRIALS = {"meddis": 4, "zilany": 0}
+_LOW_PITCH_TRIALS = 4  # give a standard error of about 0.02 %
 
 
 def mistuned(
@@ -34,12 +43,12 @@ def mistuned(
     seed: int = 1,
     engine: str = "brian2",
     target: str = "numpy",
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Parameters | None = None,
     k: float = PAPER_K,
     estimate_t0: bool = False,
     compare: bool = True,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[PartialSettings],
 ) -> xr.Dataset:
     """Measure how far a circuit misjudges the frequency of a mistuned partial.
 
@@ -86,7 +95,8 @@ def mistuned(
     mistunings = row("mistuning_pct", mistuning_pct, at_least=-50, at_most=50)
     if len(set(mistunings)) < len(mistunings):
         raise InputError(f"mistuning_pct={mistunings.tolist()} repeats a value. List each once.")
-    trials, seed = whole("trials", trials), whole("seed", seed, at_least=0)
+    trials = whole("trials", trials)
+    seed = whole("seed", seed, at_least=0)
     k = number("k", k, above=0)
     check_engine(engine, target)
     noiseless = engine == "expected"
@@ -97,8 +107,7 @@ def mistuned(
         raise InputError(f"{circuit.name} has no T0 left to estimate. Drop one of the two options.")
 
     spikes = model.spikes(mistunings, trials=trials, seed=seed)
-    options: dict[str, Any] = {"engine": engine, "target": target, "progress": progress}
-    low_trials = trials if estimate_t0 else min(trials, _LOW_PITCH_TRIALS[model.nerve])
+    low_trials = trials if estimate_t0 else _comparison_trials(model, trials)
     # The comparisons are compiled code, which runs on another core while Brian2 holds this one.
     with ThreadPoolExecutor(1) as beside:
         if compare or estimate_t0:
@@ -109,7 +118,16 @@ def mistuned(
             if np.isnan(low_hz.result()).any():
                 raise InputError("Some trials have no low pitch to give T0. Lengthen the sound.")
             values["T0"] = xr.DataArray(1 / low_hz.result().ravel(), dims=CHANNEL)
-        result = run(circuit, spikes, dt_s=model.step_s, seed=seed, **options, **values)
+        result = run(
+            circuit,
+            spikes,
+            dt_s=model.step_s,
+            seed=seed,
+            engine=engine,
+            target=target,
+            progress=progress,
+            **values,
+        )
     counts = result.counts.values.reshape(len(mistunings), trials, -1)
     shifts, at_edge = model.read(counts, values["tau"], mistunings, circuit.read)
     _warn_of_poor_readings(shifts, at_edge, circuit)
@@ -160,7 +178,27 @@ def mistuned(
     return data
 
 
-def model_of(settings: Mapping[str, Any]) -> MistunedPartial:
+@repeats(mistuned)
+def _mistuned_again(saved: Saved) -> xr.Dataset:
+    data = saved.result
+    again = mistuned(
+        parse_circuit(saved.settings["circuit_toml"], name=saved.settings["circuit"]),
+        mistuning_pct=data["mistuning_pct"].values,
+        progress=saved.progress,
+        **saved.picked("trials", "seed", "engine", "target", "parameters", "k"),
+        **saved.picked("estimate_t0", "compare"),
+        **vars(model_in(data)),
+    )
+    points = {name.removeprefix("listener_"): x for name, x in data.items() if "point" in x.dims}
+    return fit_k(again, xr.Dataset(points)) if points else again
+
+
+def _comparison_trials(model: MistunedPartial, trials: int) -> int:
+    """The low pitch needs the whole nerve, which may take any nerve but ours minutes a trial."""
+    return min(trials, _LOW_PITCH_TRIALS) if isinstance(channel_of(model), ScaledChannel) else 0
+
+
+def model_of(settings: PartialSettings) -> MistunedPartial:
     """Make the model, with a suggestion for any misspelt setting."""
     known = [field.name for field in dataclasses.fields(MistunedPartial)]
     for name in settings:
@@ -173,8 +211,10 @@ def model_of(settings: Mapping[str, Any]) -> MistunedPartial:
 
 
 def model_in(data: xr.Dataset) -> MistunedPartial:
-    """Return the model that a result of `mistuned` came from."""
-    names = (field.name for field in dataclasses.fields(MistunedPartial))
+    """Return the model that a result of `mistuned` came from, but for a user's own nerve."""
+    names = [field.name for field in dataclasses.fields(MistunedPartial)]
+    if not data.attrs.get(RERUNNABLE, True):
+        names.remove("nerve")
     return MistunedPartial(**{name: data.attrs[name] for name in names if name in data.attrs})
 
 
@@ -182,7 +222,7 @@ def circuit_values(
     circuit: Circuit,
     model: MistunedPartial,
     mistunings_pct: Floats,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Parameters | None = None,
 ) -> dict[str, Any]:
     """Return checked values for the circuit: the sweep of tau, T0 if it has one, and the user's."""
     period = {"T0": 1 / model.f0_hz} if circuit.uses("T0") else {}

@@ -1,5 +1,7 @@
 """A user's own listener data for the shift of a mistuned partial, and fitting k to it."""
 
+from __future__ import annotations
+
 import numpy as np
 import xarray as xr
 
@@ -7,7 +9,8 @@ from spiketime._base.files import PathLike, read_text
 from spiketime._base.tables import check_once, number_in, records
 from spiketime.errors import InputError
 
-REQUIRED, OPTIONAL = ("mistuning_pct", "shift_pct"), ("sem_pct", "partial")
+REQUIRED = ("mistuning_pct", "shift_pct")
+OPTIONAL = ("sem_pct", "partial")
 
 
 def read_points(path: PathLike) -> xr.Dataset:
@@ -39,7 +42,8 @@ def fit_k(data: xr.Dataset, points: xr.Dataset, *, partial: int | None = None) -
     if "partial" in points:
         points = points.isel(point=(points["partial"] == partial).values)
     curve = data["shift_pct"].sortby("mistuning_pct")
-    at, heard = points["mistuning_pct"].values, points["shift_pct"].values
+    at = points["mistuning_pct"].values
+    heard = points["shift_pct"].values
     if not at.any():
         raise InputError(f"The listeners have no mistuned point for partial {partial}. Add some.")
     model = np.interp(at, curve["mistuning_pct"], curve, left=np.nan, right=np.nan)

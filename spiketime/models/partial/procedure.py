@@ -1,31 +1,62 @@
-"""De Cheveigné's (1999) procedure: a mistuned partial's spikes, and reading its pitch."""
+"""De Cheveigné's (1999) procedure: its settings, and the stimulus, ear and read-out they give."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, choice, fits_in_memory, number, numbers, settle, whole
-from spiketime._compute.peaks import vertex
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import choice, fits_in_memory, number, numbers, settle, whole
 from spiketime.ear.cochlea import Cochlea
-from spiketime.ear.fibres import DEAD_TIME_S, Nerve
-from spiketime.ear.nerves import OURS, check_nerve
-from spiketime.ear.zilany import fire_zilany
+from spiketime.ear.fibres import DEAD_TIME_S
+from spiketime.ear.nerve import Nerve
+from spiketime.ear.poisson import PoissonNerve
+from spiketime.ear.presets import USUAL_NERVE, name_of, nerve_of
 from spiketime.engines.plan import DT_S
 from spiketime.errors import InputError
+from spiketime.models.partial.channel import Channel, ScaledChannel
+from spiketime.models.partial.reading import ValleyReader
+from spiketime.models.partial.stimulus import Stimulus
 from spiketime.sound.sound import MAX_LEVEL_DB, Sound, below_nyquist
-from spiketime.sound.tones import PHASES, harmonic_complex
+from spiketime.sound.tones import PHASES
 from spiketime.spikes.spikes import Spikes, stack
 
 MISTUNINGS_PCT = (-8, -4, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8)
-SPAN = 0.4  # tau is swept this fraction of a period either side of the valley
+
+
+class PartialSettings(TypedDict, total=False):
+    """The fields of `MistunedPartial`, as keywords."""
+
+    partial: int
+    f0_hz: float
+    n_partials: int
+    level_db: float
+    phase: str
+    inverted: bool
+    duration_s: float
+    rate_hz: float
+    cf_hz: float | None
+    hair_cell: str
+    power: float
+    mean_drive_hz: float
+    fibres: int
+    dead_time_s: float
+    discard_s: float
+    dt_s: float
+    tau_stride: int
+    smoothing_s: float
+    valley: int
+    nerve: str | Nerve
 
 
 @dataclass(frozen=True, kw_only=True)
 class MistunedPartial:
-    """The stimulus, the nerve and the read-out. Defaults are the paper's unless marked.
+    """The settings of `mistuned`, and its steps one by one. Defaults are the paper's unless marked.
 
     Parameters
     ----------
@@ -60,8 +91,8 @@ class MistunedPartial:
         period, which matters above 1.7 kHz.
     valley : int
         Read the pitch from the valley at this multiple of the period.
-    nerve : {"meddis", "zilany"}
-        Ours, or that of `fire_zilany`, whose rate is neither sharpened nor scaled.
+    nerve : {"meddis", "zilany"} or Nerve
+        Ours, that of `fire_zilany`, or yours. The last two are neither sharpened nor scaled.
     """
 
     partial: int = 5
@@ -83,13 +114,15 @@ class MistunedPartial:
     tau_stride: int = 1
     smoothing_s: float = 2e-4
     valley: int = 1
-    nerve: str = OURS
+    nerve: str | Nerve = USUAL_NERVE
 
     def __post_init__(self) -> None:
         for name in ("partial", "n_partials", "fibres", "tau_stride", "valley"):
             settle(self, **{name: whole(name, getattr(self, name))})
-        for name in ("f0_hz", "rate_hz", "mean_drive_hz", *["cf_hz"] * (self.cf_hz is not None)):
+        for name in ("f0_hz", "rate_hz", "mean_drive_hz"):
             settle(self, **{name: number(name, getattr(self, name), "Hz", above=0)})
+        if self.cf_hz is not None:
+            settle(self, cf_hz=number("cf_hz", self.cf_hz, "Hz", above=0))
         for name in ("duration_s", "dead_time_s", "discard_s", "smoothing_s"):
             settle(self, **{name: number(name, getattr(self, name), "s", at_least=0)})
         settle(
@@ -99,10 +132,12 @@ class MistunedPartial:
             dt_s=number("dt_s", self.dt_s, "s", above=0),
         )
         choice("phase", self.phase, PHASES)
-        check_nerve(self.nerve, self.dead_time_s)
+        is_scaled = isinstance(channel_of(self), ScaledChannel)
         for name in ("hair_cell", "power", "mean_drive_hz"):
-            if self.nerve != OURS and getattr(self, name) != getattr(MistunedPartial, name):
-                raise InputError(f"{name} has no effect on the {self.nerve} nerve. Leave it alone.")
+            if not is_scaled and getattr(self, name) != getattr(MistunedPartial, name):
+                raise InputError(
+                    f"{name} has no effect on the {name_of(self.nerve)} nerve. Leave it alone."
+                )
         for rank in (self.partial, self.n_partials):
             below_nyquist(f"Partial {rank}", rank * self.f0_hz, self.rate_hz)
         if self.partial > self.n_partials:
@@ -125,7 +160,7 @@ class MistunedPartial:
     @property
     def nominal_hz(self) -> float:
         """The partial's frequency when it is in tune."""
-        return self.partial * self.f0_hz
+        return self._stimulus.nominal_hz
 
     @property
     def step_s(self) -> float:
@@ -135,34 +170,23 @@ class MistunedPartial:
 
     def frequency_hz(self, mistuning_pct: ArrayLike) -> Floats:
         """Return the partial's true frequency."""
-        return self.nominal_hz * (1 + numbers("mistuning_pct", mistuning_pct) / 100)
+        return self._stimulus.frequency_hz(mistuning_pct)
 
     def sound(
         self, mistuning_pct: float, *, alone: bool = False, rate_hz: float | None = None
     ) -> Sound:
         """Return the complex, or the partial `alone`; at a lower rate, the partials that fit."""
-        ranks = [self.partial] if alone else range(1, self.n_partials + 1)
+        stimulus = self._stimulus
         if rate_hz is not None:
             rate_hz = number("rate_hz", rate_hz, "Hz", at_least=0)
-        if rate_hz:
-            ranks = [n for n in ranks if n == self.partial or n * self.f0_hz < rate_hz / 2]
-        sound = harmonic_complex(
-            self.f0_hz,
-            ranks,
-            level_db=self.level_db,
-            mistuning_pct={self.partial: mistuning_pct},
-            phase=self.phase,
-            duration_s=self.duration_s,
-            rate_hz=rate_hz or self.rate_hz,
-            seed=0,
-        )
-        return Sound(-sound.pascals, sound.rate_hz) if self.inverted else sound
+            stimulus = replace(stimulus, rate_hz=rate_hz or self.rate_hz)
+        return stimulus.sound(mistuning_pct, alone)
 
     def drive_hz(self, sound: Sound) -> Floats:
-        """Return the fibres' drive."""
-        cochlea = Cochlea(self.cf_hz or self.nominal_hz, hair_cell=self.hair_cell)
-        drive = cochlea.stream(sound.rate_hz).drive_hz(sound.pascals)[0] ** self.power
-        return drive * (self.mean_drive_hz / drive[round(self.discard_s * sound.rate_hz) :].mean())
+        """Return the drive of the paper's own fibres."""
+        channel = channel_of(replace(self, nerve=USUAL_NERVE))
+        assert isinstance(channel, ScaledChannel)
+        return channel.drive_hz(sound)
 
     def spikes(
         self,
@@ -176,44 +200,22 @@ class MistunedPartial:
 
         A trial's spikes depend on its seed, mistuning and number alone, not on what else is run.
         """
+        check_room(self, len(mistunings_pct) * trials)
+        channel = channel_of(self)
         trains = []
-        self._check_room(len(mistunings_pct) * trials)
         for mistuning_pct in numbers("mistunings_pct", mistunings_pct):
-            sound, key = (
-                self.sound(mistuning_pct, alone=alone),
-                [*key_of(seed, mistuning_pct), alone],
-            )
-            if self.nerve == OURS:
-                nerve = Nerve(trials, self.fibres, self.dead_time_s, self.rate_hz, key)
-                spikes = nerve.fire(np.broadcast_to(self.drive_hz(sound), (trials, len(sound))))
-            else:
-                cf_hz, own = (
-                    self.cf_hz or self.nominal_hz,
-                    np.random.default_rng(key).integers(2**32),
-                )
-                spikes = fire_zilany(sound, [cf_hz] * trials, fibres=self.fibres, seed=int(own))
+            sound = self.sound(mistuning_pct, alone=alone)
+            spikes = channel.trials(sound, trials, [*key_of(seed, mistuning_pct), alone])
             trains.append(spikes.between(self.discard_s))
         return stack(trains)
 
-    def _check_room(self, trials: int) -> None:
-        total = trials * self.fibres * self.mean_drive_hz * self.duration_s
-        fits_in_memory(f"{total:.3g} spikes", 64 * total, "Use fewer trials or fibres.")
-
     def taus_s(self, mistunings_pct: Sequence[float] | Floats) -> Floats:
         """Return delays that cover the sweeps of all the mistunings."""
-        stride_s = self.step_s * self.tau_stride
-        periods = 1 / self.frequency_hz(mistunings_pct) / stride_s
-        first = math.floor((self.valley - SPAN) * periods.min())
-        return np.arange(first, math.ceil((self.valley + SPAN) * periods.max()) + 1) * stride_s
+        return self._reader.taus_s(self.frequency_hz(mistunings_pct))
 
     def smoothed(self, counts: np.ndarray, taus_s: Floats) -> tuple[Floats, Floats]:
         """Average the last axis over a box; return the boxes' centres and the means."""
-        taus_s = numbers("taus_s", taus_s, "s")
-        width_s = min(self.smoothing_s, 1 / self.nominal_hz / 3)
-        points = max(1, round(width_s / (taus_s[1] - taus_s[0])))
-        totals = np.insert(np.cumsum(counts, axis=-1), 0, 0, axis=-1)
-        centres_s = (taus_s[points - 1 :] + taus_s[: len(taus_s) - points + 1]) / 2
-        return centres_s, (totals[..., points:] - totals[..., :-points]) / points
+        return self._reader.smoothed(counts, numbers("taus_s", taus_s, "s"))
 
     def read(
         self, counts: np.ndarray, taus_s: Floats, mistunings_pct: Floats, extremum: str
@@ -223,23 +225,44 @@ class MistunedPartial:
         Returns the shifts in per cent of the nominal frequency (NaN where the counts are flat),
         and whether the extremum lay at an end of the sweep.
         """
-        taus_s = numbers("taus_s", taus_s, "s")
-        centres_s, means = self.smoothed(counts if extremum == "minimum" else -counts, taus_s)
-        true_hz = self.frequency_hz(mistunings_pct)[:, None]
-        # The whole box must lie within the sweep, whose ends are rounded to the grid.
-        reach_s = SPAN / true_hz - (centres_s[0] - taus_s[0]) + (taus_s[1] - taus_s[0]) / 2
-        swept = (abs(centres_s - self.valley / true_hz) <= reach_s)[:, None]
-        padded = np.pad(
-            np.where(swept, means, np.inf), [(0, 0), (0, 0), (1, 1)], constant_values=np.inf
+        true_hz = self.frequency_hz(mistunings_pct)
+        valleys = counts if extremum == "minimum" else -counts
+        heard_hz, at_edge = self._reader.heard_hz(valleys, numbers("taus_s", taus_s, "s"), true_hz)
+        return 100 * (heard_hz - true_hz[:, None]) / self.nominal_hz, at_edge
+
+    @property
+    def _stimulus(self) -> Stimulus:
+        return Stimulus(**{field.name: getattr(self, field.name) for field in fields(Stimulus)})
+
+    @property
+    def _reader(self) -> ValleyReader:
+        return ValleyReader(
+            valley=self.valley,
+            stride_s=self.step_s * self.tau_stride,
+            box_s=min(self.smoothing_s, 1 / self.nominal_hz / 3),
         )
-        best = padded.argmin(axis=-1)
-        around = np.take_along_axis(padded, best[..., None] + np.arange(-1, 2), axis=-1)
-        at_edge = np.isinf(around).any(axis=-1)
-        flat = np.where(swept, means, -np.inf).max(axis=-1) - around[..., 1] < 1e-9
-        offset, _ = vertex(*np.where(at_edge, 0, np.moveaxis(around, -1, 0)))
-        period_s = (centres_s[best - 1] + offset * (taus_s[1] - taus_s[0])) / self.valley
-        shifts_pct = 100 * (1 / period_s - true_hz) / self.nominal_hz
-        return np.where(flat, np.nan, shifts_pct), at_edge & ~flat
+
+
+def channel_of(model: MistunedPartial) -> Channel:
+    """Return the procedure's ear. Only a Poisson nerve has a drive to sharpen and scale."""
+    cf_hz = model.cf_hz or model.nominal_hz
+    nerve = nerve_of(model.nerve, Cochlea(cf_hz, hair_cell=model.hair_cell), model.dead_time_s)
+    if not isinstance(nerve, PoissonNerve):
+        return Channel(nerve=nerve, cf_hz=cf_hz, fibres=model.fibres)
+    return ScaledChannel(
+        nerve=nerve,
+        cf_hz=cf_hz,
+        fibres=model.fibres,
+        power=model.power,
+        mean_drive_hz=model.mean_drive_hz,
+        settled_s=model.discard_s,
+    )
+
+
+def check_room(model: MistunedPartial, trials: int) -> None:
+    """Refuse more trials than the memory holds."""
+    total = trials * model.fibres * model.mean_drive_hz * model.duration_s
+    fits_in_memory(f"{total:.3g} spikes", 64 * total, "Use fewer trials or fibres.")
 
 
 def key_of(seed: int, mistuning_pct: float) -> list[int]:

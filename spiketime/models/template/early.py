@@ -1,11 +1,14 @@
 """The early stage: constant-Q filters, a hair cell, lateral inhibition and temporal sharpening."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from spiketime._base.checks import Floats, choice, number, row, settle, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import choice, number, row, settle, whole
 from spiketime.ear.cochlea import Cochlea
 from spiketime.sound.sound import Sound, below_nyquist
 
@@ -71,7 +74,8 @@ class EarlyStage:
         """Sharpen a response of shape (samples, channels). Its two end samples are no peaks."""
         if self.sharpening != "peaks":
             return inhibited if self.sharpening == "none" else np.maximum(inhibited, 0)
-        middle, sharpened = inhibited[1:-1], np.zeros_like(inhibited)
+        middle = inhibited[1:-1]
+        sharpened = np.zeros_like(inhibited)
         is_peak = (middle > 0) & (middle > inhibited[:-2]) & (middle >= inhibited[2:])
         np.multiply(middle, is_peak, out=sharpened[1:-1])
         return sharpened

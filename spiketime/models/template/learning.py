@@ -1,19 +1,25 @@
 """Harmonic templates, as they emerge in the coincidence matrix of a noise."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
 from scipy.ndimage import grey_opening
 
-from spiketime._base.checks import Floats, choice, whole
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import choice, whole
 from spiketime._base.notebook import shown
-from spiketime._base.settings import flattened
+from spiketime._base.repeating import Saved, repeats
+from spiketime._base.settings import Settings, as_setting, flattened, rebuilt, restores
 from spiketime.errors import InputError
 from spiketime.models.template.early import PER_OCTAVE, EarlyStage
-from spiketime.models.template.matrix import coincidence_matrix, spiking_matrix
+from spiketime.models.template.matrix import MatrixOptions, coincidence_matrix, spiking_matrix
+from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit
 from spiketime.sound.noise import noise
 
@@ -41,7 +47,7 @@ class Template:
         return f"<Template: ridges of {self.ridges_pct.values[:5].round().tolist()} % at 2-6>"
 
     def _repr_html_(self) -> str:
-        return shown(self, "template_figure")
+        return shown(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Template) and self.matrix.identical(other.matrix)
@@ -54,7 +60,8 @@ class Template:
     @cached_property
     def profile(self) -> xr.DataArray:
         """The mean section through the matrix, over the `ratio` of the two CFs."""
-        lower, apart = self._fundamentals[:, None], np.arange(REACH + 1)
+        lower = self._fundamentals[:, None]
+        apart = np.arange(REACH + 1)
         section = self.matrix.values[lower, lower + apart].mean(axis=0)
         return xr.DataArray(section, {"ratio": 2 ** (apart / PER_OCTAVE)}, name="profile")
 
@@ -85,15 +92,12 @@ class Template:
             ridges *= 1 - 0.02 * np.maximum(apart, 0) / PER_OCTAVE
         return apart.astype(np.float64), ridges
 
-    def _as_setting(self) -> dict[str, Any]:
-        return {**self.matrix.attrs, "profile": self.profile.values}
-
     def to_dataset(self) -> xr.Dataset:
         """Return the matrix, with the settings that it was learned with."""
         return self.matrix.to_dataset(promote_attrs=True)
 
     @classmethod
-    def from_dataset(cls, data: xr.Dataset) -> "Template":
+    def from_dataset(cls, data: xr.Dataset) -> Template:
         """Undo `to_dataset`."""
         return cls(data["coincidence"])
 
@@ -104,7 +108,7 @@ def learn_template(
     spiking: bool = False,
     duration_s: float = 10,
     seed: int = 1,
-    **options: Any,
+    **options: Unpack[MatrixOptions],
 ) -> Template:
     """Learn a template from white noise.
 
@@ -123,17 +127,43 @@ def learn_template(
     >>> bool(learn_template(duration_s=2).ridges_pct.sel(harmonic=3) > 50)
     True
     """
-    stage, seed = stage or EarlyStage(), whole("seed", seed, at_least=0)
+    stage = stage or EarlyStage()
+    seed = whole("seed", seed, at_least=0)
     sound = noise(level_db=NOISE_LEVEL_DB, duration_s=duration_s, rate_hz=stage.rate_hz, seed=seed)
-    make: Any = spiking_matrix if spiking else coincidence_matrix
-    given = {choice("option", name, make.__kwdefaults__): x for name, x in options.items()}
-    options = make.__kwdefaults__ | given | {"seed": seed}
+    make: Callable[..., xr.DataArray] = spiking_matrix if spiking else coincidence_matrix
+    given = {choice("option", name, _options_of(make)): x for name, x in options.items()}
+    used: Settings = _options_of(make) | given | {"seed": seed}
     if spiking:  # so that the template holds the circuit itself, and not its name
-        options["circuit"] = load_circuit(options["circuit"])
-    matrix = make(sound, stage, **options)
-    settings = {"spiking": spiking, "duration_s": duration_s, **vars(stage), **options}
+        used["circuit"] = load_circuit(used["circuit"])
+    matrix = make(sound, stage, **used)
+    settings = {"spiking": spiking, "duration_s": duration_s, **vars(stage), **used}
     del settings["progress"]
     return Template(matrix.assign_attrs(flattened(settings)))
+
+
+@as_setting.register
+def _template_setting(template: Template) -> object:
+    return {**template.matrix.attrs, "profile": template.profile.values}
+
+
+@restores(Template)
+def _learned_again(settings: Settings) -> Template:
+    make = spiking_matrix if settings.get("spiking") else coincidence_matrix
+    names = ["spiking", "duration_s", *_options_of(make)]
+    options = {name: settings[name] for name in names if name in settings}
+    options["seed"] = int(options.get("seed", 1))
+    if "circuit" in options:
+        options["circuit"] = rebuilt(Circuit, options["circuit"])
+    return learn_template(rebuilt(EarlyStage, settings), **options)
+
+
+@repeats(learn_template)
+def _template_again(saved: Saved) -> Template:
+    return _learned_again(saved.settings)
+
+
+def _options_of(make: Callable[..., xr.DataArray]) -> Settings:
+    return dict(make.__kwdefaults__ or {})
 
 
 @cache

@@ -6,30 +6,52 @@ coincidences *beyond chance*, and sum their absolute values. Channels in a harmo
 slowly in and out of step, so theirs fluctuate most.
 """
 
+from __future__ import annotations
+
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from typing import TypedDict
 
 import numpy as np
 import xarray as xr
 from scipy.ndimage import uniform_filter1d
 
-from spiketime._base.checks import Floats, Ints, number, whole
+from spiketime._base.aliases import Floats, Ints, Progress
+from spiketime._base.checks import number, whole
 from spiketime._base.files import PathLike
 from spiketime.ear.fibres import DEAD_TIME_S
-from spiketime.ear.nerves import OURS, spikes_of
-from spiketime.engines.run import Progress, run
+from spiketime.ear.nerve import Nerve, spikes_of
+from spiketime.ear.presets import USUAL_NERVE, nerve_of
+from spiketime.engines.run import run
 from spiketime.errors import CircuitError, InputError
 from spiketime.models.template.early import EarlyStage, inhibit
 from spiketime.network.circuit import OUT, Circuit
 from spiketime.network.circuit_file import load_circuit
+from spiketime.network.conditions import Parameters
 from spiketime.sound.editing import Source, pieces
+from spiketime.sound.sound import Sound
 from spiketime.spikes.analysis import counts_by_step
-from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.spikes import Spikes, altered
 
 FRAME_S = 0.1
 _FRAMES_A_PIECE = 5
+
+
+class MatrixOptions(TypedDict, total=False):
+    """The keywords of `coincidence_matrix` and `spiking_matrix`, but for the seed."""
+
+    window_s: float
+    frame_s: float
+    literal: bool
+    jitter_s: float
+    progress: Progress | None
+    circuit: Circuit | PathLike
+    parameters: Parameters | None
+    engine: str
+    fibres: int
+    dead_time_s: float
+    nerve: str | Nerve
 
 
 def coincidence_matrix(
@@ -63,12 +85,14 @@ def coincidence_matrix(
     width = max(1, round(number("window_s", window_s, "s", at_least=0) * stage.rate_hz))
     jitter = number("jitter_s", jitter_s, "s", at_least=0) * stage.rate_hz
     rng = np.random.default_rng(whole("seed", seed, at_least=0))
-    bank, total = stage.cochlea().stream(stage.rate_hz), np.zeros((stage.channels,) * 2)
+    bank = stage.cochlea().stream(stage.rate_hz)
+    total = np.zeros((stage.channels,) * 2)
     for piece, frame in _pieces(sound, stage.rate_hz, frame_s, progress):
         pulses = stage.sharpen(inhibit(bank.motion_pa(piece)))
         if jitter:
             samples, channels = np.nonzero(pulses)
-            heights, pulses = pulses[samples, channels], np.zeros_like(pulses)
+            heights = pulses[samples, channels]
+            pulses = np.zeros_like(pulses)
             moved = np.rint(samples + rng.normal(0, jitter, len(samples))).astype(int)
             np.add.at(pulses, (moved % len(pulses), channels), heights)
         for signals in uniform_filter1d(pulses, width, axis=0).reshape(-1, frame, stage.channels):
@@ -83,11 +107,11 @@ def spiking_matrix(
     stage: EarlyStage | None = None,
     *,
     circuit: Circuit | PathLike = "onset-matrix",
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Parameters | None = None,
     engine: str = "event",
     fibres: int = 200,
     dead_time_s: float = DEAD_TIME_S,
-    nerve: str = OURS,
+    nerve: str | Nerve = USUAL_NERVE,
     frame_s: float = FRAME_S,
     literal: bool = False,
     jitter_s: float = 0,
@@ -115,30 +139,34 @@ def spiking_matrix(
         Move every nerve spike by a Gaussian time with this standard deviation.
     """
     stage = stage or EarlyStage()
-    seed, jitter_s = whole("seed", seed, at_least=0), number("jitter_s", jitter_s, "s", at_least=0)
+    seed = whole("seed", seed, at_least=0)
+    jitter_s = number("jitter_s", jitter_s, "s", at_least=0)
     to_hear, to_count = itertools.tee(_pieces(sound, stage.rate_hz, frame_s, progress))
-    cells: dict[str, Any] = {"nerve": nerve, "fibres": fibres, "dead_time_s": dead_time_s}
-    cochlea = stage.cochlea(stage.cf_hz)
-    fired = spikes_of((x for x, _ in to_hear), stage.rate_hz, cochlea, seed=seed, **cells)
-    rng, total = np.random.default_rng([seed, 1]), np.zeros((stage.channels,) * 2)
+    nerve = nerve_of(nerve, stage.cochlea(stage.cf_hz), dead_time_s)
+    sounds = (Sound(pascals, stage.rate_hz) for pascals, _ in to_hear)
+    fired = spikes_of(nerve, sounds, stage.cf_hz, fibres=fibres, seed=seed)
+    rng = np.random.default_rng([seed, 1])
+    total = np.zeros((stage.channels,) * 2)
     options = {**(parameters or {}), "dt_s": 1 / stage.rate_hz}
     for spikes, (_, frame) in zip(fired, to_count, strict=True):
         if jitter_s:
             moved_s = (spikes.times_s + rng.normal(0, jitter_s, len(spikes))) % spikes.duration_s
-            spikes = spikes._with(times_s=moved_s, _origins=None)
+            spikes = altered(spikes, times_s=moved_s)
         counts, chance = pair_counts(load_circuit(circuit), spikes, frame, engine, options)
         total += (counts if literal else abs(counts - chance)).sum(axis=-1)
     return _labelled(total + np.triu(total, 1).T, stage.cf_hz)
 
 
 def pair_counts(
-    circuit: Circuit, spikes: Spikes, frame: int, engine: str, options: Mapping[str, Any]
+    circuit: Circuit, spikes: Spikes, frame: int, engine: str, options: Parameters
 ) -> tuple[Ints, Floats]:
     """Return each detector's count in each frame, and what chance would give it.
 
     Both have shape (lower channel, upper channel, frames), and are 0 below the diagonal.
     """
-    gate, n_channels, dt_s = circuit.gates[OUT], spikes.n_channels, options["dt_s"]
+    gate = circuit.gates[OUT]
+    n_channels = spikes.n_channels
+    dt_s = options["dt_s"]
     if [(x.role, x.channel.text) for x in gate.pathways] != [("require", "apart")]:
         raise CircuitError(
             f"{circuit.name}: gates.out is no detector of pairs. Give it one required pathway, "
@@ -161,9 +189,9 @@ def pair_counts(
     width = round(single.grid["window_s"].sel(pathway=gate.pathways[0].key).item() / dt_s)
     active = uniform_filter1d((partner > 0) * 1.0, max(width, 1), mode="constant") * width > 0.5
     by_frame = (n_channels, -1, frame)
-    chance = offered.reshape(by_frame).sum(axis=-1)[:, None] * active.reshape(by_frame).mean(
-        axis=-1
-    )
+    inputs = offered.reshape(by_frame).sum(axis=-1)
+    active_share = active.reshape(by_frame).mean(axis=-1)
+    chance = inputs[:, None] * active_share
     return counts, chance * np.triu(np.ones((n_channels, n_channels)))[..., None]
 
 

@@ -1,8 +1,10 @@
 """The multiscale network: layers of lateral inhibition, from broad to narrow."""
 
+from __future__ import annotations
+
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime.models.template.early import PER_OCTAVE
 
 

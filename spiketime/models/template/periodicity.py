@@ -1,20 +1,23 @@
 """Periodicity pitch: the spectrum, matched with a learned template and sharpened."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import cached_property
 
 import numpy as np
 
-from spiketime._base.checks import Floats, number, settle
-from spiketime._compute.peaks import peaks
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import number, settle
 from spiketime.errors import InputError
-from spiketime.models.template.early import PER_OCTAVE, EarlyStage, inhibit
+from spiketime.models.template.early import PER_OCTAVE, EarlyStage
 from spiketime.models.template.learning import Template, default_template
-from spiketime.models.template.multiscale import multiscale
-from spiketime.readout.model import BIN_S, PitchModel
+from spiketime.models.template.matching import Matcher
+from spiketime.readout.evidence import BIN_S, Evidence
+from spiketime.readout.model import PitchModel, Thresholds, Timing
+from spiketime.sound.sound import Sound
 
-_MARGIN = 6 * PER_OCTAVE  # channels of silence either side of the template
 _LONG_STAGE = EarlyStage(channels=151)
 _TYPICAL_CF_HZ = 500.0  # its channel's delay stands for all
 
@@ -45,9 +48,8 @@ class Periodicity(PitchModel):
     equalise: bool = True
     lowest_scale: float = 0.5
 
-    _threshold: ClassVar[tuple[float, float]] = (0.1, 0.01)
-    _frame_threshold: ClassVar[float] = 0.14
-    _octave_bonus: ClassVar[float] = 0.03
+    # Fitted, as in `Spiking`.
+    thresholds = Thresholds(floor=0.1, chance=0.01, frame=0.14, octave_bonus=0.03)
 
     def __post_init__(self) -> None:
         if not isinstance(self.template, Template | None):
@@ -58,53 +60,35 @@ class Periodicity(PitchModel):
         if self.stage.rate_hz * BIN_S % 1:
             raise InputError(f"rate_hz={self.stage.rate_hz:g} does not fit 5 ms bins. Use 16000.")
 
-    @property
+    @cached_property
     def name(self) -> str:
+        """What tables and figures call the model."""
         return "template"
 
-    @property
+    @cached_property
     def rate_hz(self) -> float:
+        """The early stage's sample rate."""
         return self.stage.rate_hz
 
-    def _weights(self) -> tuple[Floats, Floats]:
-        return (self.template or default_template()).weights(self.equalise)
-
-    def _spectra(self, pieces: Iterable[Floats]) -> Iterator[Floats]:
-        """Yield the mean size of the inhibited response, shape (bins, channels)."""
-        bank, hop = self.stage.cochlea().stream(self.rate_hz), round(BIN_S * self.rate_hz)
-        for piece in pieces:
-            yield abs(inhibit(bank.motion_pa(piece))).reshape(-1, hop, self.stage.channels).mean(1)
-
-    def _matcher(self, pitches_hz: Floats) -> Floats:
-        """Return the template and the network as one matrix, from channels to pitches."""
-        apart, weights = self._weights()
-        scales = 2 ** np.arange(np.log2(self.lowest_scale), 3.01, 0.5)
-        sharpened = multiscale(np.pad(weights, _MARGIN), scales).sum(axis=0)
-        places = apart[0] - _MARGIN + np.arange(len(sharpened))
-        distances = PER_OCTAVE * np.log2(self.stage.cf_hz[:, None] / pitches_hz)
-        # A tone spreads over a few channels, so it cannot reach the crest itself.
-        of_a_tone = sharpened[abs(places) <= 1].mean()
-        return np.interp(distances, places, sharpened, left=0, right=0) / (abs(of_a_tone) or 1)
-
-    def _pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
+    def pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
+        """Return the pitches that put the template a whole number of channels along."""
         first, last = PER_OCTAVE * np.log2(np.array([low_hz, high_hz]) / self.stage.cf_hz[0])
         return self.stage.cf_hz[0] * 2 ** (np.arange(np.floor(first) - 1, last + 2) / PER_OCTAVE)
 
-    def _listen(self, pieces: Iterable[Floats], pitches_hz: Floats, seed: int) -> Iterator[Floats]:
-        matcher = self._matcher(pitches_hz)
-        for spectra in self._spectra(pieces):
-            yield np.column_stack([spectra @ matcher, spectra.sum(axis=1)])
+    def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:
+        """Yield each bin's match with the template, and its total activity as the scale."""
+        matcher = matcher_of(self)
+        matrix = matcher.matrix(pitches_hz)
+        for spectra in matcher.spectra(pieces):
+            yield Evidence(pitches_hz, spectra @ matrix, scale=spectra.sum(axis=1))
 
-    def _function(self, evidence: Floats) -> Floats:
-        return evidence[..., :-1] / np.maximum(evidence[..., -1:], 1e-12)
-
-    def _candidates(self, pitches_hz: Floats, function: Floats) -> tuple[Floats, Floats, Floats]:
-        hz, heights = peaks(pitches_hz, function)
-        return hz, heights, np.clip(heights, 0, 1)
-
-    def _latency_s(self, pitches_hz: Floats) -> Floats:
+    def timing(self, low_hz: float, high_hz: float) -> Timing:
+        """Such narrow filters take 50 ms to resolve the harmonics of a low voice."""
         typical = self.stage.cochlea(np.array([_TYPICAL_CF_HZ])).stream(self.rate_hz)
-        return np.full(len(pitches_hz) + 1, typical.group_delay_s[0])
+        return Timing(shortest_s=0.05, latency_s=typical.group_delay_s[0])
 
-    def _shortest_s(self, low_hz: float) -> float:
-        return 0.05  # such narrow filters take this long to resolve the harmonics of a low voice
+
+def matcher_of(model: Periodicity) -> Matcher:
+    """Return a model's template, ready to be matched."""
+    apart, weights = (model.template or default_template()).weights(model.equalise)
+    return Matcher(model.stage, apart, weights, model.lowest_scale)

@@ -5,11 +5,14 @@ never differ that much where harmonics are unresolved, so the paper's stripes do
 with a steeper gradient of latency, which is our addition and is not physiological.
 """
 
+from __future__ import annotations
+
 import numpy as np
 import xarray as xr
 from scipy.ndimage import uniform_filter1d
 
-from spiketime._base.checks import Floats, number
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import number
 from spiketime._compute.peaks import peaks
 from spiketime.ear.delays import ChannelDelays
 from spiketime.errors import InputError
@@ -18,7 +21,8 @@ from spiketime.models.template.multiscale import multiscale
 from spiketime.sound.sound import Sound
 
 STAGE = EarlyStage(low_hz=1400, channels=57, rate_hz=32_000)
-_SMOOTHING_S, _SETTLING_S = 1e-3, 0.02
+_SMOOTHING_S = 1e-3
+_SETTLING_S = 0.02
 _STRIPE = 0.5  # the least correlation that counts as one
 _FEWEST_PAIRS = 7  # on a shorter diagonal, chance makes stripes
 _SCALES = np.geomspace(0.3, 4, 60)  # cycles an octave
@@ -43,7 +47,8 @@ def residue(sound: Sound, *, latency_s_per_octave: float = 0.01) -> xr.Dataset:
         three are NaN if there is no stripe.
     """
     gradient_s = number("latency_s_per_octave", latency_s_per_octave, "s", at_least=0, at_most=0.1)
-    cf_hz, rate_hz = STAGE.cf_hz, STAGE.rate_hz
+    cf_hz = STAGE.cf_hz
+    rate_hz = STAGE.rate_hz
     pulses = STAGE.responses(sound)["sharpened"].values
     wanted_s = gradient_s * np.log2(cf_hz[-1] / cf_hz)
     if gradient_s:
@@ -89,6 +94,7 @@ def residue(sound: Sound, *, latency_s_per_octave: float = 0.01) -> xr.Dataset:
 
 
 def diagonal_means(matrix: Floats) -> Floats:
+    """Return the mean of each diagonal, from the main one outwards."""
     return np.array([matrix.diagonal(apart).mean() for apart in range(len(matrix))])
 
 

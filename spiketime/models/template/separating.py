@@ -1,24 +1,32 @@
 """The harmonic sieve: two pitches at once, and the sound that belongs to each."""
 
+from __future__ import annotations
+
 import math
+from functools import partial
 
 import numpy as np
 import xarray as xr
 from scipy.ndimage import convolve1d, median_filter
 
-from spiketime._base.checks import Floats, number
+from spiketime._base.aliases import Floats, Progress
+from spiketime._base.checks import number
+from spiketime._base.repeating import Saved, repeats
+from spiketime._base.settings import rebuilt
 from spiketime._compute.peaks import peaks
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.resynthesis import masked
-from spiketime.engines.run import Progress
-from spiketime.models.pitch import Hearing
 from spiketime.models.separation import Separation
 from spiketime.models.template.early import PER_OCTAVE
-from spiketime.models.template.periodicity import Periodicity
-from spiketime.readout.model import BIN_S
+from spiketime.models.template.matching import Matcher
+from spiketime.models.template.periodicity import Periodicity, matcher_of
+from spiketime.readout.evidence import BIN_S
+from spiketime.readout.hearing import Hearing
+from spiketime.sound.files import whole_sound
 from spiketime.sound.sound import Sound
 
-_HOP_BINS, _STEADYING_FRAMES = 4, 5
+_HOP_BINS = 4
+_STEADYING_FRAMES = 5
 _HOLE = 1.0  # channels: the standard deviation by which the sieve's holes are widened
 _OUTPUT_Q = 24.0  # of the filters that the sounds are made with
 
@@ -54,20 +62,19 @@ def separate(
     hearing = Hearing(sound, model, low_hz, high_hz, 0)
     window_s = number("window_s", window_s, "s", at_least=2 * BIN_S)
     half = round(window_s / BIN_S / 2)
-    late = round(model._latency_s(hearing.pitches_hz)[0] / BIN_S)
+    late = round(hearing.reader.timing.latency_s / BIN_S)
     n_bins = math.ceil(sound.duration_s / BIN_S)
-    spectra = np.vstack(list(model._spectra(hearing.pieces(n_bins + late))))[late:]
+    matcher = matcher_of(model)
+    spectra = np.vstack(list(matcher.spectra(hearing.pieces(n_bins + late))))[late:]
     spectra = convolve1d(spectra, np.hanning(2 * half + 1) / half, axis=0)[::_HOP_BINS]
     time_s = (np.arange(len(spectra)) * _HOP_BINS + 0.5) * BIN_S
 
-    sieve = _Sieve(model, hearing.pitches_hz)
+    sieve = _Sieve(matcher, hearing.reader.pitches_hz)
     pitches_hz = np.sort([sieve.pair_hz(spectrum) for spectrum in spectra]).T
     pitches_hz = median_filter(pitches_hz, (1, _STEADYING_FRAMES), mode="mirror")
 
-    low_cf_hz, high_cf_hz = (
-        model.stage.cf_hz[0] / 2,
-        min(model.stage.cf_hz[-1], 0.45 * sound.rate_hz),
-    )
+    low_cf_hz = model.stage.cf_hz[0] / 2
+    high_cf_hz = min(model.stage.cf_hz[-1], 0.45 * sound.rate_hz)
     cf_hz = np.geomspace(
         low_cf_hz, high_cf_hz, round(2 * _OUTPUT_Q * np.log2(high_cf_hz / low_cf_hz))
     )
@@ -87,21 +94,32 @@ def separate(
         },
         hearing.settings("separate") | {"window_s": window_s},
     )
-    return Separation(tuple(sift(sound, data, progress)), data)
+    return Separation(_sifted(data, sound, progress), data, partial(_sifted, data))
 
 
-def sift(sound: Sound, data: xr.Dataset, progress: Progress | None = None) -> list[Sound]:
+@repeats(separate)
+def _separate_again(saved: Saved) -> xr.Dataset:
+    model = rebuilt(Periodicity, saved.settings)
+    options = saved.picked("low_hz", "high_hz", "window_s")
+    return separate(whole_sound(saved.sound()), model, progress=saved.progress, **options).data
+
+
+def _sifted(data: xr.Dataset, sound: Sound, progress: Progress | None = None) -> tuple[Sound, ...]:
     """Put a sound through the masks of a separation."""
     cf_hz = data["mask_cf_hz"].values
     cochlea = Cochlea(cf_hz, bandwidth_hz=cf_hz / _OUTPUT_Q)
-    return masked(sound, cochlea, data["time_s"].values, data["mask"].values, progress)
+    return tuple(masked(sound, cochlea, data["time_s"].values, data["mask"].values, progress))
 
 
 class _Sieve:
-    def __init__(self, model: Periodicity, pitches_hz: Floats) -> None:
-        self._cf_hz, self._pitches_hz = model.stage.cf_hz, pitches_hz
-        self._matcher = model._matcher(pitches_hz)
-        self._apart, self._weights = model._weights()
+    """The template as holes, through which one source's harmonics fall."""
+
+    def __init__(self, matcher: Matcher, pitches_hz: Floats) -> None:
+        self._cf_hz = matcher.stage.cf_hz
+        self._pitches_hz = pitches_hz
+        self._matrix = matcher.matrix(pitches_hz)
+        self._apart = matcher.apart
+        self._weights = matcher.weights
         spread = np.exp(-((self._apart[:, None] - self._apart) ** 2) / (2 * _HOLE**2))
         self._wide = np.minimum(spread @ self._weights, 1)
 
@@ -113,11 +131,10 @@ class _Sieve:
         found = [self._best_hz(spectrum)]
         for _ in range(3):
             apart = PER_OCTAVE * np.log2(self._cf_hz / found[-1])
-            found.append(
-                self._best_hz(spectrum * (1 - np.interp(apart, self._apart, self._wide, 0, 0)))
-            )
+            left = 1 - np.interp(apart, self._apart, self._wide, 0, 0)
+            found.append(self._best_hz(spectrum * left))
         return found[-2:]
 
     def _best_hz(self, spectrum: Floats) -> float:
-        hz, heights = peaks(self._pitches_hz, spectrum @ self._matcher)
+        hz, heights = peaks(self._pitches_hz, spectrum @ self._matrix)
         return float(hz[heights.argmax()] if hz.size else self._pitches_hz[0])

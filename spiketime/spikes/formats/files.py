@@ -1,15 +1,17 @@
 """Spike files of every kind, told apart by their names."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from spiketime._base.checks import choice, number
 from spiketime._base.files import PathLike
+from spiketime._base.netcdf import read_dataset, write_dataset
 from spiketime.errors import InputError
-from spiketime.results.files import load, save
 from spiketime.spikes.formats import nwb, table
-from spiketime.spikes.formats.trains import gathered
+from spiketime.spikes.formats.trains import Layout, gathered
 from spiketime.spikes.spikes import Spikes
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".nwb", ".nc")
@@ -44,11 +46,13 @@ def read_spikes(
         raise InputError(f"cell_column is for CSV files, and {path} is none. Leave it out.")
     if ending == ".nwb":
         return nwb.from_nwb(path, duration_s, by_trial)
-    if not isinstance(spikes := load(path), Spikes):
+    data, kind = read_dataset(path)
+    if kind != "spikes":
         raise InputError(f"{path} holds a result, and not bare spikes. Open it with load.")
+    spikes = Spikes.from_dataset(data)
     if duration_s is None:
         return spikes
-    layout = {"n_channels": spikes.n_channels, "cf_hz": spikes.cf_hz}
+    layout = Layout(n_channels=spikes.n_channels, cf_hz=spikes.cf_hz)
     return gathered(spikes.times_s, spikes.cells, spikes.n_cells, duration_s, **layout)
 
 
@@ -67,4 +71,6 @@ def write_spikes(
         return nwb.to_nwb(spikes, path, metadata)
     if metadata is not None:
         raise InputError(f"{path} has no place for metadata. Leave it out, or write a .nwb file.")
-    return table.to_csv(spikes, path) if ending == ".csv" else save(spikes, path)
+    if ending == ".csv":
+        return table.to_csv(spikes, path)
+    return write_dataset(spikes.to_dataset(), "spikes", path)

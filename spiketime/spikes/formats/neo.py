@@ -1,5 +1,7 @@
 """Spikes as Neo's spike trains."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,7 +15,8 @@ from spiketime.spikes.spikes import Spikes
 
 def to_neo(spikes: Spikes) -> list[Any]:
     """Return a `neo.SpikeTrain` for each cell, annotated with its `channel` and any `cf_hz`."""
-    neo, trains = extra("neo", "neo"), []
+    neo = extra("neo", "neo")
+    trains = []
     for cell, times_s in enumerate(by_cell(spikes)):
         about: dict[str, Any] = {"channel": cell // spikes.cells_per_channel}
         if spikes.cf_hz is not None:

@@ -1,5 +1,7 @@
 """Spikes in the units table of an NWB file."""
 
+from __future__ import annotations
+
 import datetime
 import uuid
 import warnings
@@ -10,7 +12,7 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from spiketime._base.checks import Floats
+from spiketime._base.aliases import Floats
 from spiketime._base.extras import extra
 from spiketime._base.files import PathLike, buffered, check_readable
 from spiketime.errors import InputError, SpiketimeWarning
@@ -79,7 +81,9 @@ def from_nwb(path: PathLike, duration_s: float | None = None, by_trial: bool = T
 
     moments_s = np.concatenate([[0], np.ravel(trials), *(unit.times_s for unit in units)])
     throughout = [(np.nanmin(moments_s), np.nanmax(moments_s) + 1e-3)]
-    watches, missed, strays = [], 0, 0
+    watches = []
+    missed = 0
+    strays = 0
     for unit in units:
         spans = _without(unit.observed if is_told else throughout, invalid)
         strays += len(unit.times_s) - sum(len(x.times_s) for x in _watches(unit, spans))
@@ -110,7 +114,8 @@ def _read(path: PathLike) -> tuple[list[_Unit], list[Span], list[Span]]:
         with pynwb.NWBHDF5IO(Path(path), "r") as io:
             file = io.read()
             units = _units(file.units)
-            trials, invalid = _spans(file.trials), _spans(file.invalid_times)
+            trials = _spans(file.trials)
+            invalid = _spans(file.invalid_times)
     except (OSError, TypeError, ValueError, KeyError) as error:
         raise InputError(f"{path} is no whole NWB file ({error}). Save it again.") from None
     if not units:

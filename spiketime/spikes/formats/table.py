@@ -1,5 +1,7 @@
 """Spike times in CSV files: a row a spike, with `time_s` (or `time_ms`, `time_us`) and `cell`."""
 
+from __future__ import annotations
+
 import re
 import warnings
 from collections.abc import Sequence
@@ -109,7 +111,8 @@ def _time_columns(header: list[str]) -> list[re.Match[str]]:
 def _time_column(header: list[str], path: PathLike) -> tuple[str, float]:
     """Return the column of times, and how many of its unit make a second."""
     found, *more = _time_columns(header)
-    name, unit = found[0], found[1]
+    name = found[0]
+    unit = found[1]
     if more or not unit:
         fault = "several columns of times" if more else f"no unit in its column {name!r}"
         raise InputError(f"{path} has {fault}. Keep one, named time_s, time_ms or time_us.")

@@ -1,17 +1,31 @@
 """Between our spikes and the shapes that other tools keep theirs in."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spiketime._base.checks import Floats, number, numbers
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import number, numbers
 from spiketime.spikes.spikes import Spikes
 
 
+class Layout(TypedDict, total=False):
+    """How cells form channels, as `Spikes` takes it."""
+
+    n_channels: int | None
+    cf_hz: ArrayLike | None
+
+
 def gathered(
-    times_s: ArrayLike, cells: ArrayLike, n_cells: int, duration_s: float | None, **layout: Any
+    times_s: ArrayLike,
+    cells: ArrayLike,
+    n_cells: int,
+    duration_s: float | None,
+    **layout: Unpack[Layout],
 ) -> Spikes:
     """Make Spikes from another tool's, whose last may lie on the end, or which may have no end."""
     times = np.array(numbers("Spike times", times_s, "s", at_least=0))
@@ -29,14 +43,19 @@ def by_cell(spikes: Spikes) -> list[Floats]:
 
 
 def from_cells(
-    times_s: Sequence[Any], duration_s: float | None, channels: Any = None, cf_hz: Any = None
+    times_s: Sequence[Floats],
+    duration_s: float | None,
+    channels: Sequence[int | None] = (),
+    cf_hz: Sequence[Any] = (),
 ) -> Spikes:
     """Undo `by_cell`. Each cell's channel counts only if they come in equal runs from 0."""
-    n_cells, layout = len(times_s), {}
-    n_channels = len(set(map(str, channels))) if channels is not None else 1
-    each = n_cells // n_channels
-    if channels is not None and list(channels) == np.repeat(range(n_channels), each).tolist():
-        known = cf_hz is not None and all(each is not None for each in cf_hz)
-        layout = {"n_channels": n_channels, "cf_hz": cf_hz[::each] if known else None}
+    n_cells = len(times_s)
+    n_channels = len(set(map(str, channels))) or 1
+    per_channel = n_cells // n_channels
+    layout: Layout = {}
+    if list(channels) == np.repeat(range(n_channels), per_channel).tolist():
+        layout["n_channels"] = n_channels
+        if cf_hz and all(each is not None for each in cf_hz):
+            layout["cf_hz"] = cf_hz[::per_channel]
     cells = np.repeat(range(n_cells), list(map(len, times_s)))
     return gathered(np.concatenate(times_s), cells, n_cells, duration_s, **layout)

@@ -4,13 +4,16 @@ All the cells of `Spikes` share one duration, and time that was not observed is 
 train is cut, and never padded.
 """
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from spiketime._base.checks import Floats, number
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import number
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.spikes.formats.trains import from_cells
 from spiketime.spikes.spikes import Spikes

@@ -1,0 +1,33 @@
+"""What every engine does."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from spiketime._base.aliases import Progress
+from spiketime.engines.plan import Plan
+from spiketime.spikes.spikes import Spikes
+
+
+class Output(NamedTuple):
+    """What an engine found."""
+
+    counts: np.ndarray  # that left the gate "out", shape (channels, *sweeps, bins)
+    passed: Mapping[str, Spikes]  # by gate; empty unless recorded
+
+
+class Engine(ABC):
+    """One way of putting spikes through a plan."""
+
+    @abstractmethod
+    def run(self, plan: Plan, spikes: Spikes, record: bool, progress: Progress) -> Output:
+        """Count the output and, with `record`, keep the spikes that each gate passed."""
+
+    def summed(self, plan: Plan, spikes: Spikes, groups: int) -> np.ndarray:
+        """Return the counts summed within equal runs of channels: (groups, *sweeps, bins)."""
+        counts = self.run(plan, spikes, False, lambda fraction: None).counts
+        return np.asarray(counts.reshape(groups, -1, *counts.shape[1:]).sum(axis=1))

@@ -1,0 +1,141 @@
+"""One sound under one model: feeding it in pieces, and reading what comes of it."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from spiketime._base.aliases import Progress
+from spiketime._base.checks import whole
+from spiketime._base.settings import Settings, flattened
+from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.readout import notes
+from spiketime.readout.evidence import BIN_S, Evidence, summed
+from spiketime.readout.model import PitchModel, settings_of
+from spiketime.readout.pitch import Pitch
+from spiketime.readout.reader import Reader
+from spiketime.readout.track import Tracker
+from spiketime.sound.editing import Source, pieces
+from spiketime.sound.files import AudioFile
+from spiketime.sound.sound import Sound
+
+
+class Hearing:
+    """A sound, a model and a range of pitches. It refuses a sound that is too short for them."""
+
+    def __init__(
+        self, sound: Source, model: PitchModel, low_hz: float, high_hz: float, seed: int
+    ) -> None:
+        if not hasattr(sound, "blocks"):
+            raise InputError(
+                f"Got a {type(sound).__name__}. Give Sound(pascals, rate_hz) or AudioFile(path)."
+            )
+        self.sound = sound
+        self.model = model
+        self.seed = whole("seed", seed, at_least=0)
+        self.reader = Reader(model, low_hz, high_hz)
+
+        timing = self.reader.timing
+        first = math.ceil((timing.shortest_s + timing.tail_s) / BIN_S - 1e-6) - 1
+        stop = math.floor((sound.duration_s + timing.tail_s) / BIN_S + 1e-6)
+        if stop <= first:
+            needed_ms = math.ceil(1e3 * ((first + 1) * BIN_S - timing.tail_s) - 1e-6)
+            raise InputError(
+                f"The sound is too short: it lasts {1e3 * sound.duration_s:.3g} ms. For pitches "
+                f"down to {self.reader.low_hz:g} Hz, {model.name} needs at least {needed_ms} ms."
+            )
+        self.full_bins = range(first, stop)  # hold nothing but the sound, with a full history
+
+    def pieces(self, n_bins: int) -> Iterator[Sound]:
+        """Yield that many bins of the sound at the model's rate."""
+        rate_hz = self.model.rate_hz
+        samples_a_bin = round(BIN_S * rate_hz)
+        length = self.reader.timing.bins_a_piece * samples_a_bin
+        for pascals in pieces(self.sound, rate_hz, length, n_bins * samples_a_bin):
+            yield Sound(pascals, rate_hz)
+
+    def evidence(self, n_bins: int, progress: Progress | None = None) -> Iterator[Evidence]:
+        """Yield that many bins of the model's evidence, piece by piece."""
+        done = 0
+        for piece in self.model.listen(self.pieces(n_bins), self.reader.pitches_hz, self.seed):
+            yield self._checked(piece)
+            done += len(piece)
+            if progress:
+                progress(done / n_bins)
+        if done != n_bins:
+            raise InputError(
+                f"{self.model.name} gave {done} bins of evidence for {n_bins} of sound. Give one "
+                "for each 5 ms."
+            )
+
+    def total(self, progress: Progress | None = None) -> Evidence:
+        """Return the evidence of the whole sound."""
+        return self.summed(self.evidence(self.full_bins.stop, progress))
+
+    def summed(self, evidence: Iterable[Evidence]) -> Evidence:
+        """Add up the full bins."""
+        return summed(evidence, self.full_bins.start)
+
+    def pitch(self, total: Evidence) -> Pitch:
+        """Read the whole sound's pitch, and withhold it if the sound belies it."""
+        reader = self.reader
+        heard = reader.pitch(total, len(self.full_bins) * BIN_S, self.settings("pitch"))
+        note_hz = notes.rival_hz(self.sound, heard.pitch_hz, reader.low_hz, reader.high_hz)
+        if note_hz is None:
+            return heard
+        self._warn("No pitch:", note_hz)
+        return replace(heard, pitch_hz=None)
+
+    def track(self, hop_s: float, window_s: float, progress: Progress | None) -> xr.Dataset:
+        """Follow the pitch, and withhold it in the frames whose sound belies it."""
+        reader = self.reader
+        tracker = Tracker(reader, self.sound.duration_s, hop_s, window_s)
+        data = tracker.follow(self.evidence(tracker.bins_needed, progress))
+
+        time_s = data["time_s"].values
+        heard_hz = data["pitch_hz"].values
+        notes_hz = notes.rivals_hz(self.sound, time_s, heard_hz, reader.low_hz, reader.high_hz)
+        belied = np.flatnonzero(np.isfinite(notes_hz))
+        if belied.size:
+            middle = belied[len(belied) // 2]
+            where = f"No pitch in {len(belied):,} frames. At {time_s[middle]:g} s"
+            self._warn(where, notes_hz[middle])
+            heard_hz[belied] = np.nan
+        data.attrs = self.settings("pitch_track") | data.attrs
+        return data
+
+    def settings(self, made_by: str) -> Settings:
+        """Return all that a result depends on but the samples, as its file can hold it."""
+        about = {
+            "made_by": made_by,
+            "model": self.model.name,
+            "low_hz": self.reader.low_hz,
+            "high_hz": self.reader.high_hz,
+            "seed": self.seed,
+            "audio": self.sound if isinstance(self.sound, AudioFile) else None,
+        }
+        return flattened(about) | settings_of(self.model)
+
+    def _warn(self, opening: str, note_hz: float) -> None:
+        why = notes.explanation(note_hz, self.model.name, self.reader.low_hz, self.reader.high_hz)
+        warnings.warn(f"{opening} {why}", SpiketimeWarning, stacklevel=4)
+
+    def _checked(self, piece: object) -> Evidence:
+        name = self.model.name
+        if not isinstance(piece, Evidence):
+            raise InputError(f"{name} gave a {type(piece).__name__}. Yield an Evidence a piece.")
+        by_pitch = np.asarray(piece.by_pitch)
+        scale = np.ones(by_pitch.shape[:1]) if piece.scale is None else np.asarray(piece.scale)
+        if by_pitch.shape != (scale.size, len(self.reader.pitches_hz)) or scale.ndim != 1:
+            raise InputError(
+                f"{name} gave by_pitch of shape {by_pitch.shape} and scale of {scale.shape}. Give "
+                f"(bins, {len(self.reader.pitches_hz)}) and (bins,)."
+            )
+        if not np.isfinite(by_pitch.sum() + scale.sum()):
+            raise InputError(f"{name} gave NaN or infinity. Leave any division to the scale.")
+        return replace(piece, by_pitch=by_pitch, scale=scale)

@@ -28,10 +28,19 @@ def peaks(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     >>> peaks([10, 20, 30, 40], [0, 3, 3, 0])
     (array([25.]), array([3.375]))
     """
-    x = np.asarray(in_si("x", x)[0])
-    y = np.asarray(in_si("y", y)[0])
+    x, y = (
+        each if type(each) is np.ndarray and each.dtype == np.float64 else _bare(each)
+        for each in (x, y)
+    )
     if x.ndim != 1 or x.shape != y.shape or not x.size:
         raise InputError(f"x has shape {x.shape} and y {y.shape}. Give two rows of one length.")
-    index = np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:])) + 1
-    offset, height = vertex(y[index - 1], y[index], y[index + 1])
-    return np.interp(index + offset, np.arange(len(x)), x), height
+    index = np.nonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:]))[0] + 1
+    before, at, after = y[index - 1], y[index], y[index + 1]
+    # As in `vertex`, which is slower for allowing a curvature of 0. This runs in every frame.
+    offset = (before - after) / (2 * (before - 2 * at + after))
+    neighbour = x[index + np.where(offset < 0, -1, 1)]
+    return x[index] + abs(offset) * (neighbour - x[index]), at - (before - after) * offset / 4
+
+
+def _bare(values: ArrayLike) -> Floats:
+    return np.asarray(in_si("x or y", values)[0], dtype=np.float64)

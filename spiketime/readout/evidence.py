@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,9 @@ class Evidence:
         return len(self.by_pitch)
 
     def __getitem__(self, index: int | slice | np.ndarray) -> Evidence:
-        return combined(lambda part: part[index], self)
+        parts = (self.by_pitch, self.scale, self.zero_lag, self.by_channel)
+        picked: list[Any] = [None if part is None else part[index] for part in parts]
+        return Evidence(self.pitches_hz, *picked)
 
 
 def combined(function: Callable[..., Floats], first: Evidence, *others: Evidence) -> Evidence:

@@ -61,10 +61,14 @@ class LagModel(PitchModel):
     def corrected_hz(self, function: Evidence, hz: float) -> float:
         """Return the pitch that all the peaks show, if `hz` is its subharmonic or misplaced."""
         tried = self.rate_hz / function.pitches_hz
-        lags, heights = peaks(tried, function.by_pitch)
-        floor = np.sort(function.by_pitch)[len(tried) // 10]  # the lowest point may be a notch
         near_the_end = tried[0] + _END_SAMPLES
         longest = max(_SHORT_SAMPLES, near_the_end)
+        is_high = function.by_pitch > function.by_pitch.max() / 4
+        if np.count_nonzero(is_high[1:] > is_high[:-1]) < len(tried) / longest / 3:
+            return hz  # too few peaks for so short a period, as in most frames of a voice
+
+        lags, heights = peaks(tried, function.by_pitch)
+        floor = np.sort(function.by_pitch)[len(tried) // 10]  # the lowest point may be a notch
         period = _common_period(lags, heights - floor, tried, longest, self._nearly)
         if period is None:
             return hz

@@ -107,7 +107,7 @@ class PitchModel(ABC):
     def candidates(self, function: Evidence) -> tuple[Floats, Floats, Floats]:
         """Return the pitch, the height and the strength (0 to 1) of each peak of the function."""
         hz, heights = peaks(function.pitches_hz, function.by_pitch)
-        return hz, heights, np.clip(heights, 0, 1)
+        return hz, heights, heights.clip(0, 1)
 
     def choose(self, function: Evidence, hz: Floats, heights: Floats) -> tuple[int, float]:
         """Return the index and the pitch of a whole sound's candidate; by default the tallest."""

@@ -13,20 +13,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy import fft
 
-from spiketime._base.aliases import Floats
+from spiketime._base.aliases import Floats, Ints
 from spiketime._compute.peaks import vertex
 from spiketime.sound.editing import Source
 
 ON_THE_LIMIT = 0.005  # a pitch this fraction beyond the range still counts as within it
 _WINDOW_S = 0.16  # resolves the harmonics of 20 Hz
-_HOP_S = 0.05
-_MOST_WINDOWS = 8  # stand for a whole steady sound
+_HOP_S = _WINDOW_S / 2
+_REACH_S = 0.05  # a window speaks for the frames this near its centre
+_MOST_WINDOWS = 4  # stand for a whole steady sound
 _MOST_LINES = 64
+_MOST_RANKS = 32  # that the strongest line is tried as
 _PERIODIC = 0.85  # the correlation with the sound one period earlier
 _PLAINLY_PERIODIC = 0.95
 _SAME_PITCH = 0.015
@@ -104,7 +107,7 @@ def rival_hz(sound: Source, heard_hz: float | None, low_hz: float, high_hz: floa
 
     With no answer, return that of a note outside the range.
     """
-    hop_s = max(_WINDOW_S / 2, sound.duration_s / _MOST_WINDOWS)
+    hop_s = max(_HOP_S, sound.duration_s / _MOST_WINDOWS)
     windows = list(_notes(sound, hop_s))
     heard_hz = heard_hz or math.nan
     f0s_hz = [note.f0_hz for _, _, note in windows if note]
@@ -132,13 +135,14 @@ def rivals_hz(
         if note is None:
             continue
         # The window at either end of the sound speaks for the frames beyond its centre too.
-        start_s = centre_s - _HOP_S if centre_s > _WINDOW_S / 2 + _HOP_S else 0
+        start_s = centre_s - _REACH_S if centre_s > _WINDOW_S / 2 + _HOP_S else 0
         is_last = centre_s + _WINDOW_S / 2 + _HOP_S > sound.duration_s
-        stop_s = math.inf if is_last else centre_s + _HOP_S
+        stop_s = math.inf if is_last else centre_s + _REACH_S
         frames = np.arange(*np.searchsorted(time_s, [start_s, stop_s]))
         is_heard = abs(heard_hz[frames] / note.f0_hz - 1) <= _QUARTER_TONE
-        if is_heard.any() and is_within(note.f0_hz, low_hz, high_hz):
-            continue  # the model can place this note; the other frames are its edges
+        # If the model places a note in some frames, the others are its edges.
+        if is_within(note.f0_hz, low_hz, high_hz) and (is_heard.any() or not note.is_plain):
+            continue
         for frame in frames:
             if _objects(note, float(heard_hz[frame]), low_hz, high_hz):
                 found_hz[frame] = note.f0_hz
@@ -172,7 +176,6 @@ def _notes(sound: Source, hop_s: float) -> Iterator[tuple[float, float, Note | N
     """Yield the centre of each window, its energy, and its note if it holds one."""
     total = round(sound.duration_s * sound.rate_hz)
     size = min(fft.next_fast_len(math.ceil(_WINDOW_S * sound.rate_hz), real=True), total)
-    taper = np.hanning(size)
     hop = max(round(hop_s * sound.rate_hz), 1)
     start = (total - size) % hop // 2  # leaves as much unseen at either end
     held = np.zeros(0)
@@ -181,7 +184,7 @@ def _notes(sound: Source, hop_s: float) -> Iterator[tuple[float, float, Note | N
         held = np.concatenate([held, block])
         while start + size <= done + len(held):
             pascals = held[start - done : start - done + size]
-            spectrum = fft.rfft((pascals - pascals.mean()) * taper)
+            spectrum = fft.rfft((pascals - pascals.mean()) * _taper(size))
             power = spectrum.real**2 + spectrum.imag**2
             centre_s = (start + size / 2) / sound.rate_hz
             yield centre_s, float(power.sum()), _note_in(power, sound.rate_hz / size)
@@ -191,15 +194,29 @@ def _notes(sound: Source, hop_s: float) -> Iterator[tuple[float, float, Note | N
         done = done + spent
 
 
-def _note_in(power: Floats, bin_hz: float) -> Note | None:
-    """Return the highest fundamental, among the strongest line's, at which the sound repeats."""
-    is_line = (power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:])
-    bins = np.flatnonzero(is_line) + 1
-    if not bins.size:
-        return None
-    total = power[bins].sum()
+@lru_cache(maxsize=4)
+def _taper(size: int) -> np.ndarray:
+    return np.hanning(size)
+
+
+def _lines(power: Floats) -> tuple[Ints, float, bool]:
+    """Return the strongest lines' bins, the power of all lines, and whether they are a comb."""
+    bins = np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:])) + 1
+    total = float(power[bins].sum())
+    teeth = bins[power[bins] > power[bins].max(initial=0) / 30]
+    gaps = teeth[1:] - teeth[:-1]
+    if len(teeth) > _MOST_RANKS and np.mean(abs(gaps - np.median(gaps)) <= 1) > 0.9:
+        return teeth, total, True
     if len(bins) > _MOST_LINES:
         bins = bins[np.argpartition(power[bins], -_MOST_LINES)[-_MOST_LINES:]]
+    return bins, total, False
+
+
+def _note_in(power: Floats, bin_hz: float) -> Note | None:
+    """Return the highest fundamental, among the strongest line's, at which the sound repeats."""
+    bins, total, is_comb = _lines(power)
+    if not bins.size:
+        return None
     before, at, after = np.log(power[bins + np.arange(-1, 2)[:, None]] + 1e-300)
     line_hz = (bins + vertex(before, at, after)[0]) * bin_hz
     shares = power[bins] / total
@@ -208,12 +225,16 @@ def _note_in(power: Floats, bin_hz: float) -> Note | None:
 
     # Harmonics under 2.5 bins apart merge.
     lowest_hz = max(2.5 * bin_hz, _LOWEST_NOTE_HZ)
-    highest_rank = min(line_hz[strongest] / lowest_hz, _MOST_LINES / 2)
+    highest_rank = min(line_hz[strongest] / lowest_hz, _MOST_RANKS)
     f0s_hz = line_hz[strongest] / np.arange(1, highest_rank)
+    if is_comb:  # as in a click train, whose strongest line may have any rank
+        gaps_hz = np.diff(line_hz)
+        f0s_hz = np.array([gaps_hz.sum() / np.rint(gaps_hz / np.median(gaps_hz)).sum()])
     ranks = line_hz / f0s_hz[:, None]
-    periodicities = np.cos(2 * np.pi * ranks) @ shares
+    offsets = abs(ranks - np.rint(ranks))
+    periodicities = np.cos(2 * np.pi * offsets, dtype=np.float32) @ shares
     # A narrow band nearly repeats at its centre, but its lines are no harmonics of that.
-    harmonic_shares = (abs(ranks - np.rint(ranks)) < _SAME_PITCH * ranks) @ shares
+    harmonic_shares = (offsets < _SAME_PITCH * ranks) @ shares
     fits = np.flatnonzero(np.minimum(periodicities, harmonic_shares) >= _PERIODIC)
     if not fits.size:
         return None

@@ -93,6 +93,13 @@ def test_a_track_drops_only_the_notes_that_are_outside(model):
         np.testing.assert_allclose(frames, pitch_hz, rtol=0.02)
 
 
+@pytest.mark.parametrize("model", ["sacf", "spinet"])
+def test_a_click_train_below_the_range_has_no_pitch(model):
+    pitch_hz, said = heard(st.clicks(55, **STEADY), model)
+    assert pitch_hz is None
+    assert "repeats at 55 Hz, below" in said
+
+
 def test_the_command_names_the_option(cli):
     st.write_sound(note(2500), "a.wav")
     assert "--high" in cli("pitch", "a.wav").stderr

@@ -63,5 +63,5 @@ def test_a_row_of_units_cannot_contradict_the_header(cli):
 
 
 def test_padding_is_no_spike_but_keeps_a_silent_cell(cli):
-    spikes = read(f"cell,time_ms\n{ROWS}7.0,NaN\n8,\nnan,nan\n9,NA,,NaN\n")
+    spikes = read(f"cell,time_ms\n{ROWS}7.0,NaN\n8,\nnan,nan\n9,NA,,NaN\nEnd of file\n")
     assert spikes == st.Spikes(TWO_CELLS.times_s, TWO_CELLS.cells, 3, 0.1)

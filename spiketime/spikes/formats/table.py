@@ -75,7 +75,7 @@ def from_csv(
     for place, row in rows:
         label = tuple(_label(row.get(name, "")) for name in label_columns)
         if is_padding(row.get(time_column, "")):
-            if all(label):  # a cell that never fired has no other row
+            if all(label) and time_column in row:  # a cell that never fired has no other row
                 cell_of.setdefault(label, len(cell_of))
             continue
         times.append(number_in(row[time_column], time_column, place))

@@ -38,7 +38,7 @@ _SAME_GAP = 0.05  # of the fundamental
 _STEADY_BEND = -2.4  # of log power over three bins; a steady line's is -2.8 or sharper
 _NEGLIGIBLE = 1e-4  # of the power
 _QUIET = 1e-2  # of the loudest window's energy
-_LOWEST_NOTE_HZ = 20.0  # anything lower is rumble
+_LOWEST_NOTE_HZ = 20.0  # anything lower is rumble, and worth no warning of its own
 
 
 @dataclass(frozen=True)
@@ -167,7 +167,7 @@ def explanation(note_hz: float, model: str, low_hz: float, high_hz: float) -> st
 def _objects(note: Note, heard_hz: float, low_hz: float, high_hz: float) -> bool:
     if not math.isnan(heard_hz):
         return note.belies(heard_hz, low_hz, high_hz)
-    if is_within(note.f0_hz, low_hz, high_hz):
+    if is_within(note.f0_hz, low_hz, high_hz) or note.f0_hz < _LOWEST_NOTE_HZ:
         return False
     return note.belies(1.1 * low_hz, low_hz, high_hz)
 
@@ -224,11 +224,10 @@ def _note_in(power: Floats, bin_hz: float) -> Note | None:
     is_steady = (before - 2 * at + after)[strongest] < _STEADY_BEND
 
     # Harmonics under 2.5 bins apart merge.
-    lowest_hz = max(2.5 * bin_hz, _LOWEST_NOTE_HZ)
-    highest_rank = min(line_hz[strongest] / lowest_hz, _MOST_RANKS)
+    highest_rank = min(line_hz[strongest] / (2.5 * bin_hz), _MOST_RANKS)
     f0s_hz = line_hz[strongest] / np.arange(1, highest_rank)
     if is_comb:  # as in a click train, whose strongest line may have any rank
-        gaps_hz = np.diff(line_hz)
+        gaps_hz = np.diff(line_hz[: len(line_hz) // 2])  # the highest lines may be aliases
         f0s_hz = np.array([gaps_hz.sum() / np.rint(gaps_hz / np.median(gaps_hz)).sum()])
     ranks = line_hz / f0s_hz[:, None]
     offsets = abs(ranks - np.rint(ranks))

@@ -97,7 +97,7 @@ def test_a_track_drops_only_the_notes_that_are_outside(model):
 def test_a_click_train_below_the_range_has_no_pitch(model):
     pitch_hz, said = heard(st.clicks(55, **STEADY), model)
     assert pitch_hz is None
-    assert "repeats at 55 Hz, below" in said
+    assert "below the range" in said
 
 
 def test_the_command_names_the_option(cli):

@@ -15,8 +15,11 @@ T = TypeVar("T")
 
 def threads() -> int:
     """Return the first of the `LIMITS` that is set in the environment, or else all cores."""
-    limits = (os.environ.get(name, "") for name in LIMITS)
-    return next((int(x) for x in limits if x.isdecimal() and int(x)), 0) or cores()
+    for name in LIMITS:
+        limit = os.environ.get(name, "")
+        if limit.isdecimal() and int(limit):
+            return int(limit)
+    return cores()
 
 
 def in_parts(work: Callable[[int, int], T], count: int, cost_ns: float) -> list[T]:

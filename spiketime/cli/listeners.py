@@ -1,6 +1,7 @@
 """`spiketime listeners`"""
 
 import contextlib
+import itertools
 import runpy
 import sys
 from pathlib import Path
@@ -58,7 +59,7 @@ def listeners(
     rows = found.scores
     networks = board.networks()
     locking = palmer1986.measure(seed)
-    names = dict.fromkeys([*_COLUMNS, *(name for row in rows for name in row)])
+    names = dict.fromkeys(itertools.chain(_COLUMNS, *rows))
     with output.result("listeners/scores", *_FILES) as draft:
         draft.table({name: [row.get(name) for row in rows] for name in names})
         for name, data in {**found.studies, "palmer1986": locking}.items():
@@ -115,10 +116,12 @@ def _print(rows: list[dict[str, Any]], networks: dict[str, dict[str, float]]) ->
     print(f"{_CAVEAT}\n")
     if moore := [row for row in rows if row["study"] == "moore1985"]:
         parts = {"105 measured": "_measured", "200 Hz": "_200", "100 and 400 Hz": "_100_400"}
+        columns = {"model": [row["model"] for row in moore]}
+        for name, suffix in parts.items():
+            columns[name] = [cell(row, suffix) for row in moore]
         terminal.print_table(
             "moore1985 without the filled-in zeros. The sieve was fitted on 200 Hz and on darwin.",
-            {"model": [row["model"] for row in moore]}
-            | {name: [cell(row, suffix) for row in moore] for name, suffix in parts.items()},
+            columns,
         )
         best = {name.removeprefix("ceiling_"): x for name, x in moore[0].items() if "ceil" in name}
         print(

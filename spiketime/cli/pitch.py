@@ -156,5 +156,6 @@ def _report_tracks(results: "dict[str, Dataset]", quiet: bool) -> _Report:
             digits=1,
         )
     columns = {"model": [row["model"] for row in rows for _ in row["time_s"]]}
-    columns |= {key: [value for row in rows for value in row[key]] for key in keys}
+    for key in keys:
+        columns[key] = [value for row in rows for value in row[key]]
     return rows, columns

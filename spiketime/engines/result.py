@@ -74,7 +74,8 @@ class Result:
         """The delay and the window of every pathway, as the time steps really gave them."""
         dims = [CHANNEL, *(dim for dim in self.counts.dims if dim not in (CHANNEL, "time_s"))]
         pairs = self._realised_s.values()
-        shape = np.broadcast_shapes((1,) * len(dims), *(np.shape(x) for xs in pairs for x in xs))
+        shapes = [np.shape(values) for pair in pairs for values in pair]
+        shape = np.broadcast_shapes((1,) * len(dims), *shapes)
         grid = xr.Dataset(coords={"pathway": np.array(list(self._realised_s), dtype=str)})
         for index, name in enumerate(("delay_s", "window_s")):
             values = [np.broadcast_to(pair[index], shape) for pair in pairs]

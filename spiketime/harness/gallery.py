@@ -91,7 +91,8 @@ def _save_small(figure: Figure, path: Path) -> Path:
         with Image.open(plot.save(figure, scratch, dpi=130)) as image:
             small = image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
         # Quantising leaves the background slightly grey.
-        small.putpalette([255 if value > 250 else value for value in small.getpalette() or []])
+        palette = small.getpalette() or []
+        small.putpalette([255 if value > 250 else value for value in palette])
         small.save(scratch, optimize=True)
     return path
 

@@ -126,9 +126,11 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
 
 
 def _check_size(gates: Table) -> None:
-    lists = (x for gate in gates.items.values() if isinstance(gate, dict) for x in gate.values())
     n_gates = len(gates.items)
-    n_pathways = sum(len(x) for x in lists if isinstance(x, list))
+    n_pathways = 0
+    for gate in gates.items.values():
+        if isinstance(gate, dict):  # any other is refused when it is read
+            n_pathways += sum(len(value) for value in gate.values() if isinstance(value, list))
     if n_gates > MAX_GATES or n_pathways > MAX_PATHWAYS:
         needed = _BYTES_A_PATHWAY * (n_gates + n_pathways)
         raise CircuitError(

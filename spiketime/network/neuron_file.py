@@ -89,7 +89,8 @@ def read_neuron(name: str, table: Table, parameters: Collection[str]) -> Neuron:
 
 def _lines(text: str) -> list[str]:
     lines = (plain(line.partition("#")[0]) for line in text.splitlines())
-    return [part.strip() for line in lines for part in line.split(";") if part.strip()]
+    statements = map(str.strip, ";".join(lines).split(";"))
+    return list(filter(None, statements))
 
 
 def _split_equation(line: str) -> re.Match[str]:

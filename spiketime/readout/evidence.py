@@ -54,8 +54,8 @@ def combined(function: Callable[..., Floats], first: Evidence, *others: Evidence
     """Apply a function to each part of the evidence, with the same part of any others."""
 
     def part(name: str) -> Floats | None:
-        own = getattr(first, name)
-        return None if own is None else function(own, *(getattr(x, name) for x in others))
+        parts = [getattr(each, name) for each in (first, *others)]
+        return None if parts[0] is None else function(*parts)
 
     by_pitch = function(first.by_pitch, *(each.by_pitch for each in others))
     return Evidence(first.pitches_hz, by_pitch, part("scale"), part("zero_lag"), part("by_channel"))

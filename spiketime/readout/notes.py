@@ -5,16 +5,18 @@ beyond either, it still has a best candidate: a subharmonic, a partial, or noise
 spectral lines expose that. They only ever withhold a pitch, and never supply one. An answer stands
 whenever some lines speak for it, so residues, shifted series and a voice under a hum keep theirs.
 
-This is a read-out of the waveform, and no model of hearing. All its constants are assumed.
+This is a read-out of the waveform, and no model of hearing. Its constants were set by trial, on
+synthetic notes, and so as to leave right answers for recorded speech and music alone.
 """
 
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -97,6 +99,12 @@ class Note:
         return bool(shares.sum() < _NEGLIGIBLE or shares[is_own].sum() > shares.sum() / 2)
 
 
+class _Window(NamedTuple):
+    centre_s: float
+    energy: float
+    note: Note | None
+
+
 def is_within(pitch_hz: Any, low_hz: float, high_hz: float) -> Any:
     """Return whether a pitch, or each of several, lies in the range."""
     return (pitch_hz >= low_hz * (1 - ON_THE_LIMIT)) & (pitch_hz <= high_hz * (1 + ON_THE_LIMIT))
@@ -108,19 +116,21 @@ def rival_hz(sound: Source, heard_hz: float | None, low_hz: float, high_hz: floa
     With no answer, return that of a note outside the range.
     """
     hop_s = max(_HOP_S, sound.duration_s / _MOST_WINDOWS)
-    windows = list(_notes(sound, hop_s))
+    windows = list(_windows(sound, hop_s))
     heard_hz = heard_hz or math.nan
-    f0s_hz = [note.f0_hz for _, _, note in windows if note]
+    f0s_hz = [window.note.f0_hz for window in windows if window.note]
     if not f0s_hz or min(f0s_hz) <= heard_hz <= max(f0s_hz):  # the pitch may have moved
         return None
-    against = [
-        (note.f0_hz, energy)
-        for _, energy, note in windows
-        if note and _objects(note, heard_hz, low_hz, high_hz)
-    ]
-    if sum(energy for _, energy in against) <= sum(energy for _, energy, _ in windows) / 2:
-        return None
-    return sorted(against)[len(against) // 2][0]
+
+    against_hz = []
+    majority = 0.0
+    for _, energy, note in windows:
+        if note and _objects(note, heard_hz, low_hz, high_hz):
+            against_hz.append(note.f0_hz)
+            majority += energy
+        else:
+            majority -= energy
+    return statistics.median_high(against_hz) if majority > 0 else None
 
 
 def rivals_hz(
@@ -130,7 +140,7 @@ def rivals_hz(
     found_hz = np.full(len(time_s), np.nan)
     energies = np.zeros(len(time_s))
     loudest = 0.0
-    for centre_s, energy, note in _notes(sound, _HOP_S):
+    for centre_s, energy, note in _windows(sound, _HOP_S):
         loudest = max(loudest, energy)
         if note is None:
             continue
@@ -172,8 +182,8 @@ def _objects(note: Note, heard_hz: float, low_hz: float, high_hz: float) -> bool
     return note.belies(1.1 * low_hz, low_hz, high_hz)
 
 
-def _notes(sound: Source, hop_s: float) -> Iterator[tuple[float, float, Note | None]]:
-    """Yield the centre of each window, its energy, and its note if it holds one."""
+def _windows(sound: Source, hop_s: float) -> Iterator[_Window]:
+    """Yield the sound's windows, in order."""
     total = round(sound.duration_s * sound.rate_hz)
     size = min(fft.next_fast_len(math.ceil(_WINDOW_S * sound.rate_hz), real=True), total)
     hop = max(round(hop_s * sound.rate_hz), 1)
@@ -187,7 +197,7 @@ def _notes(sound: Source, hop_s: float) -> Iterator[tuple[float, float, Note | N
             spectrum = fft.rfft((pascals - pascals.mean()) * _taper(size))
             power = spectrum.real**2 + spectrum.imag**2
             centre_s = (start + size / 2) / sound.rate_hz
-            yield centre_s, float(power.sum()), _note_in(power, sound.rate_hz / size)
+            yield _Window(centre_s, float(power.sum()), _note_in(power, sound.rate_hz / size))
             start += hop
         spent = min(start - done, len(held))
         held = held[spent:]

@@ -47,6 +47,13 @@ class _Finding:
     outcomes: dict[str, str]
 
     @property
+    def toml(self) -> str:
+        """The circuit's file, which then says where it was read."""
+        if states_read(self.circuit):
+            return self.circuit.text
+        return f'read = "{self.read}"\n{self.circuit.text}'
+
+    @property
     def rank(self) -> tuple[int, int, int, float]:
         """Fewest failures and doubts first; then the smallest circuit, and the smallest shift."""
         tally = list(self.outcomes.values())
@@ -181,10 +188,7 @@ def _table(findings: list[_Finding]) -> xr.Dataset:
         "trials": [len(each.lone_pct) for each in findings],
         "lone_tone_error_pct": [mean_and_sem(each.lone_pct)[0] for each in findings],
     }
-    texts = [
-        ("" if states_read(each.circuit) else f'read = "{each.read}"\n') + each.circuit.text
-        for each in findings
-    ]
+    texts = [each.toml for each in findings]
     return xr.Dataset(
         {
             **{name: ("rank", values) for name, values in columns.items()},

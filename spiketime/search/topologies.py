@@ -22,6 +22,7 @@ from spiketime.spikes.spikes import Spikes
 
 DELAYS = ("tau", "T0", "2*T0", "T0 - tau")
 MAX_CANDIDATES = 300_000
+_MOST_PATHWAYS = 12
 
 
 class _Wire(NamedTuple):
@@ -52,13 +53,16 @@ def topologies(
     pathways = whole("pathways", pathways)
     delays = [parse_linear(delay, "s").text for delay in dict.fromkeys(delays)]
     for delay in delays:
-        if not (linear := parse_linear(delay, "s")) or set(linear.names) - set(STANDARD_PARAMETERS):
+        linear = parse_linear(delay, "s")
+        if not linear or set(linear.names) - set(STANDARD_PARAMETERS):
             raise InputError(f"The delay {delay!r} cannot be searched. Build it from tau and T0.")
-    sizes = [(g, p) for p in range(1, min(pathways, 12) + 1) for g in range(1, min(gates, p) + 1)]
+    sizes = []
+    for n_pathways in range(1, min(pathways, _MOST_PATHWAYS) + 1):
+        sizes += [(n_gates, n_pathways) for n_gates in range(1, min(gates, n_pathways) + 1)]
     count = sum(
         math.comb(len(_wires(_names(g), delays, feedback)), p) * math.factorial(g) for g, p in sizes
     )
-    if count > MAX_CANDIDATES or pathways > 12:
+    if count > MAX_CANDIDATES or pathways > _MOST_PATHWAYS:
         raise InputError(
             f"{gates} gates and {pathways} pathways give over {MAX_CANDIDATES:,} circuits to "
             "compare. Use fewer gates, pathways or delays."
@@ -116,7 +120,9 @@ def _candidates(
 ) -> Iterator[str]:
     """Yield the TOML of each circuit of exactly this size in which every gate can matter."""
     for wires in itertools.combinations(_wires(names, delays, feedback), n_pathways):
-        if {wire.gate for wire in wires} != set(names) or all("tau" not in w.delay for w in wires):
+        wires_every_gate = {wire.gate for wire in wires} == set(names)
+        uses_tau = any("tau" in wire.delay for wire in wires)
+        if not (wires_every_gate and uses_tau):
             continue
         n_required = [sum(wire[:2] == (name, "require") for wire in wires) for name in names]
         for inputs in itertools.product(*([NERVE, *names[:i]] for i in range(len(names)))):
@@ -136,8 +142,10 @@ def _toml(gates: list[tuple[str, str, int]], wires: Sequence[_Wire]) -> str:
                 for w in wires
                 if w[:2] == (name, role)
             ]
-            lines += [f"{role} = [", *own, "]"] if own else []
-            lines += [f"at_least = {at_least}"] if role == "require" and at_least < len(own) else []
+            if own:
+                lines += [f"{role} = [", *own, "]"]
+            if role == "require" and at_least < len(own):
+                lines.append(f"at_least = {at_least}")
     return "\n".join(lines) + "\n"
 
 
@@ -158,6 +166,6 @@ class _Probe:
         values = {name: self.values[name] for name in circuit.parameters}
         plan = Plan(circuit, conditions_of(circuit, values, 3), self._duration_s, bin_s=64e-5)
         counts = event.count(plan, self._digits)
-        return (
-            None if (counts[:, 0] == counts[:, 1]).all() else hashlib.sha256(counts.data).digest()
-        )
+        if np.array_equal(counts[:, 0], counts[:, 1]):
+            return None
+        return hashlib.sha256(counts.data).digest()

@@ -47,7 +47,8 @@ def join(*sounds: Sound, gap_s: float = 0) -> Sound:
     """Play sounds one after another, with `gap_s` of silence between them."""
     rate_hz = _common_rate_hz(sounds)
     gap = np.zeros(round(number("gap_s", gap_s, "s", at_least=0) * rate_hz))
-    return Sound(np.concatenate([x for sound in sounds for x in (gap, sound.pascals)][1:]), rate_hz)
+    parts = [part for sound in sounds for part in (gap, sound.pascals)]
+    return Sound(np.concatenate(parts[1:]), rate_hz)
 
 
 def pieces(source: Source, rate_hz: float, length: int, total: int) -> Iterator[Floats]:

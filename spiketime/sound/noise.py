@@ -55,8 +55,9 @@ def noise(
     duration_s, rate_hz, ramp_s, seed
         As in `partials`.
     """
-    options = (colour, low_hz, high_hz, level_db, duration_s, rate_hz, ramp_s, seed)
-    return _shaped(np.ones_like, 0, *options)
+    return _shaped(
+        np.ones_like, 0, colour, low_hz, high_hz, level_db, duration_s, rate_hz, ramp_s, seed
+    )
 
 
 def rippled_noise(

@@ -94,7 +94,8 @@ def _swept_link(plan: Plan, wiring: Wiring) -> int | None:
     width = last - first + 1
     on_out = wiring.first_link[out] < varying[0] < wiring.first_link[out + 1]
     alike = (spikes == 1).all() and 0 < width.min() == width.max() <= 64
-    return int(varying[0]) if on_out and alike and np.ptp(first) < 16 * len(first) else None
+    is_dense = np.ptp(first) < 16 * len(first)  # every lag in between is counted too
+    return int(varying[0]) if on_out and alike and is_dense else None
 
 
 def _count_array(plan: Plan, wiring: Wiring, digits: Words, link: int, rows: int) -> Ints:
@@ -187,13 +188,11 @@ def _wiring(plan: Plan) -> Wiring:
 
     draws_shape = (len(axons), 2, shape[0], plan.n_steps)
     fits_in_memory("Jitter and failure", 16 * math.prod(draws_shape), "Run the spikes in pieces.")
-    axon_numbers = iter(range(len(axons)))
+    is_axon = np.array([False] + [isinstance(node, AxonNode) for node in nodes])
     return Wiring(
         first_link=np.cumsum([0, 0] + [len(node.links) for node in nodes]),
         at_least=np.array([0] + [getattr(node, "at_least", 0) for node in nodes]),
-        axon=np.array(
-            [-1] + [next(axon_numbers) if isinstance(n, AxonNode) else -1 for n in nodes]
-        ),
+        axon=np.where(is_axon, np.cumsum(is_axon) - 1, -1),
         source=np.array([plan.order.index(link.source) for link in links]),
         vetoes=np.array([link.role == "veto" for link in links]),
         settings=table([(x.first, x.last, x.channel, x.spikes) for x in links], 4, np.int64),

@@ -90,7 +90,8 @@ class Artstream:
             name = field.name
             value = getattr(self, field.name)
             if field.type == "int":
-                settle(self, **{name: whole(name, value, at_least=2 if name == "channels" else 1)})
+                fewest = 2 if name == "channels" else 1
+                settle(self, **{name: whole(name, value, at_least=fewest)})
             elif field.type == "float":
                 least = 0.01 if name.endswith("_width") else 0
                 settle(self, **{name: number(name, value, at_least=least)})

@@ -98,5 +98,7 @@ class Arrays:
     def _reach_bins(self, values: Parameters) -> int:
         conditions = conditions_of(self.circuit, values, 1, warn=False)
         nodes = Plan(self.circuit, conditions, 1.0, dt_s=self.dt_s).nodes.values()
-        steps = sum(max(link.last.max() for link in node.links) for node in nodes)
+        steps = 0
+        for node in nodes:
+            steps += max(link.last.max() for link in node.links)
         return max(1, math.ceil(steps * self.dt_s / BIN_S))

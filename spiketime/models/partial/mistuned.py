@@ -134,7 +134,9 @@ def mistuned(
 
     def summary(by_trial_pct: Floats) -> tuple[Floats, Floats]:
         mean, sem = mean_and_sem(by_trial_pct)
-        return mean, abs(mean) * 0 if noiseless else sem
+        if noiseless:
+            sem = np.where(np.isnan(mean), np.nan, 0)
+        return mean, sem
 
     mean, sem = summary(shifts)
     by_trial = ("mistuning_pct", "trial")

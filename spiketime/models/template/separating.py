@@ -78,7 +78,8 @@ def separate(
     cf_hz = np.geomspace(
         low_cf_hz, high_cf_hz, round(2 * _OUTPUT_Q * np.log2(high_cf_hz / low_cf_hz))
     )
-    shares = np.array([[sieve.holes(hz, cf_hz) for hz in row] for row in pitches_hz]) ** 2 + 1e-6
+    holes = np.array([[sieve.holes(hz, cf_hz) for hz in track] for track in pitches_hz])
+    shares = holes**2 + 1e-6
     masks = np.swapaxes(shares / shares.sum(axis=0), 1, 2)
     data = xr.Dataset(
         {

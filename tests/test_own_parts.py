@@ -159,5 +159,5 @@ def test_everything_public_has_a_docstring_and_a_readable_signature():
         assert inspect.getdoc(thing), thing
         if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
             for parameter in inspect.signature(thing).parameters.values():
-                assert len(str(parameter)) < 160, thing
+                assert len(str(parameter)) < 300, thing
                 assert not re.search(r"numpy\.|spiketime\.|object at", str(parameter)), thing

@@ -1,6 +1,7 @@
 """`spiketime pitch`"""
 
 import re
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -71,7 +72,9 @@ def pitch(
     rows, columns = (_report_tracks if track else _report_pitches)(results, as_json)
     sieve = models.get("sieve")
     if isinstance(sieve, st.Sieve) and not track and audio.duration_s <= _HEARD_OUT_S:
-        heard = st.hear_out(audio.read(), sieve, low_hz=low, high_hz=high, seed=seed)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "No pitch")  # it has been said above
+            heard = st.hear_out(audio.read(), sieve, low_hz=low, high_hz=high, seed=seed)
         rows[list(models).index("sieve")] |= _report_partial(heard, as_json)
 
     stem = "track" if track else "pitch"

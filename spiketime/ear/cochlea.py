@@ -20,7 +20,7 @@ from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 
 B_PER_ERB = 1.019  # makes a fourth-order gammatone pass the power of one ERB
-_MOST_SHOWN = 12  # channels
+_MOST_SHOWN = 12  # channels; more would swamp a signature in help()
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -71,9 +71,8 @@ class Cochlea:
         if self.cf_hz and len(self.cf_hz) > _MOST_SHOWN:
             span = f"{self.cf_hz[0]:g} to {self.cf_hz[-1]:g} Hz"
             return f"<Cochlea: {len(self.cf_hz)} channels from {span}>"
-        usual = vars(Cochlea())
-        changed = (f"{name}={x!r}" for name, x in vars(self).items() if x != usual.get(name))
-        return f"{type(self).__name__}({', '.join(changed)})"
+        fields = (f"{name}={value!r}" for name, value in vars(self).items())
+        return f"{type(self).__name__}({', '.join(fields)})"
 
     def drive(self, sound: Sound) -> xr.DataArray:
         """Return the fibres' firing rate before dead time, in spikes/s, over (cf_hz, time_s)."""

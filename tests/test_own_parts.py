@@ -43,7 +43,8 @@ def test_the_examples_are_short_and_public():
 
 def test_it_gives_a_pitch_a_track_and_a_score(model):
     assert st.pitch(SOUND, model).pitch_hz == pytest.approx(200, rel=0.01)
-    assert st.pitch(st.silence(), model).pitch_hz is None
+    for sound in (st.silence(), st.noise(duration_s=0.3, rate_hz=16_000, seed=1)):
+        assert st.pitch(sound, model).pitch_hz is None
     glide = st.glide(180, 240, harmonics=range(1, 6), duration_s=0.7, rate_hz=16_000)
     hz = st.pitch_track(glide, model).pitch_hz.sel(time_s=slice(0.1, 0.6))  # over two pieces
     np.testing.assert_allclose(hz, 180 * (240 / 180) ** (hz.time_s / 0.7), rtol=0.02)

@@ -28,10 +28,8 @@ def peaks(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     >>> peaks([10, 20, 30, 40], [0, 3, 3, 0])
     (array([25.]), array([3.375]))
     """
-    x, y = (
-        each if type(each) is np.ndarray and each.dtype == np.float64 else _bare(each)
-        for each in (x, y)
-    )
+    x = np.asarray(in_si("x", x)[0], dtype=np.float64)
+    y = np.asarray(in_si("y", y)[0], dtype=np.float64)
     if x.ndim != 1 or x.shape != y.shape or not x.size:
         raise InputError(f"x has shape {x.shape} and y {y.shape}. Give two rows of one length.")
     index = np.nonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:]))[0] + 1
@@ -40,7 +38,3 @@ def peaks(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     offset = (before - after) / (2 * (before - 2 * at + after))
     neighbour = x[index + np.where(offset < 0, -1, 1)]
     return x[index] + abs(offset) * (neighbour - x[index]), at - (before - after) * offset / 4
-
-
-def _bare(values: ArrayLike) -> Floats:
-    return np.asarray(in_si("x or y", values)[0], dtype=np.float64)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 EARLIER = "earlier"
 _FIGURES = ("png", "svg", "pdf")
-_ENDINGS = {f".{ending}" for ending in (*_FIGURES, "csv", "nc", "wav")}
+_ENDINGS = {f".{ending}" for ending in (*_FIGURES, "csv", "nc")}
 
 
 class Output:

@@ -59,3 +59,10 @@ def test_audio_that_differs_only_in_its_time_stamp_is_the_same(cli):
     data[data.index(b"PEAK") + 12] ^= 1
     path.write_bytes(data)
     assert "Moved" not in cli("streams", "a.wav").stderr
+
+
+def test_a_sound_that_only_shares_the_results_name_stays(cli):
+    path = st.write_sound(st.tone(300, duration_s=0.1, rate_hz=8000), "results/pitch.wav")
+    cli("pitch", path, "--model", "sacf")
+    assert "Moved" in cli("pitch", path, "--model", "spinet").stderr
+    assert path.exists()

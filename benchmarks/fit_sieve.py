@@ -26,12 +26,12 @@ def valleys(study, grid):
     for values in itertools.product(*grid.values()):
         trial = study.trial(0, *values)
         hearing = Hearing(
-            trial.sound, SIEVE, trial.f0_hz / 2**0.5, trial.f0_hz * 2**0.5, next(SEEDS)
+            trial.sound, SIEVE, trial.true_hz / 2**0.5, trial.true_hz * 2**0.5, next(SEEDS)
         )
         function = SIEVE.function(hearing.total())
         hz, heights, _ = Spiking.candidates(SIEVE, function)
         common_hz = hz[heights.argmax()]
-        found.append((trial.f0_hz, common_hz, *SIFTER.valleys(function, common_hz)))
+        found.append((trial.true_hz, common_hz, *SIFTER.valleys(function, common_hz)))
     return found, grid
 
 

@@ -11,11 +11,21 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from .drawing import finish, panel
-from .scoring import offsets_pct, published, scores, thresholds_pct
+from .drawing import distinct, finish, points, threshold_curves
+from .measures import log_thresholds, offsets_pct, standard_error, thresholds_pct
+from .scoring import (
+    MISSED_LOG_THRESHOLD,
+    Comparison,
+    error_rate,
+    hit_share,
+    misses,
+    nearest,
+    published,
+)
 from .trials import Grid, Trial, butterworth_db, in_noise, ranks_of, shaped_complex
 
 UNIT = "log10 threshold"
+BASELINE = "a log threshold that rises in a line with the lowest harmonic"
 _BAND_HZ = (2500, 3500)
 _FOOT_HZ = _BAND_HZ[0] / (10**1.5 - 1) ** (1 / 8)  # where the filter is 15 dB down
 _HARMONICS = np.arange(1, 31)
@@ -25,7 +35,7 @@ def grid(quick: bool) -> Grid:
     return {
         "phase": ["sine", "random"],
         "harmonic": [1, 5, 9, 13, 20, 30] if quick else [1, 3, 5, 7, 9, 11, 13, 15, 18, 22, 26, 30],
-        "f0_hz": np.geomspace(100, 300, 3)[1:2] if quick else np.geomspace(100, 300, 6),
+        "f0_hz": np.geomspace(100, 300, 3)[1:2] if quick else np.geomspace(100, 300, 10),
         "offset_pct": offsets_pct(4 if quick else 6),
     }
 
@@ -37,11 +47,11 @@ def trial(seed: int, phase: str, harmonic: int, f0_hz: float, offset_pct: float)
     return Trial(in_noise(shaped_complex(true_hz, levels_db, phase, seed), seed), true_hz, f0_hz)
 
 
-def summary(ratio: xr.DataArray) -> xr.Dataset:
+def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
     ours = thresholds_pct(ratio, "f0_hz")
     table = published("bernstein2005")
     table["point"] = table.groupby(["spectrum", "phase"]).cumcount()
-    means = table.groupby(["phase", "point"])[["lowest_harmonic", "threshold_pct"]].mean()
+    means = table.groupby(["phase", "point"]).mean(numeric_only=True)
     heard = means.to_xarray().sel(phase=ours["phase"]).isel(point=slice(None, None, -1))
     between = xr.DataArray(
         [
@@ -51,7 +61,19 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
         {"phase": ours["phase"].values, "harmonic": _HARMONICS},
     )
     logs = xr.ufuncs.log10(ours).interp(harmonic=_HARMONICS)
-    return scores(logs, xr.ufuncs.log10(between)).assign(
+    is_random = logs["phase"] == "random"
+    comparison = Comparison(
+        models=logs,
+        listeners=xr.ufuncs.log10(between),
+        baseline=logs["harmonic"],
+        hits=hit_share(free, "f0_hz", "offset_pct").interp(harmonic=_HARMONICS),
+        missed=MISSED_LOG_THRESHOLD,
+        groups=100 * is_random + nearest(heard["lowest_harmonic"], logs["harmonic"]),
+    )
+    return comparison.scores().assign(
+        octave_errors_pct=error_rate(misses(free)),
+        log_error=standard_error(log_thresholds, ratio, "f0_hz"),
+        listener_sd_pct=heard["sd_pct"],
         threshold_pct=ours,
         listener_harmonic=heard["lowest_harmonic"],
         listener_pct=heard["threshold_pct"],
@@ -59,12 +81,13 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = plot.new_figure(3)
+    data = distinct(data)
+    figure = plot.new_figure(3.2)
     axes = figure.subplots(1, 2, sharey=True)
     for ax, phase in zip(axes, data["phase"].values, strict=True):
         one = data.sel(phase=phase)
-        panel(ax, one["threshold_pct"], one["listener_harmonic"], one["listener_pct"])
-        plot.log_axis(ax.yaxis, [0.01, 0.1, 1, 10, 100])
+        threshold_curves(ax, one)
+        points(ax, one["listener_harmonic"], one["listener_pct"], one["listener_sd_pct"])
         ax.set_title(f"{phase.title()} phase")
     plot.letter(axes)
     return finish(figure, "Lowest harmonic", "Threshold (% of F0)")

@@ -11,11 +11,15 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from .drawing import finish, panel
-from .scoring import median, published, scores
+from .drawing import distinct, finish, points, roomy_axis, shift_curves
+from .measures import median, standard_error
+from .moore1985 import formula_pct
+from .scoring import MISSED_SHIFT_PCT, Comparison, error_rate, hit_share, misses, published
 from .trials import RAMP_S, RATE_HZ, Grid, Trial
 
 UNIT = "% of F0"
+BASELINE = "the formula that is fitted to moore1985, for harmonic 4"
+FITTED_POINTS = {"sieve": 6}
 F0_HZ = 155.0
 
 
@@ -38,19 +42,36 @@ def trial(seed: int, mistuning_pct: float, repeat: int) -> Trial:
     return Trial(sound, F0_HZ, F0_HZ)
 
 
+def _up_and_down(values: xr.DataArray) -> list[xr.DataArray]:
+    """Return the values at mistunings up, and at equal ones down, both over `size_pct`."""
+    sizes = values["mistuning_pct"].values[values["mistuning_pct"] > 0]
+    by_size = values.rename(mistuning_pct="size_pct")
+    return [by_size.sel(size_pct=sign * sizes).assign_coords(size_pct=sizes) for sign in (1, -1)]
+
+
 def pull(shifts: xr.DataArray) -> xr.DataArray:
-    sizes = shifts["mistuning_pct"].values[shifts["mistuning_pct"] > 0]
-    up, down = (
-        shifts.sel(mistuning_pct=sign * sizes).drop_vars("mistuning_pct") for sign in (1, -1)
-    )
-    return ((up - down) / 2).rename(mistuning_pct="size_pct").assign_coords(size_pct=sizes)
+    up, down = _up_and_down(shifts)
+    return (up - down) / 2
 
 
-def summary(ratio: xr.DataArray) -> xr.Dataset:
-    shifts = median(100 * (ratio - 1), "repeat")
+def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
+    trials_pct = 100 * (ratio - 1)
+    shifts = median(trials_pct, "repeat")
+    errors = standard_error(median, trials_pct, "repeat")
     heard = listeners()
     pulls = pull(shifts)
-    return scores(pulls, pull(heard)).assign(
+    hits_up, hits_down = _up_and_down(hit_share(free, "repeat"))
+    comparison = Comparison(
+        models=pulls,
+        listeners=pull(heard),
+        baseline=formula_pct(4, pulls["size_pct"]),
+        hits=(hits_up + hits_down) / 2,
+        missed=MISSED_SHIFT_PCT,
+    )
+    return comparison.scores().assign(
+        octave_errors_pct=error_rate(misses(free)),
+        error_pct=errors,
+        pull_error_pct=xr.ufuncs.hypot(*_up_and_down(errors)) / 2,
         peak_at_pct=pulls.fillna(0).idxmax("size_pct"),
         left_at_8=pulls.sel(size_pct=8, method="nearest", drop=True) / pulls.max("size_pct"),
         shift_pct=shifts,
@@ -61,11 +82,15 @@ def summary(ratio: xr.DataArray) -> xr.Dataset:
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = plot.new_figure(3)
+    data = distinct(data)
+    figure = plot.new_figure(3.2)
     both, half = figure.subplots(1, 2, sharey=True)
-    panel(both, data["shift_pct"], data["mistuning_pct"], data["listener_pct"])
-    panel(half, data["pull_pct"], data["size_pct"], data["listener_pull_pct"])
-    both.set(title="As matched", ylim=(-0.8, 1.3))
+    shift_curves(both, data["shift_pct"], data["error_pct"])
+    points(both, data["mistuning_pct"], data["listener_pct"], fitted=True)
+    shift_curves(half, data["pull_pct"], data["pull_error_pct"])
+    points(half, data["size_pct"], data["listener_pull_pct"], fitted=True)
+    roomy_axis(both, 1, [-10, -3, -1, -0.5, 0, 0.5, 1, 3, 10])
+    both.set_title("As matched")
     half.set_title("Half the difference between up and down")
     plot.letter([both, half])
     return finish(

@@ -10,11 +10,13 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from .drawing import finish, panel
-from .scoring import median, published, scores
+from .drawing import distinct, finish, points, roomy_axis, shift_curves
+from .measures import median, standard_error
+from .scoring import MISSED_SHIFT_PCT, Comparison, error_rate, hit_share, misses, nearest, published
 from .trials import Grid, Trial, ranks_of, shaped_complex
 
 UNIT = "% of F0"
+BASELINE = "the shift of the partials over the number of the central one"
 _CENTRE_AND_WIDTH = {"resolved": (5, 3), "intermediate": (11, 5), "unresolved": (16, 5)}
 
 
@@ -32,22 +34,40 @@ def trial(seed: int, condition: str, offset_pct: float, f0_hz: float) -> Trial:
     return Trial(sound.at_level(70), f0_hz, f0_hz)
 
 
-def summary(ratio: xr.DataArray) -> xr.Dataset:
-    shifts = median(100 * (ratio - 1), "f0_hz")
+def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
+    trials_pct = 100 * (ratio - 1)
+    shifts = median(trials_pct, "f0_hz")
     means = (
         published("moore2003").groupby(["condition", "shift_pct_of_f0"])["pitch_shift_pct"].mean()
     )
     heard = means.to_xarray().sel(condition=shifts["condition"])
     between = heard.interp(shift_pct_of_f0=shifts["offset_pct"]).drop_vars("shift_pct_of_f0")
-    return scores(shifts, between).assign(shift_pct=shifts, listener_pct=heard)
+    centres = shifts["condition"].copy(data=[centre for centre, _ in _CENTRE_AND_WIDTH.values()])
+    comparison = Comparison(
+        models=shifts,
+        listeners=between,
+        baseline=shifts["offset_pct"] / centres,
+        hits=hit_share(free, "f0_hz"),
+        missed=MISSED_SHIFT_PCT,
+        groups=100 * centres + nearest(heard["shift_pct_of_f0"], shifts["offset_pct"]),
+    )
+    return comparison.scores().assign(
+        octave_errors_pct=error_rate(misses(free)),
+        shift_pct=shifts,
+        error_pct=standard_error(median, trials_pct, "f0_hz"),
+        listener_pct=heard,
+    )
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = plot.new_figure(2.8)
+    data = distinct(data)
+    figure = plot.new_figure(3.2)
     axes = figure.subplots(1, 3, sharey=True)
     for ax, (name, (centre, _)) in zip(axes, _CENTRE_AND_WIDTH.items(), strict=True):
         one = data.sel(condition=name)
-        panel(ax, one["shift_pct"], one["shift_pct_of_f0"], one["listener_pct"])
-        ax.set(title=f"{name.title()}: around no. {centre}", xticks=[0, 8, 16, 24], ylim=(-4, 10))
+        shift_curves(ax, one["shift_pct"], one["error_pct"])
+        points(ax, one["shift_pct_of_f0"], one["listener_pct"])
+        ax.set(title=f"{name.title()}: around no. {centre}", xticks=[0, 8, 16, 24])
+    roomy_axis(axes[0], 4, [-30, -10, -4, -2, 0, 2, 4, 10, 30])
     plot.letter(axes)
     return finish(figure, "Shift of every partial (% of F0)", "Shift of the pitch (% of F0)")

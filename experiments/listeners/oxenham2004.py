@@ -12,18 +12,20 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from .drawing import finish, panel
-from .scoring import offsets_pct, published, scores, thresholds_pct
+from .drawing import distinct, finish, points, threshold_curves
+from .measures import log_thresholds, offsets_pct, standard_error, thresholds_pct
+from .scoring import MISSED_LOG_THRESHOLD, Comparison, error_rate, hit_share, misses, published
 from .trials import DURATION_S, RAMP_S, RATE_HZ, Grid, Trial, in_noise
 
 UNIT = "log10 threshold"
+BASELINE = "one threshold for pure tones, and a higher one for all transposed tones"
 
 
 def grid(quick: bool) -> Grid:
     return {
         "carrier_hz": [0, 4000, 6350, 10080],  # 0: the pure tone
         "f0_hz": np.geomspace(80, 320, 2 if quick else 5),
-        "repeat": range(1 if quick else 2),
+        "repeat": range(1 if quick else 6),
         "offset_pct": offsets_pct(4 if quick else 6),
     }
 
@@ -42,24 +44,35 @@ def trial(seed: int, carrier_hz: float, f0_hz: float, repeat: int, offset_pct: f
     )
 
 
-def summary(ratio: xr.DataArray) -> xr.Dataset:
+def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
     ours = thresholds_pct(ratio, "repeat")
     table = published("oxenham2004").fillna({"carrier_hz": 0})
     heard = table.set_index(["carrier_hz", "frequency_hz"])["threshold_pct"].to_xarray()
     between = heard.interp(frequency_hz=ours["f0_hz"]).drop_vars("frequency_hz")
-    return scores(xr.ufuncs.log10(ours), xr.ufuncs.log10(between)).assign(
-        threshold_pct=ours, listener_pct=heard
+    comparison = Comparison(
+        models=xr.ufuncs.log10(ours),
+        listeners=xr.ufuncs.log10(between),
+        baseline=1.0 * (ours["carrier_hz"] > 0),
+        hits=hit_share(free, "repeat", "offset_pct"),
+        missed=MISSED_LOG_THRESHOLD,
+    )
+    return comparison.scores().assign(
+        octave_errors_pct=error_rate(misses(free)),
+        threshold_pct=ours,
+        log_error=standard_error(log_thresholds, ratio, "repeat"),
+        listener_pct=heard,
     )
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = plot.new_figure(2.8)
+    data = distinct(data)
+    figure = plot.new_figure(3)
     axes = figure.subplots(1, 4, sharey=True)
     for ax, hz in zip(axes, data["carrier_hz"].values, strict=True):
         one = data.sel(carrier_hz=hz)
-        panel(ax, one["threshold_pct"], one["frequency_hz"], one["listener_pct"])
+        threshold_curves(ax, one)
+        points(ax, one["frequency_hz"], one["listener_pct"])
         plot.log_axis(ax.xaxis, [80, 160, 320])
-        plot.log_axis(ax.yaxis, [0.01, 0.1, 1, 10, 100])
         ax.set_title(f"On {hz:g} Hz" if hz else "Pure tone")
     plot.letter(axes)
     return finish(figure, "Frequency (Hz)", "Threshold (%)")

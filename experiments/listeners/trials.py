@@ -14,16 +14,22 @@ Grid = dict[str, ArrayLike]  # the values of each condition
 RATE_HZ = 32_000
 DURATION_S = 0.15
 RAMP_S = 0.01  # assumed
+HELD_OCTAVES = 0.5
+FREE_OCTAVES = 1.5
 _INAUDIBLE_DB = -20
 
 
 class Trial(NamedTuple):
-    """A sound, its true fundamental, and the range within which a model may answer."""
+    """A sound, its true pitch, and the range that a model is held to.
+
+    With `hear_out`, the true pitch is that of one partial, and the range that of the low pitch.
+    """
 
     sound: st.Sound
-    f0_hz: float
+    true_hz: float
     centre_hz: float
-    octaves: float = 0.5
+    octaves: float = HELD_OCTAVES
+    hear_out: bool = False
 
 
 def spread(count: int, pct: float) -> Floats:
@@ -68,3 +74,13 @@ def in_noise(sound: st.Sound, seed: int) -> st.Sound:
     return st.Sound(
         sound.pascals + st.Sound(noise, sound.rate_hz).ramped(RAMP_S).pascals, sound.rate_hz
     )
+
+
+def pure_tone(seed: int, centre_hz: float, offset_pct: float, level_db: float) -> Trial:
+    """Make a trial of 200 ms with 20 ms ramps, in quiet, from a random phase."""
+    true_hz = centre_hz * (1 + offset_pct / 100)
+    phase = np.random.default_rng(seed).uniform(0, 2 * np.pi)
+    sound = st.partials(
+        [true_hz], level_db=level_db, phase=phase, duration_s=0.2, rate_hz=RATE_HZ, ramp_s=0.02
+    )
+    return Trial(sound, true_hz, centre_hz)

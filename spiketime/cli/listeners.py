@@ -10,18 +10,12 @@ from typing import Annotated, Any
 from typer import Option
 
 import spiketime as st
-from spiketime.cli import options, terminal
+from spiketime.cli import options, scoreboard, terminal
 from spiketime.cli.options import RESULTS, Formats, Json, Out, Seed, Settings
 from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
-_COLUMNS = ("model", "study", "r", "rms", "unit")
 _FILES = [f"listeners/*.{ending}" for ending in ("nc", "png", "svg", "pdf")]
-_CAVEAT = (
-    "The listeners' numbers are second-hand. The networks are Saddler et al.'s (2021): the median "
-    "of a\nsearch over architectures, and the best of twenty that predate their paper. They were "
-    "scored by\ntheir authors, on more trials, and r ignores scale."
-)
 
 
 def listeners(
@@ -36,7 +30,7 @@ def listeners(
         list[str] | None,
         Option(metavar="FILE.py:NAME", help="Add a function from a Sound to Hz. The file is run."),
     ] = None,
-    study: Annotated[str | None, Option(metavar="LIST", help="[default: all six]")] = None,
+    study: Annotated[str | None, Option(metavar="LIST", help="[default: all of them]")] = None,
     quick: Annotated[bool, Option("--quick", help="Few trials, and rough scores.")] = False,
     seed: Seed = 1,
     formats: Formats = "png",
@@ -44,7 +38,7 @@ def listeners(
     as_json: Json = False,
 ) -> None:
     """Score pitch models against real listeners."""
-    from spiketime.experiments.listeners import STUDIES, palmer1986
+    from spiketime.experiments.listeners import palmer1986
     from spiketime.harness import board
 
     output = Output(out, formats)
@@ -52,14 +46,16 @@ def listeners(
         models = _models(
             model or "all", circuit or [], options.settings_in(settings), function or []
         )
-        studies = [name.strip() for name in study.split(",")] if study else STUDIES
+        studies = (
+            "all" if study in (None, "", "all") else [x.strip() for x in str(study).split(",")]
+        )
         with terminal.progress_bar("Listening") as progress:
             found = st.listeners(models, studies=studies, quick=quick, seed=seed, progress=progress)
 
     rows = found.scores
     networks = board.networks()
     locking = palmer1986.measure(seed)
-    names = dict.fromkeys(itertools.chain(_COLUMNS, *rows))
+    names = dict.fromkeys(itertools.chain(board.COLUMNS, *rows))
     with output.result("listeners/scores", *_FILES) as draft:
         draft.table({name: [row.get(name) for row in rows] for name in names})
         for name, data in {**found.studies, "palmer1986": locking}.items():
@@ -68,7 +64,7 @@ def listeners(
             draft.data(data, f"listeners/{name}")
     fibres = {name: locking[name].values.tolist() for name in ("level_db", "r", "rms")}
     if not as_json:
-        _print(rows, networks)
+        scoreboard.print_scores(found, networks)
         terminal.print_table("The fibres' phase locking against Palmer & Russell (1986):", fibres)
     content = {"scores": rows, "networks": networks, "phase_locking": fibres, "quick": quick}
     terminal.report(as_json, content, output.files)
@@ -100,31 +96,3 @@ def _function(text: str) -> Any:
     if not callable(names.get(name)):
         raise InputError(f"{path} has no function {name!r}. Define it, or correct the name.")
     return names[name]
-
-
-def _print(rows: list[dict[str, Any]], networks: dict[str, dict[str, float]]) -> None:
-    def cell(row: dict[str, Any], suffix: str = "") -> str:
-        return f"{row['r' + suffix]:5.2f} ({row['rms' + suffix]:.2f})".replace("  nan", "    -")
-
-    studies = {row["study"]: row["unit"] for row in rows}
-    columns = {"model": [*dict.fromkeys(row["model"] for row in rows)]}
-    columns["model"] += ["networks: median", "networks: best"]
-    for study, unit in studies.items():
-        theirs = [f"{r:5.2f}" for r in networks.get(study, {}).values()] or ["", ""]
-        columns[f"{study}\n({unit})"] = [cell(x) for x in rows if x["study"] == study] + theirs
-    terminal.print_table("Pearson r with the listeners, and the RMS error in brackets:", columns)
-    print(f"{_CAVEAT}\n")
-    if moore := [row for row in rows if row["study"] == "moore1985"]:
-        parts = {"105 measured": "_measured", "200 Hz": "_200", "100 and 400 Hz": "_100_400"}
-        columns = {"model": [row["model"] for row in moore]}
-        for name, suffix in parts.items():
-            columns[name] = [cell(row, suffix) for row in moore]
-        terminal.print_table(
-            "moore1985 without the filled-in zeros. The sieve was fitted on 200 Hz and on darwin.",
-            columns,
-        )
-        best = {name.removeprefix("ceiling_"): x for name, x in moore[0].items() if "ceil" in name}
-        print(
-            f"The listeners' own scatter allows at best {cell(best).strip()} on all 147 points, "
-            f"and {cell(best, '_measured').strip()} on the 105.\n"
-        )

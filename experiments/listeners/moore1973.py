@@ -1,0 +1,63 @@
+"""Moore (1973): telling the frequencies of pure tones apart.
+
+Tones of 200 ms in quiet, roved over 37-43 dB SPL; the listeners' level is not known. The
+frequencies were read off a plot, so we play the round ones that they stand for. No built-in model
+reads a pitch above 5 kHz, and one without noise in it is held back only by its read-out.
+"""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from spiketime import plot
+
+from .drawing import distinct, finish, points, threshold_curves
+from .measures import log_thresholds, offsets_pct, standard_error, thresholds_pct
+from .scoring import MISSED_LOG_THRESHOLD, Comparison, error_rate, hit_share, misses, published
+from .trials import Grid, Trial, pure_tone
+
+UNIT = "log10 threshold"
+BASELINE = "a log threshold that rises in a line with log frequency"
+FREQUENCIES_HZ = [250, 500, 1000, 2000, 4000, 5000, 6300, 8000]
+
+
+def grid(quick: bool) -> Grid:
+    return {
+        "frequency_hz": FREQUENCIES_HZ,
+        "repeat": range(1 if quick else 6),
+        "offset_pct": offsets_pct(3 if quick else 6),
+    }
+
+
+def trial(seed: int, frequency_hz: float, repeat: int, offset_pct: float) -> Trial:
+    level_db = np.random.default_rng([seed, 1]).uniform(37, 43)
+    return pure_tone(seed, frequency_hz, offset_pct, level_db)
+
+
+def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
+    ours = thresholds_pct(ratio, "repeat")
+    limens_pct = published("moore1973")["limen_pct"].to_numpy()
+    heard = xr.DataArray(limens_pct, {"frequency_hz": FREQUENCIES_HZ})
+    comparison = Comparison(
+        models=xr.ufuncs.log10(ours),
+        listeners=xr.ufuncs.log10(heard),
+        baseline=xr.ufuncs.log10(heard["frequency_hz"]),
+        hits=hit_share(free, "repeat", "offset_pct"),
+        missed=MISSED_LOG_THRESHOLD,
+    )
+    return comparison.scores().assign(
+        octave_errors_pct=error_rate(misses(free)),
+        threshold_pct=ours,
+        log_error=standard_error(log_thresholds, ratio, "repeat"),
+        listener_pct=heard,
+    )
+
+
+def draw(data: xr.Dataset) -> Figure:
+    data = distinct(data)
+    figure = plot.new_figure(3.2, 5.0)
+    ax = figure.subplots()
+    threshold_curves(ax, data)
+    points(ax, data["frequency_hz"], data["listener_pct"])
+    plot.log_axis(ax.xaxis, [250, 500, 1000, 2000, 4000, 8000])
+    return finish(figure, "Frequency (Hz)", "Threshold (%)")

@@ -1,0 +1,116 @@
+"""The models on the scoreboard, and how each answers a trial."""
+
+from __future__ import annotations
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple, cast
+
+from spiketime._base.quantities import in_unit
+from spiketime.errors import InputError
+from spiketime.experiments.listeners.trials import FREE_OCTAVES, Trial
+from spiketime.models.low_pitch.sieve import Sieve
+from spiketime.models.named import model_of
+from spiketime.models.partial.hearing_out import hear_out
+from spiketime.network.circuit import Circuit
+from spiketime.readout.hearing import Hearing
+from spiketime.readout.model import PitchModel
+from spiketime.readout.pitch import Pitch
+
+Function = Callable[..., float | Pitch | None]  # from a Sound to its pitch
+Entrant = str | PitchModel | Circuit | Function
+
+
+class Answer(NamedTuple):
+    """The pitch of a model that is held to the trial's range, and of one that is free to err."""
+
+    held_hz: float
+    free_hz: float
+
+
+def by_name(models: Iterable[Entrant] | Mapping[str, Entrant]) -> dict[str, PitchModel | Function]:
+    """Build the models, and give each a name."""
+
+    def built(model: Entrant) -> PitchModel | Function:
+        if callable(model) and not isinstance(model, type):
+            return model
+        return model_of(cast("str | PitchModel | Circuit", model))
+
+    if isinstance(models, Mapping):
+        named = {str(name): built(model) for name, model in models.items()}
+    else:
+        if isinstance(models, str | PitchModel | Circuit) or callable(models):
+            models = [cast("Entrant", models)]
+        each = [built(model) for model in models]
+        named = {getattr(x, "name", None) or getattr(x, "__name__", "function"): x for x in each}
+        if len(named) < len(each):
+            raise InputError("Two models have the same name. Rename one, or give a dict of them.")
+    if not named:
+        raise InputError("There is no model to score. Give one, such as ['sieve'].")
+    return named
+
+
+def answer(name: str, model: PitchModel | Function, trial: Trial, seed: int) -> Answer:
+    """Play one trial to one model. NaN is no pitch."""
+    held = _around(trial.centre_hz, trial.octaves)
+    free = _around(trial.centre_hz, FREE_OCTAVES)
+    if trial.hear_out:
+        partial_hz = _partial_hz(model, trial, held, seed)
+        return Answer(partial_hz, partial_hz)
+    if isinstance(model, PitchModel):
+        held_hz = _best_hz(model, trial, held, seed)
+        return Answer(held_hz, held_hz if free == held else _best_hz(model, trial, free, seed))
+
+    hz = _called_hz(name, model, trial, held, seed)
+    takes_range = {"low_hz", "high_hz"} & set(inspect.signature(model).parameters)
+    free_hz = _called_hz(name, model, trial, free, seed) if takes_range and free != held else hz
+    return Answer(_moved_into(held, hz), free_hz)
+
+
+class _Range(NamedTuple):
+    low_hz: float
+    high_hz: float
+
+
+def _around(centre_hz: float, octaves: float) -> _Range:
+    return _Range(centre_hz / 2**octaves, centre_hz * 2**octaves)
+
+
+def _best_hz(model: PitchModel, trial: Trial, within: _Range, seed: int) -> float:
+    high_hz = min(within.high_hz, model.rate_hz / 4)  # no model reads a higher pitch
+    if high_hz <= within.low_hz:
+        return math.nan
+    hearing = Hearing(trial.sound, model, within.low_hz, high_hz, seed)
+    return hearing.reader.best_hz(hearing.total())
+
+
+def _partial_hz(model: PitchModel | Function, trial: Trial, within: _Range, seed: int) -> float:
+    if not isinstance(model, Sieve):
+        return math.nan  # it gives one pitch for the whole sound
+    heard = hear_out(trial.sound, model, low_hz=within.low_hz, high_hz=within.high_hz, seed=seed)
+    return float(heard["partial_hz"])
+
+
+def _called_hz(name: str, function: Function, trial: Trial, within: _Range, seed: int) -> float:
+    wanted = inspect.signature(function).parameters
+    offered = within._asdict() | {"seed": seed}
+    try:
+        heard = function(trial.sound, **{k: x for k, x in offered.items() if k in wanted})
+        heard = heard.pitch_hz if isinstance(heard, Pitch) else heard
+        hz = math.nan if heard is None else float(in_unit("The pitch", heard, "Hz"))
+    except Exception as error:
+        raise InputError(
+            f"The function {name} failed with {error!r}. It must take a Sound, and return a "
+            "pitch in Hz or None."
+        ) from error
+    return hz if 0 < hz < math.inf else math.nan
+
+
+def _moved_into(within: _Range, hz: float) -> float:
+    """Move a pitch by the fewest whole octaves that bring it into the range."""
+    if math.isnan(hz):
+        return hz
+    nearest_hz = min(max(hz, within.low_hz), within.high_hz)
+    octaves_outside = math.ceil(abs(math.log2(nearest_hz / hz)))
+    return hz * 2 ** math.copysign(octaves_outside, nearest_hz - hz)

@@ -8,5 +8,5 @@ figures and Hartmann & Doty's listeners, so claims are tested against its text a
 
 FIGURES = (
     *("overview", "fig2", "fig3", "fig4", "fig5", "fig6", "fig7", "fig8", "fig9"),
-    *("excitatory", "valleys", "phase", "long"),
+    *("excitatory", "valleys", "phase", "long", "robustness"),
 )

@@ -11,11 +11,20 @@ from matplotlib.axes import Axes
 import spiketime as st
 from spiketime import plot
 
-from ..kit import BLACK, COLOURS, MARKERS, listed, mean_and_sem
+from ..kit import (
+    BLACK,
+    COLOURS,
+    MARKERS,
+    Outcome,
+    listed,
+    mean_and_sem,
+)
 
 MISTUNINGS_PCT = (-8, -4, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8)
 TRIALS = 100
 SURE = 3  # standard errors
+FRESH = 1000  # added to a seed, to draw other spikes for a control
+NO_T0 = "Without the T0 branch"
 ONE_STEP_PCT = 1.0  # the paper's 10 us steps, as a shift at 1 kHz
 
 
@@ -81,11 +90,34 @@ def follows_mistuning(data: xr.Dataset) -> bool:
     return bool((signed > SURE * mistuned["sem_pct"]).all())
 
 
-def gap(one: xr.Dataset, other: xr.Dataset) -> tuple[float, bool]:
-    """Return the largest difference between two curves, and whether any is beyond chance."""
+def shifts_outward(data: xr.Dataset) -> Outcome:
+    """Test that the shifts at 2 and 4 % either way surely have the sign of the mistuning."""
+    return Outcome(shifts_at(data, -4, 4), follows_mistuning(at(data, -4, -2, 2, 4)))
+
+
+def differs_surely(pair: tuple[xr.Dataset, xr.Dataset]) -> Outcome:
+    """Test that two curves are apart by more than chance at some point."""
+    one, other = pair
     difference = abs(one["shift_pct"] - other["shift_pct"])
     error = np.hypot(one["sem_pct"], other["sem_pct"])
-    return float(difference.max()), bool((difference > (SURE + 1) * error).any())  # many points
+    sure = (difference > (SURE + 1) * error).any()  # one more, as there are many points
+    return Outcome(f"apart by up to {float(difference.max()):.2f} %", sure)
+
+
+def same_pattern(pair: tuple[xr.Dataset, xr.Dataset]) -> Outcome:
+    """Test that curves correlate above 0.95."""
+    r = xr.corr(pair[0]["shift_pct"], pair[1]["shift_pct"], "mistuning_pct")
+    return Outcome(f"the least r is {float(r.min()):.3f}", r > 0.95, partly=r > 0.8)
+
+
+def grows_in_size_alone(family: xr.Dataset) -> Outcome:
+    """Test that each curve peaks a fifth higher than the one before, with the last one's shape."""
+    shifts = family["shift_pct"]
+    peaks = peak(family).values
+    r = xr.corr(shifts, shifts[-1], "mistuning_pct")
+    grows = peaks[1:] > 1.2 * peaks[:-1]
+    value = f"peaks of {peaks_text(family)}; r = {listed(r, 2)}"
+    return Outcome(value, [grows, r > 0.9], partly=grows)
 
 
 def shifts_at(data: xr.Dataset, *mistunings: float) -> str:

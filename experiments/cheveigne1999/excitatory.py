@@ -11,33 +11,47 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import Claim, judge
+from ..kit import Claim, Control, Outcome, judge, tagged, untagged
 from . import curves, fig7
 
 
 def measure(seed: int) -> xr.Dataset:
     names = ("three-pathway", "excitatory", "conjunction")
     data = curves.family("circuit", {name: curves.curve(seed, name) for name in names})
-    return data.assign(counts=fig7.escaping("coincidence", seed).sel(window0_us=50))
+    data = data.assign(tagged("cascade", curves.curve(seed, "cascade")))
+    return data.assign(
+        counts=fig7.escaping("coincidence", seed).sel(window0_us=50),
+        inhibitory_counts=fig7.escaping("cancellation", seed).sel(window0_us=50),
+    )
+
+
+def _disfavours(counts: xr.DataArray) -> Outcome:
+    ratio = float(fig7.contrast(counts))
+    return Outcome(f"{ratio:.2f} of that in in-tune channels", ratio < 0.9)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    for name, reading in (("excitatory", "either suffices"), ("conjunction", "both are required")):
-        largest, _ = curves.gap(data.sel(circuit=name), data.sel(circuit="three-pathway"))
-        yield judge(
-            f"Excitatory pathways give the inhibitory circuit's shifts, if {reading}",
-            "Reversing the sign of the interaction gives exactly the same shifts.",
-            f"{curves.shifts_at(data.sel(circuit=name), -4, 4)}; apart by up to {largest:.2f} %",
-            largest < 1e-6,
-            why="Only the circuit where either suffices passes exactly what the vetoes stop. "
-            "Requiring both reverses the shift.",
-        )
-    ratio = float(fig7.contrast(data["counts"]))
+    def same_shifts(curve: xr.Dataset) -> Outcome:
+        inhibitory = data["shift_pct"].sel(circuit="three-pathway")
+        largest = float(abs(curve["shift_pct"] - inhibitory).max())
+        return Outcome(f"apart by up to {largest:.2f} %", largest < 1e-6)
+
     yield judge(
-        "An excitatory T0 branch disfavours the mistuned partial's channel",
+        "Excitatory pathways give the inhibitory circuit's shifts, if either suffices",
+        "Reversing the sign of the interaction gives exactly the same shifts.",
+        same_shifts,
+        data.sel(circuit="excitatory"),
+        Control("The cascade", untagged("cascade", data)),
+        variants={"If both are required": data.sel(circuit="conjunction")},
+        why="The first reading passes exactly what the vetoes stop, so it agrees by construction. "
+        "The second reverses the shift.",
+    )
+    yield judge(
+        "An excitatory T0 branch passes a tenth less in the mistuned partial's channel",
         "Its output would be smaller there.",
-        f"{ratio:.2f} of that in in-tune channels",
-        ratio < 1,
+        _disfavours,
+        data["counts"],
+        Control("An inhibitory one", data["inhibitory_counts"]),
     )
 
 

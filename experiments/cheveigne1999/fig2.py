@@ -11,24 +11,36 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import Claim, judge
+from ..kit import Claim, Control, Outcome, judge
+from .findings import NO_SHIFT
 
 
 def measure(seed: int) -> xr.Dataset:
-    standard, closed = (
-        st.mistuned(name, parameters=values, engine="event", trials=1, seed=seed, compare=False)
-        for name, values in (("cancellation", {}), ("three-pathway", {"window0": 0}))
+    def counts(circuit: str, **values: float) -> xr.DataArray:
+        return st.mistuned(
+            circuit, parameters=values, engine="event", trials=1, seed=seed, compare=False
+        )["counts"]
+
+    return xr.Dataset(
+        {
+            "standard": counts("cancellation"),
+            "modified": counts("three-pathway", window0=0),
+            "open": counts("three-pathway"),
+        }
     )
-    return xr.Dataset({"standard": standard["counts"], "modified": closed["counts"]})
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    different = int((data["standard"] != data["modified"]).sum())
+    def is_standard(counts: xr.DataArray) -> Outcome:
+        different = int((counts != data["standard"]).sum())
+        return Outcome(f"{different} of {counts.size} counts differ", different == 0)
+
     yield judge(
-        "Closing the T0 window leaves the standard filter",
-        "With that window at 0 the two circuits are equivalent.",
-        f"{different} of {data['standard'].size} counts differ",
-        different == 0,
+        "With the T0 window closed, the counts are the standard filter's",
+        NO_SHIFT,
+        is_standard,
+        data["modified"],
+        Control("With a window of 50 us", data["open"]),
     )
 
 

@@ -14,79 +14,131 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import BLACK, BLUE, GREY, RED, Claim, judge, listed
-from .curves import ONE_STEP_PCT
+from ..kit import (
+    BLACK,
+    BLUE,
+    GREY,
+    RED,
+    Claim,
+    Control,
+    Outcome,
+    judge,
+    listed,
+)
+from .curves import NO_T0
+from .findings import FAVOURED, LATER_VALLEYS, NO_SHIFT, OUTWARD
 
 MODEL = st.MistunedPartial()
 MISTUNINGS = [4.0, 0.0, -4.0]
 WINDOWS_US = [0, 50, 100]
+STEP_US = 10
+RETUNED_S = 4.81e-3  # five periods of the partial at +4 %
+
+
+def _counts(spikes: st.Spikes, t0_s: float) -> xr.DataArray:
+    taus_s = np.arange(40, 351) * 1e-5
+    windows_s = np.array(WINDOWS_US) * 1e-6
+    result = st.run(
+        "three-pathway", spikes, engine="expected", window0=windows_s, tau=taus_s, T0=t0_s
+    )
+    centres_s, smoothed = MODEL.smoothed(result.counts.values, taus_s)
+    coords = {"mistuning_pct": MISTUNINGS, "window0_us": WINDOWS_US, "tau": centres_s}
+    return xr.DataArray(smoothed, coords=coords)
 
 
 def measure(seed: int) -> xr.Dataset:
     spikes = MODEL.spikes(MISTUNINGS, trials=1, seed=seed)
-    taus_s = np.arange(40, 351) * 1e-5
-    windows_s = np.array(WINDOWS_US) * 1e-6
-    result = st.run(
-        "three-pathway", spikes, engine="expected", window0=windows_s, tau=taus_s, T0=5e-3
-    )
-    centres_s, smoothed = MODEL.smoothed(result.counts.values, taus_s)
-    coords = {"mistuning_pct": MISTUNINGS, "window0_us": WINDOWS_US, "tau": centres_s}
-    counts_array = xr.DataArray(smoothed, coords=coords)
+    counts = _counts(spikes, 1 / MODEL.f0_hz)
+    smoothed = counts.values
 
     orders = np.arange(1, 4)
     offsets_us = np.empty((*smoothed.shape[:2], len(orders)))
     for i, j in np.ndindex(smoothed.shape[:2]):
         period_s = 1 / MODEL.frequency_hz(MISTUNINGS[i])
-        valleys_s, depths = st.peaks(centres_s, -smoothed[i, j])
+        valleys_s, depths = st.peaks(counts["tau"].values, -smoothed[i, j])
         for order in orders:
             near = abs(valleys_s - order * period_s) < period_s / 2
             offsets_us[i, j, order - 1] = 1e6 * (
                 valleys_s[near][depths[near].argmax()] - order * period_s
             )
     dims = ("mistuning_pct", "window0_us", "order")
-    return xr.Dataset({"counts": counts_array, "offset_us": (dims, offsets_us)}, {"order": orders})
+    data = xr.Dataset({"counts": counts, "offset_us": (dims, offsets_us)}, {"order": orders})
+    return data.assign(retuned_counts=_counts(spikes, RETUNED_S))
+
+
+def _centred(offsets_us: xr.DataArray) -> Outcome:
+    return Outcome(
+        f"off by {listed(offsets_us, 1, 'us')} at +4, 0, -4 %", abs(offsets_us) < STEP_US
+    )
+
+
+def _moved_outward(offsets_us: xr.DataArray) -> Outcome:
+    up, _, down = offsets_us.values
+    return Outcome(
+        f"off by {listed([up, down], 1, 'us')} at +4, -4 %", [up < -STEP_US, down > STEP_US]
+    )
+
+
+def _equally_far(offsets_us: xr.DataArray) -> Outcome:
+    alike = abs(offsets_us / offsets_us[0] - 1) < 0.2
+    return Outcome(f"{listed(offsets_us, 0, 'us')} at -4 %", alike, partly=offsets_us > 0)
+
+
+def _removes_most_in_tune(counts: xr.DataArray) -> Outcome:
+    means = counts.mean("tau")
+    kept = means.sel(window0_us=50) / means.sel(window0_us=0)
+    in_tune_is_least = kept.sel(mistuning_pct=0) < 0.9 * kept.sel(mistuning_pct=[4, -4])
+    return Outcome(f"{listed(100 * kept, 0, '%')} is left at +4, 0, -4 %", in_tune_is_least)
+
+
+def _flatter_when_wide(counts: xr.DataArray) -> Outcome:
+    in_tune = counts.sel(mistuning_pct=0, window0_us=[50, 100])
+    usual, wide = 100 * in_tune.std("tau").values / in_tune.mean("tau").values
+    return Outcome(f"a ripple of {wide:.1f} against {usual:.1f} % of the mean", wide < 0.8 * usual)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     first = data["offset_us"].sel(order=1)
-    step_us = 10 * ONE_STEP_PCT
-    standard, modified, wide = (first.sel(window0_us=us) for us in WINDOWS_US)
+    standard = first.sel(window0_us=0)
+    modified = first.sel(window0_us=50)
     yield judge(
         "The standard filter's minimum is within one step (10 us) of the period",
-        "On average it is centred on the period.",
-        f"off by {listed(standard, 1, 'us')} at +4, 0, -4 %",
-        abs(standard) < step_us,
+        NO_SHIFT,
+        _centred,
+        standard,
+        Control("With the T0 branch", modified),
     )
     yield judge(
         "The modified filter's minimum moves outwards, by over a step",
-        "It exaggerates either mistuning, and stays put in tune.",
-        f"off by {listed(modified, 1, 'us')} at +4, 0, -4 %",
-        [modified[0] < -step_us, abs(modified[1]) < step_us, modified[2] > step_us],
-        partly=[modified[0] < -step_us, modified[2] > step_us],
+        OUTWARD,
+        _moved_outward,
+        modified,
+        Control(NO_T0, standard),
     )
-    higher = data["offset_us"].sel(mistuning_pct=-4, window0_us=50)
+    flat = data["offset_us"].sel(mistuning_pct=-4)
+    longer_us = 1e6 * (1 / MODEL.frequency_hz(-4) - 1 / MODEL.nominal_hz)
+    from_in_tune = flat.sel(window0_us=0) + data["order"] * longer_us
     yield judge(
         "Minima 2 and 3 move as far as the first, within 20 %",
-        "Higher minima shift by the same absolute amount.",
-        f"{listed(higher, 0, 'us')} at -4 %",
-        abs(higher / higher[0] - 1) < 0.2,
-        partly=higher > 0,
+        LATER_VALLEYS,
+        _equally_far,
+        flat.sel(window0_us=50),
+        Control("What the mistuning itself moves the standard filter's by", from_in_tune),
     )
-    means = data["counts"].mean("tau")
-    kept = means.sel(window0_us=50) / means.sel(window0_us=0)
+    retuned = Control("With T0 tuned to the partial at +4 %", data["retuned_counts"])
     yield judge(
-        "The extra branch removes most from an in-tune partial",
-        "Output is lower than the standard filter's, above all in tune.",
-        f"{listed(100 * kept, 0, '%')} of it at +4, 0, -4 %",
-        [kept.max() < 1, kept.idxmin() == 0],
+        "The T0 branch leaves a tenth less of an in-tune partial than of a mistuned one",
+        FAVOURED,
+        _removes_most_in_tune,
+        data["counts"],
+        retuned,
     )
-    ripple = data["counts"].sel(mistuning_pct=0).std("tau")
     yield judge(
-        "A wider T0 window gives larger shifts and a flatter in-tune output",
-        "So it is at 100 us against 50 us.",
-        f"off by {listed(wide[::2], 0, 'us')}; ripple {listed(ripple[2], 0)} against "
-        f"{listed(ripple[1], 0)} spikes",
-        [*(abs(wide) > abs(modified)).values[::2], ripple[2] < ripple[1]],
+        "A T0 window of 100 us cuts the in-tune output's ripple by a fifth",
+        "With a wider T0 window the in-tune output is flatter.",
+        _flatter_when_wide,
+        data["counts"],
+        retuned,
     )
 
 

@@ -12,16 +12,17 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import GREY, MARKERS, Claim, judge, listed
+from ..kit import GREY, MARKERS, Claim, Control, Outcome, judge, listed
+from .findings import FAVOURED
 
 CFS_HZ = np.arange(560.0, 1441, 20)
 WINDOWS_US = np.array([10, 30, 50, 110])
 
 
-def escaping(circuit: str, seed: int) -> xr.DataArray:
+def escaping(circuit: str, seed: int, mistuning_pct: float = 4) -> xr.DataArray:
     """Return the mean output of a circuit's T0 branch alone."""
     spikes = st.stack(
-        [st.MistunedPartial(cf_hz=hz).spikes([4], trials=1, seed=seed) for hz in CFS_HZ]
+        [st.MistunedPartial(cf_hz=hz).spikes([mistuning_pct], trials=1, seed=seed) for hz in CFS_HZ]
     )
     result = st.run(circuit, spikes, engine="expected", tau=5e-3, window=WINDOWS_US * 1e-6)
     return xr.DataArray(result.counts.values, {"cf_hz": CFS_HZ, "window0_us": WINDOWS_US})
@@ -33,23 +34,39 @@ def contrast(counts: xr.DataArray) -> xr.DataArray:
 
 
 def measure(seed: int) -> xr.Dataset:
-    return xr.Dataset({"counts": escaping("cancellation", seed)})
+    in_tune = escaping("cancellation", seed, mistuning_pct=0)
+    return xr.Dataset({"counts": escaping("cancellation", seed), "in_tune_counts": in_tune})
+
+
+def _favours_the_partial(counts: xr.DataArray) -> Outcome:
+    best_hz = counts.idxmax("cf_hz")
+    ratio = contrast(counts)
+    value = (
+        f"most at CF {listed(best_hz, 0, 'Hz')}; a contrast of at least {float(ratio.min()):.2f}"
+    )
+    return Outcome(value, [best_hz > 920, best_hz < 1120, ratio > 1.05])
+
+
+def _contrast_grows(counts: xr.DataArray) -> Outcome:
+    ratio = contrast(counts).values
+    return Outcome(listed(ratio, 2), ratio[1:] > 1.05 * ratio[:-1])
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    best_hz = data["counts"].idxmax("cf_hz")
-    ratio = contrast(data["counts"])
+    in_tune = Control("With the partial in tune", data["in_tune_counts"])
     yield judge(
-        "Most spikes escape in a channel nearer the mistuned partial than any other",
-        "Channels that respond to it are favoured.",
-        f"most at CF {listed(best_hz, 0, 'Hz')}",
-        (best_hz > 920) & (best_hz < 1120),
+        "Most spikes escape near the partial, and its channel passes 5 % more than in-tune ones",
+        FAVOURED,
+        _favours_the_partial,
+        data["counts"],
+        in_tune,
     )
     yield judge(
-        "A wider window raises the contrast",
+        "Each wider window raises that contrast by 5 %",
         "The contrast is greater for larger windows.",
-        f"1040 Hz over in-tune channels: {listed(ratio, 2)}",
-        np.diff(ratio) > 0,
+        _contrast_grows,
+        data["counts"],
+        in_tune,
     )
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import Claim, judge
+from ..kit import Claim, Control, Outcome, judge
 from . import curves
 
 
@@ -22,21 +22,34 @@ def measure(seed: int) -> xr.Dataset:
     )
 
 
+def _no_shift(curve: xr.Dataset) -> Outcome:
+    errors = abs(curve["shift_pct"]) / curve["sem_pct"]
+    return Outcome(curves.shifts_at(curve, -4, 4), errors < curves.SURE + 1)
+
+
+def _never_outward(curve: xr.Dataset) -> Outcome:
+    errors = np.sign(curve["mistuning_pct"]) * curve["shift_pct"] / curve["sem_pct"]
+    return Outcome(f"at most {float(curves.peak(curve)):+.2f} % outwards", errors < curves.SURE)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     cascade = data.sel(circuit="cascade")
-    errors = cascade["shift_pct"] / cascade["sem_pct"]
+    joined = Control("The three-pathway circuit", data.sel(circuit="three-pathway"))
     yield judge(
         "The cascade has no shift beyond sampling error",
         "It produces no shifts.",
-        curves.shifts_at(cascade, -4, 4),
-        abs(errors) < curves.SURE + 1,
-        why="It has a small shift, of the opposite sign, which ten trials would hardly show.",
+        _no_shift,
+        cascade,
+        joined,
+        why="It shifts the other way, by up to a quarter as much as the three-pathway circuit.",
     )
     yield judge(
-        "The cascade does not shift outwards",
-        "Listeners' shifts rule this topology out.",
-        f"at most {float(curves.peak(cascade)):+.2f} % outwards",
-        errors * np.sign(cascade["mistuning_pct"]) < curves.SURE,
+        "The cascade never shifts outwards by three standard errors",
+        "Two filters in cascade cannot give the listeners' shifts.",
+        _never_outward,
+        cascade,
+        joined,
+        headline=True,
     )
 
 

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import Claim, judge, listed
+from ..kit import Claim, Control, judge
 from . import curves
+from .findings import PATTERN_STAYS
 
 PARTIALS = (1, 3, 5)
 TRIALS = {100: 50, 400: 20}
@@ -31,14 +32,12 @@ def measure(seed: int) -> xr.Dataset:
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     short, long = (data.sel(duration_ms=ms, drop=True) for ms in TRIALS)
-    alike = xr.corr(short["shift_pct"], long["shift_pct"], "mistuning_pct")
     yield judge(
-        "The short sounds give the long ones' pattern (r above 0.95)",
-        "Using 100 ms in place of 400 ms does not affect the conclusions.",
-        f"r = {listed(alike, 3)} for partials 1, 3, 5; the peaks grow "
-        f"{listed(curves.peak(long) / curves.peak(short), 2)} times",
-        alike > 0.95,
-        partly=alike > 0.8,
+        "For partials 1, 3 and 5, 100 ms gives the pattern of 400 ms (r above 0.95)",
+        PATTERN_STAYS,
+        curves.same_pattern,
+        (short, long),
+        Control("Each against another partial's", (short, long.roll(partial=1))),
     )
 
 

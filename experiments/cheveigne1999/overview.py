@@ -12,20 +12,23 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import Claim, judge
-from .curves import at, follows_mistuning, shifts_at
+from ..kit import Claim, Control, judge, tagged, untagged
+from . import curves
+from .findings import OUTWARD
 
 
 def measure(seed: int) -> xr.Dataset:
-    return st.mistuned(engine="event", seed=seed)
+    standard = curves.curve(seed, "cancellation", trials=10)
+    return st.mistuned(engine="event", seed=seed).assign(tagged("standard", standard))
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     yield judge(
-        "Ten trials show the effect",
-        "The estimate of a mistuned partial exaggerates its mistuning.",
-        shifts_at(data, -4, 4),
-        follows_mistuning(at(data, -4, -2, 2, 4)),
+        "Ten trials show outward shifts at 2 and 4 %, by three standard errors",
+        OUTWARD,
+        curves.shifts_outward,
+        data,
+        Control(curves.NO_T0, untagged("standard", data)),
     )
 
 

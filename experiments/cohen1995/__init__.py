@@ -7,5 +7,5 @@ are tested against its text and captions, and stimulus details that it omits are
 
 FIGURES = (
     *("fig2", "fig3", "fig4", "fig6", "fig7", "fig8", "fig9", "fig10", "fig11", "fig12"),
-    *("fig14", "fig15", "fig16", "fig17"),
+    *("fig14", "fig15", "fig16", "fig17", "pink"),
 )

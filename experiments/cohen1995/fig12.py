@@ -11,8 +11,13 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import GREY, Claim, judge, listed
-from .functions import best, function, sines, top
+from ..kit import GREY, Claim, Control, Outcome, either, judge, listed
+from .functions import (
+    best,
+    function,
+    sines,
+    top,
+)
 
 LOWEST = np.round(np.arange(1, 8.01, 0.1), 1)
 HALVES = [1.5, 2.5, 3.5, 4.5, 5.5]
@@ -30,22 +35,45 @@ def measure(seed: int) -> xr.Dataset:
     )
 
 
+def _drops(pitch_hz: xr.DataArray) -> Outcome:
+    return Outcome(listed(pitch_hz, 0, "Hz"), abs(pitch_hz - 100) < 2)
+
+
+def _weakens(strength: xr.DataArray) -> Outcome:
+    value = f"{listed(strength, 2)} of the strength near 200 Hz"
+    return Outcome(value, [np.diff(strength) < 0, strength[-1] < 0.75 * strength[0]])
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     halves = data.sel(lowest=HALVES)
-    yield judge(
-        "Halfway between low harmonics the pitch drops to 100 Hz, within 2 %",
-        "With no window on the search, the model drops an octave there.",
-        f"{listed(halves['pitch_hz'][:2], 0, 'Hz')} at 1.5 and 2.5; searching down to 50 Hz, "
-        f"{listed(halves['free_pitch_hz'][:2], 0, 'Hz')}",
-        abs(halves["free_pitch_hz"][:2] - 100) < 2,
-        partly=abs(halves["pitch_hz"][:2] - 100) < 2,
-        why="It needs a floor on the search, or a pitch at the bottom of the range can win.",
+    whole = data.sel(lowest=np.floor(HALVES))
+    harmonic = "With harmonic partials"
+    statement = (
+        "At 1.5 and 2.5 the pitch drops to 100 Hz, within 2 %",
+        "With no window on the search, the model drops an octave halfway between harmonics.",
+    )
+    yield either(
+        judge(
+            *statement,
+            _drops,
+            halves["free_pitch_hz"][:2],
+            Control(harmonic, whole["free_pitch_hz"][:2]),
+            why="A pitch at the bottom of the range, 50 Hz, can win.",
+        ),
+        judge(
+            *statement,
+            _drops,
+            halves["pitch_hz"][:2],
+            Control(harmonic, whole["pitch_hz"][:2]),
+            departure="a floor of 75 Hz on the search",
+        ),
     )
     yield judge(
-        "The lower octave weakens as the partials rise",
+        "The lower octave weakens at each step from 1.5 to 5.5, by a quarter in all",
         "The drop becomes less likely.",
-        f"{listed(halves['lower_octave'], 2)} of the strength near 200 Hz",
-        np.diff(halves["lower_octave"]) < 0,
+        _weakens,
+        halves["lower_octave"],
+        Control(harmonic, whole["lower_octave"]),
     )
 
 

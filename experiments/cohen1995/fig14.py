@@ -14,25 +14,37 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import Claim, judge, listed
-from .functions import draw_function, tokens, top
+from ..kit import Claim, Control, Outcome, judge, listed
+from .functions import (
+    draw_function,
+    tokens,
+    top,
+)
 
 CUTOFFS_HZ = [0, 800, 1600, 2400]
 
 
 def measure(seed: int) -> xr.Dataset:
-    noises = [partial(st.comb_noise, 2.5e-3, gain=-0.9, low_hz=hz) for hz in CUTOFFS_HZ]
-    means = [tokens(each, seed, 170, 560).mean("token") for each in noises]
-    return xr.Dataset({"strength": xr.concat(means, "cutoff_hz")}, {"cutoff_hz": CUTOFFS_HZ})
+    def means(gain: float) -> xr.DataArray:
+        noises = [partial(st.comb_noise, 2.5e-3, gain=gain, low_hz=hz) for hz in CUTOFFS_HZ]
+        return xr.concat([tokens(x, seed, 170, 560).mean("token") for x in noises], "cutoff_hz")
+
+    return xr.Dataset({"strength": means(-0.9), "plain": means(0)}, {"cutoff_hz": CUTOFFS_HZ})
+
+
+def _loses_its_lead(means: xr.DataArray) -> Outcome:
+    lead = np.array([top(x, 196, 204) / top(x, 320, 500) for x in means])
+    value = f"{listed(lead, 2)} times the best peak near 1 / delay"
+    return Outcome(value, [lead[0] > 1, lead[-1] < 1, np.diff(lead) < 0])
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    lead = np.array([top(x, 196, 204) / top(x, 320, 500) for x in data["strength"]])
     yield judge(
         "The lower octave starts highest, and loses its lead as the cutoff rises",
         "Its peak goes from the highest to a lesser one.",
-        f"{listed(lead, 2)} times the best peak near 1 / delay",
-        [lead[0] > 1, lead[-1] < 1, *(np.diff(lead) < 0)],
+        _loses_its_lead,
+        data["strength"],
+        Control("Plain noise", data["plain"]),
     )
 
 

@@ -2,7 +2,8 @@
 
 Seven harmonics with the fourth mistuned by 2.5 %: the distance between its pitch function and the
 in-tune one, over the in-tune one's length. The paper says "harmonics of 800 Hz". We read that as
-200 Hz, whose fourth is 800 Hz, since only that gives the caption's period of 50 ms.
+200 Hz, whose fourth is 800 Hz, since only that gives the caption's period of 50 ms. Both are
+tested.
 """
 
 from collections.abc import Iterator
@@ -13,14 +14,19 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import Claim, judge
-from .functions import function, sines
+from ..kit import Claim, Control, Outcome, either, judge
+from .functions import (
+    function,
+    sines,
+)
 
 DEGREES = np.arange(0, 361, 20)
 DURATIONS_MS = np.arange(50, 201, 5)
 
 
-def _distance_pct(f0_hz: float, degrees: float = 0, duration_ms: float = 25) -> float:
+def _distance_pct(
+    f0_hz: float, degrees: float = 0, duration_ms: float = 25, mistuning: float = 0.025
+) -> float:
     ranks = np.arange(1, 8)
     tuned, mistuned = (
         function(
@@ -30,7 +36,7 @@ def _distance_pct(f0_hz: float, degrees: float = 0, duration_ms: float = 25) -> 
                 duration_s=duration_ms / 1e3,
             )
         )
-        for change, turn in ((0, 0), (0.025, degrees))
+        for change, turn in ((0, 0), (mistuning, degrees))
     )
     return float(100 * np.linalg.norm(mistuned - tuned) / np.linalg.norm(tuned))
 
@@ -40,32 +46,51 @@ def measure(seed: int) -> xr.Dataset:
         {
             "by_phase": ("degrees", [_distance_pct(200, x) for x in DEGREES]),
             "by_duration": ("duration_ms", [_distance_pct(200, 0, ms) for ms in DURATIONS_MS]),
+            "in_tune": ("duration_ms", [_distance_pct(200, 90, ms, 0) for ms in DURATIONS_MS]),
             "literal": ("duration_ms", [_distance_pct(800, 0, ms) for ms in DURATIONS_MS]),
         },
         {"degrees": DEGREES, "duration_ms": DURATIONS_MS},
     )
 
 
-def claims(data: xr.Dataset) -> Iterator[Claim]:
-    distance = data["by_duration"].values
-    literal = data["literal"].values
-    cycles = abs(np.fft.rfft(distance[:-1] - distance.mean())).argmax()
-    period_ms = 150 / cycles
+def _swing_pct(distance: xr.DataArray) -> float:
+    return float(100 * np.ptp(distance.values) / distance.mean())
+
+
+def _cycles(by_duration: xr.DataArray) -> Outcome:
+    distance = by_duration.values
+    swing_pct = _swing_pct(by_duration)
+    cycles = 1 + abs(np.fft.rfft(distance[:-1])[1:]).argmax()
     drift = abs(distance[10:] - distance[:-10]).max()
-    yield judge(
-        "The distance cycles every 50 ms, and drifts by under a tenth of its swing",
+    value = f"a swing of {swing_pct:.2f} % of the mean, every {150 / cycles:.0f} ms"
+    return Outcome(value, [cycles == 3, swing_pct >= 1, drift < 0.1 * np.ptp(distance)])
+
+
+def _steady(by_duration: xr.DataArray) -> Outcome:
+    return Outcome(f"by {_swing_pct(by_duration):.2f} %", _swing_pct(by_duration) < 1)
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    statement = (
+        "The distance swings by 1 % or more every 50 ms, and drifts by under a tenth of that",
         "It follows the phase, with no long-term trend.",
-        f"period {period_ms:.0f} ms; between {distance.min():.2f} and {distance.max():.2f} %",
-        [period_ms == 50, drift < 0.1 * np.ptp(distance)],
-        partly=period_ms == 50,
     )
-    swings = [100 * np.ptp(x) / x.mean() for x in (literal, distance)]
+    in_tune = Control("With the harmonic in tune, at 90 degrees", data["in_tune"])
+    yield either(
+        judge(
+            *statement,
+            _cycles,
+            data["literal"],
+            why="Harmonics of 800 Hz are resolved, so their phases hardly matter.",
+        ),
+        judge(*statement, _cycles, data["by_duration"], in_tune, departure="harmonics of 200 Hz"),
+    )
     yield judge(
-        "With a literal fundamental of 800 Hz, the distance swings by 1 % of its mean or more",
-        "The stimulus is harmonics of 800 Hz.",
-        f"by {swings[0]:.2f} %, against {swings[1]:.2f} % for 200 Hz",
-        swings[0] >= 1,
-        why="Harmonics of 800 Hz are resolved, so their phases hardly matter.",
+        "For harmonics of 800 Hz, the distance swings by under 1 % of its mean",
+        "Partials that are fully resolved give no effects of phase.",
+        _steady,
+        data["literal"],
+        Control("For harmonics of 200 Hz", data["by_duration"]),
     )
 
 

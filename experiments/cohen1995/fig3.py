@@ -14,8 +14,13 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import MARKERS, Claim, judge, listed
-from .functions import MODEL, best, function, sines
+from ..kit import MARKERS, Claim, Control, Outcome, judge, listed
+from .functions import (
+    MODEL,
+    best,
+    function,
+    sines,
+)
 
 F0S_HZ = [100, 200, 400]
 MISTUNINGS_PCT = [1, 2, 3, 4, 5, 6, 8]
@@ -26,7 +31,9 @@ VARIANTS = {
 }
 
 
-def _shift_pct(f0_hz: float, pct: float, model: st.Spinet, duration_s: float) -> float:
+def _shift_pct(
+    f0_hz: float, pct: float, model: st.Spinet, duration_s: float, moved: range = range(1, 7)
+) -> float:
     def pitch_hz(rank: int, sign: int) -> float:
         ranks = np.arange(1, 13)
         sound = sines(
@@ -34,7 +41,7 @@ def _shift_pct(f0_hz: float, pct: float, model: st.Spinet, duration_s: float) ->
         )
         return best(function(sound, 0.96 * f0_hz, 1.04 * f0_hz, model))
 
-    return float(np.mean([pitch_hz(n, 1) - pitch_hz(n, -1) for n in range(1, 7)])) * 50 / f0_hz
+    return float(np.mean([pitch_hz(n, 1) - pitch_hz(n, -1) for n in moved])) * 50 / f0_hz
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -43,30 +50,40 @@ def measure(seed: int) -> xr.Dataset:
         for variant in VARIANTS.values()
     ]
     coords = {"variant": list(VARIANTS), "f0_hz": F0S_HZ, "mistuning_pct": MISTUNINGS_PCT}
-    return xr.Dataset({"shift_pct": xr.DataArray(shifts, coords)})
+    high = [_shift_pct(hz, 3, *VARIANTS["as published"], range(7, 13)) for hz in F0S_HZ]
+    return xr.Dataset(
+        {"shift_pct": xr.DataArray(shifts, coords), "high_shift_pct": ("f0_hz", high)}
+    )
+
+
+def _pulled(shift_pct: xr.DataArray) -> Outcome:
+    return Outcome(f"{listed(shift_pct, 2, '%')} for 100, 200, 400 Hz", shift_pct > 0.1)
+
+
+def _lets_go(shifts: xr.DataArray) -> Outcome:
+    peak_pct = shifts.idxmax("mistuning_pct")
+    left = shifts.sel(mistuning_pct=8) / shifts.max("mistuning_pct")
+    value = f"peaks at {listed(peak_pct, 0, '%')}, with {listed(left, 2)} left"
+    return Outcome(value, [abs(peak_pct - 3) <= 1, left < 0.25], partly=(left < 0.5).any())
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    shifts = data["shift_pct"]
-    usual = shifts.sel(variant="as published")
+    published, *others = data["shift_pct"]
     yield judge(
-        "The pitch follows the mistuned harmonic",
-        "It first moves the same way.",
-        f"{listed(usual.sel(mistuning_pct=3), 2, '%')} at 3 %, for 100, 200, 400 Hz",
-        usual.sel(mistuning_pct=slice(1, 3)) > 0,
+        "A mistuning of 3 % pulls the pitch by over 0.1 %",
+        "The pitch first moves the same way as a low harmonic.",
+        _pulled,
+        published.sel(mistuning_pct=3),
+        Control("Harmonics 7 to 12", data["high_shift_pct"]),
     )
-    peak_pct = shifts.idxmax("mistuning_pct")
-    left = shifts.sel(mistuning_pct=8) / shifts.max("mistuning_pct")
     yield judge(
         "The shift peaks at 2-4 % and is under a quarter of that at 8 %",
-        "The model's graded sieve explains a pull that fades beyond 3 % and is gone by 8 %.",
-        "; ".join(
-            f"{name}: peaks at {listed(peak_pct[i], 0, '%')}, {listed(left[i], 2)} left"
-            for i, name in enumerate(VARIANTS)
-        ),
-        (abs(peak_pct[0] - 3) <= 1) & (left[0] < 0.25),
-        partly=(left[0] < 0.5).any(),
+        "A mistuned harmonic's pull on the pitch fades beyond 3 %, and is gone by 8 %.",
+        _lets_go,
+        published,
+        variants={f"With {each['variant'].item()}": each for each in others},
         why="The model lets go late, and at 100 Hz not at all. Its spectral peaks are broad.",
+        headline=True,
     )
 
 

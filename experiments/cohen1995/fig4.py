@@ -12,8 +12,14 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import Claim, judge
-from .functions import best, draw_function, function, sines, top
+from ..kit import Claim, Control, Outcome, judge
+from .functions import (
+    best,
+    draw_function,
+    function,
+    sines,
+    top,
+)
 
 FALLOFFS = [0, 0.15]
 
@@ -23,21 +29,37 @@ def measure(seed: int) -> xr.Dataset:
     return xr.Dataset({"strength": xr.concat(both, "falloff")}, {"falloff": FALLOFFS})
 
 
+def _equal_subharmonics(strength: xr.DataArray) -> Outcome:
+    heights = np.array([top(strength, 980 / n, 1020 / n) for n in range(1, 20)])
+    off_pct = 100 * abs(heights / heights[0] - 1)
+    value = (
+        f"the first 10 within {off_pct[:10].max():.2f} %, and all 19 within {off_pct.max():.0f} %"
+    )
+    return Outcome(value, off_pct < 1, partly=off_pct[:10] < 1)
+
+
+def _one_maximum(strength: xr.DataArray) -> Outcome:
+    lead = top(strength, 990, 1010) / top(strength, 50, 900)
+    return Outcome(f"{best(strength):.1f} Hz; {lead:.2f} times the best subharmonic", lead > 1.05)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     flat, weighted = data["strength"]
-    heights = np.array([top(flat, 980 / n, 1020 / n) for n in range(1, 11)])
     yield judge(
-        "Without weighting, the first ten subharmonics are within 1 % in height",
+        "Without weighting, the subharmonics above 50 Hz are within 1 % in height",
         "All subharmonics are equally prominent.",
-        f"within {100 * np.ptp(heights) / heights[0]:.2f} %; near 50 Hz, where harmonics share the "
-        f"peak, {top(flat, 50, 55) / heights[0]:.1f} times as high",
-        np.ptp(heights) < 0.01 * heights[0],
+        _equal_subharmonics,
+        flat,
+        Control("With it", weighted),
+        why="The lowest have harmonics so close that several share the tone's peak.",
     )
     yield judge(
-        "With weighting, the pitch is the tone's, within 1 %",
-        "There is one maximum, at the tone's frequency.",
-        f"{best(weighted):.1f} Hz",
-        abs(best(weighted) - 1000) < 10,
+        "With weighting, the peak within 1 % of the tone is 5 % above every subharmonic",
+        "Weighting the harmonics gives a tone one pitch, with no window on the search.",
+        _one_maximum,
+        weighted,
+        Control("Without it", flat),
+        headline=True,
     )
 
 

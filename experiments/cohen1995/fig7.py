@@ -6,13 +6,17 @@ Six partials. The slope is that of the strong mode nearest the spacing, between 
 
 from collections.abc import Iterator
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import MARKERS, Claim, judge, listed
-from .functions import near_spacing, nearest_mode
+from ..kit import MARKERS, Claim, Control, Outcome, judge, listed
+from .functions import (
+    near_spacing,
+    nearest_mode,
+)
 
 SPACINGS_HZ = [100, 400]
 LOWEST = [1, 2, 3, 4, 6, 8]
@@ -30,22 +34,40 @@ def measure(seed: int) -> xr.Dataset:
 
     slopes = [[[slope(hz, n, reach) for n in LOWEST] for hz in SPACINGS_HZ] for reach in REACHES]
     coords = {"reach": REACHES, "spacing_hz": SPACINGS_HZ, "lowest": LOWEST}
-    return xr.Dataset({"slope": xr.DataArray(slopes, coords)})
+    near_100 = [[slope(hz, n, REACHES[0]) for n in LOWEST] for hz in (100, 110)]
+    less_wide = [[slope(hz, n, 0.15) for n in LOWEST] for hz in SPACINGS_HZ]
+    dims = ("spacing_hz", "lowest")
+    data = xr.Dataset({"slope": xr.DataArray(slopes, coords)})
+    return data.assign(near_100_slope=(dims, near_100), less_wide_slope=(dims, less_wide))
+
+
+def _converge(slopes: xr.DataArray) -> Outcome:
+    low, high = slopes.values
+    gap = high - low
+    value = f"gaps of {listed(gap, 3)}"
+    return Outcome(value, [gap[0] > 0.1 * low[0], abs(gap[-1]) < gap[0] / 3, np.diff(slopes) < 0])
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    local, wide = data["slope"].diff("spacing_hz").squeeze("spacing_hz")
+    local, wide = data["slope"]
     yield judge(
-        "400 Hz is steeper; both fall, and the gap shrinks to under a third",
+        "400 Hz starts a tenth steeper; both fall, and the gap shrinks to under a third",
         "The slopes differ for low harmonics, and converge.",
-        f"100 Hz: {listed(data['slope'][0, 0], 3)}; 400 Hz: {listed(data['slope'][0, 1], 3)}",
-        [local[0] > 0, abs(local[-1]) < local[0] / 3, (data["slope"][0].diff("lowest") < 0).all()],
+        _converge,
+        local,
+        Control("110 Hz in place of 400", data["near_100_slope"]),
     )
+
+    def smaller_gap(slopes: xr.DataArray) -> Outcome:
+        own, usual = (np.diff(each, axis=0)[0, :2] for each in (slopes, local))
+        return Outcome(f"gaps of {listed(own, 3)} against {listed(usual, 3)}", own < 0.75 * usual)
+
     yield judge(
-        "Over the wider reach the gap is smaller, for the first two harmonics",
+        "Over the wider reach the gap is a quarter smaller, for the first two harmonics",
         "With the ambiguous regions included, the slopes differ too little.",
-        f"gaps of {listed(wide[:2], 3)} against {listed(local[:2], 3)}",
-        wide[:2] < local[:2],
+        smaller_gap,
+        wide,
+        Control("Over 0.15, which leaves those out", data["less_wide_slope"]),
     )
 
 

@@ -13,10 +13,15 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import MARKERS, Claim, judge
-from .functions import SHORT, best, function
+from ..kit import MARKERS, Claim, Control, Floats, Outcome, judge
+from .functions import (
+    SHORT,
+    best,
+    function,
+)
 
 NOTES = ["A", "A#", "B", "C", "C#", "D", "D#", "E", "F", "F#", "G", "G#"]
+NOTES_HZ = 440 * 2 ** (np.arange(12) / 12)
 VARIANTS = {
     "as published": (0.15, 20, 20_000),
     "50-5000 Hz": (0.15, 50, 5000),
@@ -28,45 +33,64 @@ VARIANTS = {
 def measure(seed: int) -> xr.Dataset:
     def pitches_hz(falloff: float, low_hz: float, high_hz: float) -> list[float]:
         model = st.Spinet(harmonic_falloff=falloff)
-        notes_hz = 440 * 2 ** (np.arange(12) / 12)
-        sounds = (st.shepard_tone(hz, low_hz=low_hz, high_hz=high_hz, **SHORT) for hz in notes_hz)
+        sounds = (st.shepard_tone(hz, low_hz=low_hz, high_hz=high_hz, **SHORT) for hz in NOTES_HZ)
         return [best(function(sound, model=model)) for sound in sounds]
 
     values = [pitches_hz(*variant) for variant in VARIANTS.values()]
+    coords = {"variant": list(VARIANTS), "note": NOTES}
+    unweighted = pitches_hz(0, 20, 20_000)
     return xr.Dataset(
-        {"pitch_hz": xr.DataArray(values, {"variant": list(VARIANTS), "note": NOTES})}
+        {"pitch_hz": xr.DataArray(values, coords), "unweighted_hz": ("note", unweighted)}
     )
+
+
+def _span(hz: Floats) -> str:
+    return f"{hz.min():.0f}-{hz.max():.0f} Hz"
+
+
+def _circular(hz: Floats) -> Outcome:
+    octaves = np.log2(hz / NOTES_HZ)
+    own_class = abs(octaves - octaves.round()) < 1 / 24
+    value = f"{_span(hz)}; {own_class.sum()} of 12 in their own pitch class"
+    return Outcome(value, [hz.max() < 2 * hz.min(), hz.min() > 100, own_class])
+
+
+def _on_the_axis(hz: Floats) -> Outcome:
+    below_peak = np.sqrt(hz.min() * hz.max()) < np.sqrt(20 * 20_000)
+    return Outcome(_span(hz), [hz.min() > 237, hz.max() < 525], partly=below_peak)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     usual, narrow, steep, shallow = data["pitch_hz"].values
-
-    def span(hz: np.ndarray) -> str:
-        return f"{hz.min():.0f}-{hz.max():.0f} Hz"
-
-    rising = np.sum(np.roll(usual, -6) > usual)
     yield judge(
-        "All pitches lie in one octave, and half the tritones rise",
-        "Judgements are circular in pitch class.",
-        f"{span(usual)}; {rising} of 12 rise",
-        [usual.max() < 2 * usual.min(), rising == 6],
+        "The pitches keep their class within a quarter tone, in one octave above 100 Hz",
+        "Shepard tones are all heard within one octave, which explains the tritone paradox.",
+        _circular,
+        usual,
+        Control("Without harmonic weighting", data["unweighted_hz"].values),
+        variants={"With the narrower envelope": narrow},
+        headline=True,
     )
     yield judge(
         "That octave lies within 5 % of the figure's axis",
         "The axis runs from 250 to 500 Hz, below the envelope's peak.",
-        f"{span(usual)}; with the narrower envelope {span(narrow)}",
-        [usual.min() > 237, usual.max() < 525],
-        partly=np.sqrt(usual.min() * usual.max()) < np.sqrt(20 * 20_000),
+        _on_the_axis,
+        usual,
+        variants={"With the narrower envelope": narrow},
         why="It is centred below the envelope's peak, but higher. The paper's envelope is unknown.",
     )
-    moved = [hz.max() < 2 * hz.min() and 100 < hz.min() != usual.min() for hz in (steep, shallow)]
+
+    def moved(hz: Floats) -> Outcome:
+        elsewhere = abs(np.log2(hz.min() / usual.min())) > 1 / 24
+        return Outcome(_span(hz), [*_circular(hz).holds, elsewhere])
+
     yield judge(
-        "Changing M by 0.05 either way moves the octave and keeps it",
+        "Raising M to 0.2 moves the octave and keeps it",
         "Small changes shift the octave, as between listeners.",
-        f"M = 0.2: {span(steep)}; M = 0.1: {span(shallow)}",
         moved,
-        partly=any(moved),
-        why="With M = 0.1 the lowest pitches of the range win for every tone.",
+        steep,
+        variants={"With M = 0.1": shallow},
+        why="Then the lowest pitches of the range win for every tone.",
     )
 
 

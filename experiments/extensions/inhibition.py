@@ -5,7 +5,8 @@ minutes. The cell's values are assumed. For each decay time, two values are firs
 spikes: the strength of inhibition, so that a quarter of the spikes pass as at the ideal gate, and
 the pathways' advance, so that an in-tune partial has no shift without the T0 branch. The shift
 survives if it is outwards by three standard errors at both -4 and +4 %, and under a tenth of the
-trials end at an edge of the sweep.
+trials end at an edge of the sweep. The paper sets no limit on the decay, so it makes no claim about
+the slow ones.
 """
 
 import warnings
@@ -20,9 +21,10 @@ import spiketime as st
 from spiketime import plot
 
 from ..cheveigne1999 import curves
-from ..kit import BLUE, GREY, RED, Claim, judge, listed
+from ..kit import BLUE, GREY, RED, Claim, Control, Outcome, judge, tagged, untagged
 
 DECAYS_MS = (0.03, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 4.0)
+BRIEF_MS = 0.1
 TRIALS = 30
 FITTING_TRIALS = 10
 STRIDE = 5
@@ -33,7 +35,14 @@ MODEL = st.MistunedPartial(tau_stride=STRIDE)
 def measure(seed: int) -> xr.Dataset:
     # Trials that end at an edge are counted below, not warned of.
     with warnings.catch_warnings(action="ignore", category=st.SpiketimeWarning):
-        return curves.family("decay_ms", {ms: _one(ms * 1e-3, seed) for ms in DECAYS_MS})
+        data = curves.family("decay_ms", {ms: _one(ms * 1e-3, seed) for ms in DECAYS_MS})
+        brief = data.sel(decay_ms=BRIEF_MS)
+        cell = {"tau_i": BRIEF_MS * 1e-3, "advance": brief["advance_us"].item() * 1e-6}
+        alone = _shifts([-4, 4], TRIALS, seed, weight0=0, w_i=2 * brief["w_i"].item(), **cell)
+    return data.assign(
+        tagged("alone", alone[["shift_pct", "sem_pct"]])
+        | {"alone_at_edge": alone["at_edge"].mean()}
+    )
 
 
 def _strength(decay_s: float, seed: int) -> float:
@@ -45,20 +54,22 @@ def _strength(decay_s: float, seed: int) -> float:
     return float(np.exp(np.interp(-PASSING, -passing, np.log(strengths))))
 
 
+def _shifts(mistunings: list[float], trials: int, seed: int, **parameters: Any) -> xr.Dataset:
+    options: dict[str, Any] = {"trials": trials, "seed": seed, "tau_stride": STRIDE}
+    return st.mistuned(
+        "membrane", mistuning_pct=mistunings, parameters=parameters, compare=False, **options
+    )
+
+
 def _one(decay_s: float, seed: int) -> xr.Dataset:
     cell = {"tau_i": decay_s, "w_i": _strength(decay_s, seed)}
 
-    def shifts(mistunings: list[float], trials: int, **parameters: Any) -> xr.Dataset:
-        options: dict[str, Any] = {"trials": trials, "seed": seed, "tau_stride": STRIDE}
-        options |= {"parameters": cell | parameters, "compare": False}
-        return st.mistuned("membrane", mistuning_pct=mistunings, **options)
-
     # Moving both pathways only slides the output along tau, so one reading gives the advance.
     guess_s = min(decay_s, 2.5e-4)
-    alone = {"weight0": 0, "w_i": 2 * cell["w_i"]}  # one branch, with the inhibition of two
-    bias_pct = shifts([0], FITTING_TRIALS, advance=guess_s, **alone)["shift_pct"].item()
+    alone = cell | {"weight0": 0, "w_i": 2 * cell["w_i"]}  # one branch, with the inhibition of two
+    bias_pct = _shifts([0], FITTING_TRIALS, seed, advance=guess_s, **alone)["shift_pct"].item()
     advance_s = guess_s + (1 - 1 / (1 + bias_pct / 100)) / MODEL.nominal_hz
-    data = shifts([-4, 4], TRIALS, advance=advance_s)
+    data = _shifts([-4, 4], TRIALS, seed, advance=advance_s, **cell)
     _, counts = MODEL.smoothed(data["counts"].mean("trial").values, data["tau"].values)
     return data[["shift_pct", "sem_pct"]].assign(
         w_i=cell["w_i"],
@@ -69,22 +80,20 @@ def _one(decay_s: float, seed: int) -> xr.Dataset:
     )
 
 
+def _survives(cell: xr.Dataset) -> Outcome:
+    value = curves.shifts_at(cell, -4, 4)
+    return Outcome(value, [curves.follows_mistuning(cell), cell["at_edge"] < 0.1])
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    each = {ms: data.sel(decay_ms=ms) for ms in DECAYS_MS}
-    lost = [ms for ms, x in each.items() if not curves.follows_mistuning(x) or x["at_edge"] >= 0.1]
     yield judge(
         "A membrane with brief inhibition (0.1 ms) gives the shift",
         "A cell with brief, well-timed inhibition would match the ideal gate.",
-        f"{curves.shifts_at(each[0.1], -4, 4)}; fitted: w_i {each[0.1]['w_i'].item():.2f}, "
-        f"advance {each[0.1]['advance_us'].item():.0f} us",
-        0.1 not in lost,
-    )
-    yield judge(
-        "Slow inhibition loses the shift",
-        "The synaptic potentials have to be short.",
-        f"outward shifts of {listed(curves.outward(data), 1, '%')} for decays of "
-        f"{listed(DECAYS_MS, 2, 'ms')}; lost at {listed(lost, 2, 'ms') if lost else 'none'}",
-        DECAYS_MS[-1] in lost,
+        _survives,
+        data.sel(decay_ms=BRIEF_MS),
+        Control(curves.NO_T0, untagged("alone", data)),
+        departure="a fitted strength and timing of the inhibition",
+        headline=True,
     )
 
 

@@ -16,7 +16,16 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import BLACK, MARKERS, Claim, judge, listed, mean_and_sem
+from ..kit import (
+    BLACK,
+    MARKERS,
+    Claim,
+    Control,
+    Outcome,
+    judge,
+    listed,
+    mean_and_sem,
+)
 
 F0_HZ = 200
 TRIALS = 8
@@ -45,31 +54,49 @@ def measure(seed: int) -> xr.Dataset:
     return data.assign(escape=xr.concat(escapes, "trial").mean("trial"))
 
 
-def claims(data: xr.Dataset) -> Iterator[Claim]:
-    def outward(name: str, size: int) -> xr.DataArray:
-        ends = data[name].mean("trial").sel(mistuning_pct=[-size, size])
-        return ends * np.sign(ends["mistuning_pct"])
+def _outward(shifts_pct: xr.DataArray, size: int) -> xr.DataArray:
+    ends = shifts_pct.mean("trial").sel(mistuning_pct=[-size, size])
+    return ends * np.sign(ends["mistuning_pct"])
 
-    near, far = (outward("pull_pct", size).mean("mistuning_pct") for size in (4, 12))
+
+def _lets_go(pull_pct: xr.DataArray) -> Outcome:
+    near, far = (_outward(pull_pct, size).mean("mistuning_pct") for size in (4, 12))
+    value = f"{listed(near, 2)} at 4 %; {listed(far, 2)} at 12 %"
+    return Outcome(value, [near > 0, abs(far) < near / 2])
+
+
+def _pushed(push_pct: xr.DataArray) -> Outcome:
+    pushes = _outward(push_pct, 4)
+    return Outcome(listed(pushes.mean("mistuning_pct"), 1, "%"), pushes > 0)
+
+
+def _named(named: xr.DataArray) -> Outcome:
+    return Outcome(listed(100 * named.mean(), 0, "%"), named.mean() >= 0.9)
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    fitted = "our sieve, whose read-out has three fitted parameters"
     yield judge(
         "The low pitch follows harmonics 2-5 at 4 %, and by under half as much at 12 %",
-        "De Cheveigné suggests that a mistuned partial's channels drop out beyond about 4 %.",
-        f"{listed(near, 2)} at 4 %; {listed(far, 2)} at 12 %",
-        (near > 0) & (abs(far) < near / 2),
+        "A mistuned partial's channels may drop out of the low pitch beyond about 4 %.",
+        _lets_go,
+        data["pull_pct"],
+        departure=fitted,
     )
-    pushes = outward("push_pct", 4)
     yield judge(
         "The same spikes push each partial's own pitch outward at -4 and 4 %",
-        "A partial's pitch shifts in the direction of its mistuning.",
-        listed(pushes.mean("mistuning_pct"), 1, "%"),
-        pushes > 0,
+        "T0 may come from a model of the low pitch.",
+        _pushed,
+        data["push_pct"],
+        departure=fitted,
     )
-    named = 100 * data["named"].sel(mistuning_pct=[-8, -4, 4, 8]).mean()
     yield judge(
         "The escaping spikes name the partial in 90 % of trials at 4 and 8 %",
-        "More spikes escape in the channels of the mistuned partial.",
-        listed(named, 0, "%"),
-        named >= 90,
+        "They could keep attention on the mistuned partial.",
+        _named,
+        data["named"].sel(mistuning_pct=[-8, -4, 4, 8]),
+        Control("In tune", data["named"].sel(mistuning_pct=0)),
+        departure=fitted,
     )
 
 

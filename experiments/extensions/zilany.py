@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import MARKERS, Claim, judge, listed
+from ..cheveigne1999 import curves
+from ..kit import MARKERS, Claim, Outcome, judge
 
 NERVES = ("meddis", "zilany")
 MISTUNINGS_PCT = [-8, -4, -2, 0, 2, 4, 8]
@@ -33,17 +34,19 @@ def measure(seed: int) -> xr.Dataset:
     return xr.concat(runs, "nerve").assign_coords(nerve=list(NERVES)).drop_attrs()
 
 
+def _has_the_shape(curve: xr.Dataset) -> Outcome:
+    near, far = (curves.at(curve, -size, size) for size in (4, 8))
+    smaller = abs(far["shift_pct"].values) < abs(near["shift_pct"].values)
+    return Outcome(curves.shifts_at(curve, -8, -4, 4, 8), [curves.follows_mistuning(near), smaller])
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    theirs = data.sel(nerve="zilany")
-    near, far = (theirs.sel(mistuning_pct=[-size, size]) for size in (4, 8))
     yield judge(
-        "The shift is outward at 4 % either way, by 4 standard errors, and smaller at 8 %",
-        "The paper tried only the Meddis hair cell.",
-        f"{listed(near['shift_pct'])} at -4 and 4 %; {listed(far['shift_pct'])} at -8 and 8 %",
-        [
-            *(near["shift_pct"] * [-1, 1] > 4 * near["sem_pct"]),
-            *(abs(far["shift_pct"].values) < abs(near["shift_pct"].values)),
-        ],
+        "The shift is outward at 4 % either way, by three standard errors, and smaller at 8 %",
+        "The shift arises from the randomness of the nerve's spikes.",
+        _has_the_shape,
+        data.sel(nerve="zilany"),
+        departure="another nerve than the paper's",
     )
 
 

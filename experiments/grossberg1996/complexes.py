@@ -8,10 +8,17 @@ from collections.abc import Iterator
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..kit import Claim
-from .comparing import compared, scenes_figure, tallied
-from .percepts import SHARE
-from .stimuli import steady
+from ..kit import Claim, Control, tagged, untagged
+from .comparing import (
+    compared,
+    measured,
+    percept,
+    scenes_figure,
+)
+from .percepts import grouped
+from .stimuli import (
+    steady,
+)
 
 SCENES = {
     "one": steady("One complex", [220, 440, 660, 880]),
@@ -26,17 +33,33 @@ _WEAK = (
 
 
 def measure(seed: int) -> xr.Dataset:
-    return compared(SCENES, seed, "share")
+    unaided = measured(SCENES, seed, "share", feedback=0)
+    return compared(SCENES, seed, "share").assign(tagged("control", unaided))
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    for name, claim, why in (
-        ("one", "One complex keeps to one stream", _NARROW),
-        ("far", "Two complexes far apart in pitch get a stream each", _NARROW),
-        ("close", "Two complexes close in pitch get a stream each", _WEAK),
-    ):
-        paper = "A pitch binds its harmonics, and frees the other partials for another stream."
-        yield tallied(claim, paper, data["share"].sel(scene=name) >= SHARE, why)
+    def unaided(name: str) -> Control[xr.Dataset]:
+        return Control("With no feedback from the pitch", untagged("control", data).sel(scene=name))
+
+    yield percept(
+        "One complex keeps to one stream",
+        "A pitch binds its harmonics into one stream.",
+        grouped,
+        data.sel(scene="one"),
+        unaided("one"),
+        why=_NARROW,
+        headline=True,
+    )
+    for name, how, why in (("far", "far apart", _NARROW), ("close", "close", _WEAK)):
+        yield percept(
+            f"Two complexes {how} in pitch get a stream each",
+            "Two sources at once are separated by their pitches.",
+            grouped,
+            data.sel(scene=name),
+            unaided(name),
+            why=why,
+            headline=True,
+        )
 
 
 def draw(data: xr.Dataset) -> Figure:

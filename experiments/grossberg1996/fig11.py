@@ -1,8 +1,8 @@
 """Fig. 11: the G-wave.
 
-(a) One Gaussian wanes as another waxes; their width of 10 nodes and rate of 10/s are assumed.
-(b) The node that wins, for several separations. (c) ARTSTREAM's own winning pitch node, in the
-stream of the first of two successive tones.
+(a) One Gaussian wanes as another waxes; their width of 10 nodes and rate of 10/s are assumed. (b)
+The node that wins, for several separations. (c) ARTSTREAM's own winning pitch node, under the
+fitted default set, in the stream of the first of two successive tones.
 """
 
 from collections.abc import Iterator
@@ -14,10 +14,12 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import Claim, judge, listed
+from ..kit import Claim, Control, Outcome, judge, listed
 from .gwave import g_wave
 from .percepts import Heard
-from .stimuli import Scene
+from .stimuli import (
+    Scene,
+)
 
 WIDTH = 10
 SEPARATIONS = [5, 10, 15, 19, 25]
@@ -27,6 +29,8 @@ _FIRST_NODE = 35
 
 def measure(seed: int) -> xr.Dataset:
     waves = xr.concat([g_wave(apart, width=WIDTH) for apart in SEPARATIONS], "apart", join="inner")
+    uneven = [g_wave(apart, width=WIDTH, decay_hz=100 / apart) for apart in SEPARATIONS]
+    uneven_winner = xr.concat([wave.idxmax("node") for wave in uneven], "apart")
     model = st.Artstream()
     winners = []
     for step in STEPS:
@@ -36,36 +40,55 @@ def measure(seed: int) -> xr.Dataset:
         pitch = pitch.sel(time_s=slice(0.15, 0.4)).rename(time_s="tones_s")
         winners.append((pitch.argmax("node_hz") - _FIRST_NODE).where(pitch.max("node_hz") > 0))
     return xr.Dataset(
-        {"wave": waves, "winner": waves.idxmax("node"), "pitch_node": xr.concat(winners, "step")},
+        {
+            "wave": waves,
+            "winner": waves.idxmax("node"),
+            "pitch_node": xr.concat(winners, "step"),
+            "uneven_winner": uneven_winner,
+        },
         {"apart": SEPARATIONS, "step": STEPS},
     )
 
 
+def _glides(winner: xr.DataArray) -> Outcome:
+    jumps = winner.diff("time_s").max("time_s")
+    return Outcome(f"largest steps of {listed(jumps, 0)}", jumps == 1)
+
+
+def _keeps_time(winner: xr.DataArray) -> Outcome:
+    passed_s = (winner >= winner["apart"] / 2).idxmax("time_s")
+    spread = passed_s.max() / passed_s.min()
+    return Outcome(listed(1e3 * passed_s, 0, "ms"), spread <= 1.15, partly=spread <= 1.5)
+
+
+def _visits_all(nodes: xr.DataArray) -> Outcome:
+    visits = [set(range(k + 1)) <= set(nodes.sel(step=k).values) for k in STEPS]
+    value = f"at {listed(np.array(STEPS)[visits], 0) or 'none'} of {listed(STEPS, 0)} nodes apart"
+    return Outcome(value, visits, partly=any(visits))
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    jumps = data["winner"].diff("time_s").max("time_s")
-    near = data["apart"] < 2 * WIDTH
+    near = data.isel(apart=data["apart"] < 2 * WIDTH)
     yield judge(
-        "The winner moves a node at a time if the two lie under two widths apart, and else jumps",
+        "The winner moves a node at a time if the two lie under two widths apart",
         "The maximum moves continuously if the Gaussians overlap enough.",
-        f"largest steps {listed(jumps, 0)} at separations {listed(data['apart'], 0)}",
-        [*(jumps[near] == 1), *(jumps[~near] > 1)],
+        _glides,
+        near["winner"],
+        Control("2.5 widths apart", data["winner"].sel(apart=25)),
     )
-    passed_s = (data["winner"] >= data["apart"] / 2).idxmax("time_s")[near]
     yield judge(
         "It passes half-way at the same time, within 15 %, whatever the separation",
         "A G-wave links tones of equal timing and different separation.",
-        listed(1e3 * passed_s, 0, "ms"),
-        passed_s.max() <= 1.15 * passed_s.min(),
-        partly=passed_s.max() <= 1.5 * passed_s.min(),
-        why="At an even separation the middle node itself wins early.",
+        _keeps_time,
+        near["winner"],
+        Control("With slower changes for wider separations", near["uneven_winner"]),
     )
-    visits = [set(range(k + 1)) <= set(data["pitch_node"].sel(step=k).values) for k in STEPS]
     yield judge(
         "In ARTSTREAM, the pitch visits every node between two successive tones",
         "The model already has the mechanisms of a G-wave.",
-        f"at {listed(np.array(STEPS)[visits], 0) or 'none'} of {listed(STEPS, 0)} nodes apart",
-        visits,
-        partly=any(visits),
+        _visits_all,
+        data["pitch_node"],
+        departure='the fitted set "harmonic"',
         why="The sieve's Gaussians are narrow. A tone further off goes to the other stream.",
     )
 

@@ -10,39 +10,92 @@ from collections.abc import Iterator
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..kit import Claim
-from .comparing import compared, scenes_figure, tallied
-from .percepts import GAP, SHARE
-from .stimuli import FIG8, STEEP_GLIDE
+from ..kit import Claim, Control, tagged, untagged
+from .comparing import (
+    compared,
+    measured,
+    percept,
+    scenes_figure,
+)
+from .findings import BREAKS, GOES_ON
+from .percepts import broken, continued, grouped
+from .stimuli import (
+    FIG8,
+    STEEP_GLIDE,
+    UNBROKEN,
+    in_silence,
+)
 
 _WIDE = "With the printed width of the streams' rivalry, one stream keeps both branches."
 _NOISE = "With the printed parameters, the noise often hands a tone to the other stream."
-_PERCEPTS = {
-    "a": ("Each tone has its own stream.", ""),
-    "b": ("One stream has both tones, with a gap.", "The printed feedback prolongs the tone."),
-    "c": ("One stream holds the tone through the noise.", _NOISE),
-    "d": ("One stream holds the glide through the noise.", _NOISE),
-    "steep d": (
-        "One stream holds the glide through the noise.",
-        "Nothing extrapolates a glide, so the other stream may hold the place where it resumes.",
-    ),
-    "e": ("The glides bounce.", _WIDE),
-    "f": ("The glides bounce.", _WIDE),
-    "g": ("The glides bounce.", _NOISE),
-    "h": ("The tones group by proximity, as an M and an inverted V.", _WIDE),
-    "i": ("The tones group by proximity, as an M and an inverted V.", _NOISE),
+_BOUNCE = "Crossing glides bounce, whether they meet in the open, in silence or in noise."
+_DIAMOND = "The diamond groups by proximity, as an M and an inverted V."
+_GROUPINGS = {
+    "a": ("Two inharmonic tones get a stream each.", "One stream takes both."),
+    "e": (_BOUNCE, _WIDE),
+    "f": (_BOUNCE, _WIDE),
+    "g": (_BOUNCE, _NOISE),
+    "h": (_DIAMOND, _WIDE),
+    "i": (_DIAMOND, _NOISE),
 }
 
 
 def measure(seed: int) -> xr.Dataset:
-    return compared(FIG8 | {"steep d": STEEP_GLIDE}, seed, "share", "bridge")
+    data = compared(FIG8 | {"steep d": STEEP_GLIDE}, seed, "share", "bridge")
+    other_gaps = {"b": UNBROKEN, "c": in_silence(FIG8["c"]), "d": in_silence(FIG8["d"])}
+    no_rivalry = {name: FIG8[name] for name in _GROUPINGS}
+    controls = [
+        measured(other_gaps, seed, "share", "bridge"),
+        measured(no_rivalry, seed, "share", "bridge", rivalry=0),
+    ]
+    return data.assign(tagged("control", xr.concat(controls, "scene")))
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    for name, (paper, why) in _PERCEPTS.items():
-        one = data.sel(scene=name)
-        passes = (one["share"] >= SHARE) & ((one["bridge"] <= GAP) | (name != "b"))
-        yield tallied(f"({name}) {one['title'].item()}", paper, passes, why)
+    def control(name: str, change: str) -> Control[xr.Dataset]:
+        return Control(change, untagged("control", data).sel(scene=name))
+
+    def title(name: str) -> str:
+        return f"({name}) {data['title'].sel(scene=name).item()}"
+
+    yield percept(
+        title("b"),
+        BREAKS,
+        broken,
+        data.sel(scene="b"),
+        control("b", "With no gap"),
+        why="The printed feedback can prolong the tone.",
+        headline=True,
+    )
+    silence = "With silence in place of the noise"
+    yield percept(
+        title("c"),
+        GOES_ON,
+        continued,
+        data.sel(scene="c"),
+        control("c", silence),
+        why="With the printed parameters, a dip in the noise breaks the tone.",
+        headline=True,
+    )
+    yield percept(
+        title("d"),
+        "A glide goes on through noise too.",
+        continued,
+        data.sel(scene="d"),
+        control("d", silence),
+        also={"Twice as steep": data.sel(scene="steep d")},
+        why="Nothing extrapolates a glide, so the other stream may be where it resumes.",
+    )
+    for name, (paper, why) in _GROUPINGS.items():
+        yield percept(
+            title(name),
+            paper,
+            grouped,
+            data.sel(scene=name),
+            control(name, "With no rivalry between the streams"),
+            why=why,
+            headline=paper == _BOUNCE,
+        )
 
 
 def draw(data: xr.Dataset) -> Figure:

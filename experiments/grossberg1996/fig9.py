@@ -8,32 +8,42 @@ from collections.abc import Iterator
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime import plot
-
-from ..kit import Claim
-from .comparing import layers_and_measures, tallied
-from .percepts import GAP
-from .stimuli import FIG8
+from ..kit import Claim, Control, untagged
+from .comparing import (
+    layers_and_measures,
+    layers_figure,
+    percept,
+)
+from .findings import BREAKS
+from .percepts import broken
+from .stimuli import (
+    FIG8,
+)
 
 
 def measure(seed: int) -> xr.Dataset:
-    return layers_and_measures(FIG8["b"], seed)
+    return layers_and_measures(FIG8["b"], FIG8["c"], seed)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    yield tallied(
-        "The bridge is 0.35 or less",
-        "The first stream does not stay active in the silence.",
-        data["bridge"] <= GAP,
-        "With the printed feedback a resonance sustains itself.",
+    noise = Control("With noise in the gap", untagged("control", data))
+    yield percept(
+        "The tone keeps its stream, and the bridge is 0.35 or less",
+        BREAKS,
+        broken,
+        data,
+        noise,
+        why="With the printed feedback a resonance can sustain itself.",
     )
-    yield tallied(
-        "Under a tenth of the activity is in the other stream",
+    yield percept(
+        "Under a tenth of the activity in the gap is in the other stream",
         "The second stream is not active.",
-        data["elsewhere"] < 0.1,
-        "",
+        lambda heard: 0.1 - heard["elsewhere"],
+        data,
+        noise,
+        why="",
     )
 
 
 def draw(data: xr.Dataset) -> Figure:
-    return plot.streams_figure(data)
+    return layers_figure(data)

@@ -1,6 +1,7 @@
 """Reading percepts from the spectral layer's activity."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,6 +13,7 @@ from .stimuli import Scene, Span
 
 SHARE = 0.75  # that a source's stream must hold of it
 GAP = 0.35  # a bridge this low is heard as a break
+BRIDGED = 0.5  # and one this high as a tone that goes on
 FACTORS = np.geomspace(0.77, 1.27, 20)
 _LAG_S = 0.012
 _NEAR_CHANNELS = 1.5
@@ -72,6 +74,20 @@ class Heard:
 
     def _during(self, span: Span) -> np.ndarray:
         return (self._time_s >= span[0] / 1e3) & (self._time_s <= span[1] / 1e3)
+
+
+# Each margin is 0 or more where the percept is there. A share alone stays high while the activity
+# dies away, so continuity is judged by what is left of the tone too.
+def grouped(heard: Heard | xr.Dataset) -> Any:
+    return heard.share - SHARE
+
+
+def broken(heard: Heard | xr.Dataset) -> Any:
+    return np.minimum(grouped(heard), GAP - heard.bridge)
+
+
+def continued(heard: Heard | xr.Dataset) -> Any:
+    return np.minimum(grouped(heard), heard.bridge - BRIDGED)
 
 
 def variants(scene: Scene, model: st.Artstream, seed: int, *measures: str) -> xr.Dataset:

@@ -4,7 +4,7 @@ Every component is equalised for the model's pre-emphasis, and set to its workin
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -113,3 +113,15 @@ STEEP_GLIDE = Scene(
 TONE_THEN_NOISE = Scene(
     "Tone, noise", _TONE, [[(0, 200), (500, 500)]], [[(0, (100, 200))]], _MIDDLE
 )
+UNBROKEN = Scene("Tone", _TONE, [[(0, 500)]], _AROUND)
+
+
+def in_silence(scene: Scene) -> Scene:
+    return replace(scene, noise=())
+
+
+def with_mistuned(harmonic: int, mistuning_pct: float, *, apart: bool) -> Scene:
+    """Return harmonics 1-4 of 220 Hz, with one mistuned and heard apart or not."""
+    others_hz = [220.0 * n for n in range(1, 5) if n != harmonic]
+    partial_hz = [220 * harmonic * (1 + mistuning_pct / 100)]
+    return steady("", others_hz, partial_hz) if apart else steady("", others_hz + partial_hz)

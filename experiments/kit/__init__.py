@@ -1,8 +1,8 @@
 """What the experiments share. Beyond this, they use only the public interface."""
 
-from .claims import Claim, judge, listed
+from .claims import Claim, Control, Outcome, either, judge, listed
 from .look import BLACK, BLUE, COLOURS, GREY, MARKERS, ORANGE, RED, TICKS_HZ
-from .numbers import REFERENCE_PA, Floats, mean_and_sem
+from .numbers import REFERENCE_PA, Floats, mean_and_sem, tagged, untagged
 
 __all__ = [
     "BLACK",
@@ -15,8 +15,13 @@ __all__ = [
     "REFERENCE_PA",
     "TICKS_HZ",
     "Claim",
+    "Control",
     "Floats",
+    "Outcome",
+    "either",
     "judge",
     "listed",
     "mean_and_sem",
+    "tagged",
+    "untagged",
 ]

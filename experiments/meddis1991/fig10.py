@@ -11,31 +11,50 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import Claim, judge, listed
+from ..kit import Claim, Control, Outcome, judge, listed
 from . import series
-from .summaries import SOURCES
+from .findings import SHIFTED
+from .summaries import (
+    exact,
+    from_spikes,
+)
 
 
 def measure(seed: int) -> xr.Dataset:
-    return xr.Dataset({"pitch_hz": series.pitches(100, 6, seed)})
+    slopes = series.slopes(series.pitches_without("fine structure", 100), 100)
+    data = xr.Dataset({"pitch_hz": series.pitches(100, 6, seed)})
+    return data.assign(envelope_slope=slopes.rename(lowest="harmonic"))
+
+
+def _at_100(pitch_hz: xr.DataArray) -> Outcome:
+    close = abs(pitch_hz - 100) < 1
+    return Outcome(
+        f"{float(pitch_hz.min()):.1f} to {float(pitch_hz.max()):.1f} Hz", close, partly=close[:4]
+    )
+
+
+def _ever_shallower(slopes: xr.DataArray) -> Outcome:
+    value = f"{listed(slopes, 3)} at harmonics {listed(series.WHOLE, 0)}"
+    return Outcome(value, np.diff(slopes) < -0.005)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    for source in SOURCES:
-        harmonic = data["pitch_hz"].sel(source=source, lowest=np.arange(1, 9))
-        yield judge(
-            f"The pitch returns to 100 Hz, within 1 Hz, at every harmonic case, from {source}",
-            "It swings about 100 Hz, and always returns there.",
-            listed(harmonic, 1, "Hz"),
-            abs(harmonic - 100) < 1,
-            partly=abs(harmonic[:4] - 100) < 1,
-        )
-    slopes = series.slopes(data["pitch_hz"].sel(source=SOURCES[0]), 100)
+    whole = np.arange(1, 9)
+    harmonic = data["pitch_hz"].sel(lowest=whole)
     yield judge(
-        "The slope falls as the lowest harmonic rises",
+        "The pitch returns to 100 Hz, within 1 Hz, at all eight harmonic cases",
+        SHIFTED,
+        _at_100,
+        exact(harmonic),
+        Control("25 Hz beyond each", exact(data["pitch_hz"].sel(lowest=whole + 0.25))),
+        variants=from_spikes(harmonic),
+    )
+    yield judge(
+        "The slope falls by 0.005 at each step of the lowest harmonic",
         "Each segment is shallower than the last.",
-        f"{listed(slopes, 3)} at harmonics {listed(series.WHOLE, 0)}",
-        [*(np.diff(slopes) < 0), slopes[-1] > 0],
+        _ever_shallower,
+        series.slopes(exact(data["pitch_hz"]), 100),
+        Control("The envelope alone", data["envelope_slope"]),
     )
 
 

@@ -10,8 +10,11 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import Claim, judge, listed
+from ..kit import Claim, Outcome, judge, listed
 from . import series
+from .summaries import (
+    exact,
+)
 
 COUNTS = [6, 12]
 
@@ -21,24 +24,33 @@ def measure(seed: int) -> xr.Dataset:
     return xr.Dataset({"pitch_hz": xr.concat(pitches, "partials")}, {"partials": COUNTS})
 
 
+def _within_bounds(hz: xr.DataArray) -> Outcome:
+    inside = (hz >= 340) & (hz <= 460)
+    value = f"from {float(hz.min()):.0f} to {float(hz.max()):.0f} Hz"
+    return Outcome(value, inside, partly=inside.mean() > 0.9)
+
+
+def _slightly_shallower(hz: xr.DataArray) -> Outcome:
+    six, twelve = (series.slopes(hz.sel(partials=count), 400) for count in COUNTS)
+    pct = 100 * (1 - twelve / six)
+    value = f"shallower by {listed(pct, 0, '%')} at harmonics {listed(series.WHOLE, 0)}"
+    return Outcome(value, (pct > 0) & (pct < 5), partly=pct > 0)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    hz = data["pitch_hz"].sel(source="probabilities")
+    hz = exact(data["pitch_hz"])
     yield judge(
         "Every pitch lies between 340 and 460 Hz",
         "The pitch swings within those bounds.",
-        f"from {float(hz.min()):.0f} to {float(hz.max()):.0f} Hz",
-        (hz >= 340) & (hz <= 460),
-        partly=((hz >= 340) & (hz <= 460)).mean() > 0.9,
+        _within_bounds,
+        hz,
         why="With the lowest partial halfway between the first two harmonics, it swings further.",
     )
-    six, twelve = (series.slopes(hz.sel(partials=count), 400) for count in COUNTS)
-    shallower = 100 * (1 - twelve / six)
     yield judge(
         "Twelve partials give a shallower slope than six, by under 5 %",
         "The effect is there, but hardly measurable.",
-        f"shallower by {listed(shallower, 0, '%')} at harmonics {listed(series.WHOLE, 0)}",
-        (shallower > 0) & (shallower < 5),
-        partly=shallower > 0,
+        _slightly_shallower,
+        hz,
         why="The direction is right, but for low harmonics the effect is plain to see.",
     )
 

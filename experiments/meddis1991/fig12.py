@@ -11,28 +11,50 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import BLUE, MARKERS, RED, Claim, judge, listed
+from ..kit import (
+    BLUE,
+    MARKERS,
+    RED,
+    Claim,
+    Control,
+    Outcome,
+    judge,
+    listed,
+)
 from . import series
-from .summaries import SOURCES
+from .summaries import (
+    SOURCES,
+    exact,
+    from_spikes,
+)
 
 SPACINGS_HZ = [100, 400]
 
 
 def measure(seed: int) -> xr.Dataset:
     slopes = [series.slopes(series.pitches(hz, 6, seed), hz) for hz in SPACINGS_HZ]
-    return xr.Dataset({"slope": xr.concat(slopes, "spacing_hz")}, {"spacing_hz": SPACINGS_HZ})
+    flat = [series.slopes(series.pitches_without("ear filter", hz), hz) for hz in SPACINGS_HZ]
+    return xr.Dataset(
+        {"slope": xr.concat(slopes, "spacing_hz"), "flat_ear_slope": xr.concat(flat, "spacing_hz")},
+        {"spacing_hz": SPACINGS_HZ},
+    )
+
+
+def _converge(slopes: xr.DataArray) -> Outcome:
+    ratio = (slopes.sel(spacing_hz=400) / slopes.sel(spacing_hz=100)).values
+    value = f"{listed(ratio, 2)} times as steep"
+    return Outcome(value, [ratio[0] > 1.1, abs(ratio[-1] - 1) < 0.1], partly=ratio[0] > 1)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    for source in SOURCES:
-        low, high = (data["slope"].sel(source=source, spacing_hz=hz) for hz in SPACINGS_HZ)
-        yield judge(
-            f"400 Hz starts over 10 % steeper and ends within 10 %, from {source}",
-            "Its slopes begin higher, and the two become alike.",
-            f"100 Hz: {listed(low, 3)}; 400 Hz: {listed(high, 3)}",
-            [high[0] > 1.1 * low[0], abs(high[-1] / low[-1] - 1) < 0.1],
-            partly=high[0] > low[0],
-        )
+    yield judge(
+        "400 Hz starts over 10 % steeper than 100 Hz, and ends within 10 %",
+        "Its slopes begin higher, and the two become alike.",
+        _converge,
+        exact(data["slope"]),
+        Control("Without the outer and middle ear", data["flat_ear_slope"]),
+        variants=from_spikes(data["slope"]),
+    )
 
 
 def draw(data: xr.Dataset) -> Figure:

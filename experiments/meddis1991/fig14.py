@@ -10,9 +10,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..kit import Claim, judge, listed
-from .ripples import DELAY_S, SINGLE_TOKENS, draw_six, rippled, share_with_peak
-from .summaries import highest
+from ..kit import Claim, Control, Outcome, judge, listed
+from .findings import RIPPLED
+from .ripples import DELAY_S, SINGLE_TOKENS, always_peaks, draw_six, rippled
+from .summaries import (
+    highest,
+)
 
 
 def _wins(acfs: xr.DataArray, low_hz: float = 60) -> float:
@@ -29,23 +32,29 @@ def measure(seed: int) -> xr.Dataset:
     )
 
 
+def _always_wins(acfs: xr.DataArray) -> Outcome:
+    return Outcome(f"{_wins(acfs):.0f} %", _wins(acfs) >= 95)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     acfs = data["summary"]
-    present = share_with_peak(acfs)
+    plain = Control("Plain noise", data["plain_summary"])
     yield judge(
         "At least 95 % of draws have a peak within 5 % of 500 Hz",
-        "The peak is consistently there.",
-        f"{present:.0f} %; for plain noise {share_with_peak(data['plain_summary']):.0f} %",
-        present >= 95,
-        partly=present > 50,
+        RIPPLED,
+        always_peaks,
+        acfs,
+        plain,
     )
+    otherwise = listed([*data["wins_otherwise_pct"].values, _wins(acfs, 200)], 0, "%")
     yield judge(
         "It is the highest peak in at least 95 % of draws",
         "It is the largest in every sample tried.",
-        f"{_wins(acfs):.0f} %; with the four changes "
-        f"{listed([*data['wins_otherwise_pct'].values, _wins(acfs, 200)], 0, '%')}",
-        _wins(acfs) >= 95,
-        why="A window of 7.5 ms holds so little noise that chance peaks often win.",
+        _always_wins,
+        acfs,
+        plain,
+        why="A window of 7.5 ms holds so little noise that chance peaks often win. The four "
+        f"changes give {otherwise}.",
     )
 
 

@@ -11,12 +11,33 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import BLUE, MARKERS, RED, Claim, judge, listed
+from ..kit import (
+    BLUE,
+    MARKERS,
+    RED,
+    Claim,
+    Control,
+    Outcome,
+    judge,
+    listed,
+)
 from . import plomp
 from .fig18 import LEVELS_DB
-from .summaries import SOURCES
+from .summaries import (
+    SOURCES,
+    exact,
+    from_spikes,
+    other_ear,
+    summary,
+)
 
 F0S_HZ = [200, 300, 450, 675]
+
+
+def _without_ear_filter(f0_hz: float) -> float:
+    cochlea = other_ear(ear_filter=False)
+    acfs = [summary(sound, cochlea=cochlea) for sound in plomp.sounds(f0_hz, LEVELS_DB[0])]
+    return plomp.crossover(plomp.stacked(acfs), f0_hz)
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -26,19 +47,27 @@ def measure(seed: int) -> xr.Dataset:
 
     values = [[pair(hz, db) for hz in F0S_HZ] for db in LEVELS_DB]
     coords = {"level_db": LEVELS_DB, "f0_hz": F0S_HZ, "source": SOURCES}
-    return xr.Dataset({"crossover": xr.DataArray(values, coords)})
+    flat = [_without_ear_filter(hz) for hz in F0S_HZ]
+    return xr.Dataset(
+        {"crossover": xr.DataArray(values, coords), "flat_ear_crossover": ("f0_hz", flat)}
+    )
+
+
+def _falls(crossover: xr.DataArray) -> Outcome:
+    far = crossover[-1] < crossover[0] - 0.5
+    return Outcome(listed(crossover, 2), [np.diff(crossover) < 0, far], partly=far)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    for source in SOURCES:
-        crossover = data["crossover"].sel(source=source, level_db=50)
-        yield judge(
-            f"The crossover falls as the fundamental rises, from {source}",
-            "Dominance moves to lower harmonics.",
-            listed(crossover, 2),
-            np.diff(crossover) < 0,
-            partly=crossover[-1] < crossover[0],
-        )
+    usual = data["crossover"].sel(level_db=50)
+    yield judge(
+        "The crossover falls as the fundamental rises, by half a harmonic in all",
+        "Dominance moves to lower harmonics, as the middle ear takes less from them.",
+        _falls,
+        exact(usual),
+        Control("Without the outer and middle ear", data["flat_ear_crossover"]),
+        variants=from_spikes(usual),
+    )
 
 
 def draw(data: xr.Dataset) -> Figure:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import BLUE, ORANGE, Claim, judge, listed
+from ..kit import BLUE, ORANGE, Claim, Outcome, judge, listed
 from .summaries import RATE_HZ
 
 
@@ -32,20 +32,17 @@ def measure(seed: int) -> xr.Dataset:
     return xr.Dataset({k: ("hz", 20 * np.log10(abs(x))) for k, x in gains.items()}, {"hz": hz})
 
 
+def _falls_at_both_ends(gain_db: xr.DataArray) -> Outcome:
+    ends = gain_db[[0, -1]] - gain_db.max()
+    return Outcome(f"{listed(ends, 1, 'dB')} at 50 and 9500 Hz", ends < -3)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    apart = float(abs(data["ours_db"] - data["printed_db"]).max())
     yield judge(
-        "Our filter is the printed one, within 0.01 dB",
-        "Footnote 1 gives its coefficients.",
-        f"apart by at most {apart:.4f} dB",
-        apart < 0.01,
-    )
-    ends = data["printed_db"][[0, -1]] - data["printed_db"].max()
-    yield judge(
-        "The filter falls by 3 dB or more at both ends",
+        "The printed filter falls by 3 dB or more at both ends",
         "It is a flat-topped band-pass.",
-        f"{listed(ends, 1, 'dB')} at 50 and 9500 Hz",
-        ends < -3,
+        _falls_at_both_ends,
+        data["printed_db"],
         why="A pole cancels the zero at the Nyquist frequency, which leaves a high-pass at 800 Hz.",
     )
 

@@ -7,6 +7,7 @@ for the deficit after that tone to fall to 1/e. The paper gives none of these de
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -16,8 +17,8 @@ from scipy.optimize import least_squares
 import spiketime as st
 from spiketime import plot
 
-from ..kit import MARKERS, Claim, Floats, judge, listed
-from .summaries import RATE_HZ
+from ..kit import MARKERS, Claim, Control, Floats, Outcome, judge, listed, untagged
+from .summaries import RATE_HZ, cell_with_cleft
 
 CELL = st.HairCell(method="euler")
 LEVELS_DB = np.arange(0, 111.0)
@@ -25,10 +26,10 @@ BURSTS_DB = np.arange(25, 66.0, 5)
 LOCKING_HZ = np.arange(1010, 5011.0, 500)  # 10 Hz off, so that samples meet every phase
 
 
-def _burst(level_db: float, duration_s: float) -> Floats:
+def _burst(level_db: float, duration_s: float, cell: st.HairCell = CELL) -> Floats:
     """Return the rate in 1 ms bins: the tone, and then 200 ms of silence."""
     burst = st.tone(1000, level_db=level_db, duration_s=duration_s, rate_hz=RATE_HZ)
-    drive = CELL.drive(st.join(burst, st.silence(duration_s=0.2, rate_hz=RATE_HZ)))
+    drive = cell.drive(st.join(burst, st.silence(duration_s=0.2, rate_hz=RATE_HZ)))
     return drive.values.reshape(-1, round(RATE_HZ / 1000)).mean(axis=1)
 
 
@@ -41,13 +42,16 @@ def _time_constants_ms(rates_hz: Floats) -> Floats:
     return np.sort(np.exp(least_squares(residuals, np.log([60, 5])).x))[::-1]
 
 
-def _synchrony(hz: float) -> float:
-    drive = CELL.drive(st.tone(hz, level_db=60, duration_s=0.3, rate_hz=RATE_HZ))[-2000:]
+def _synchrony(hz: float, cell: st.HairCell = CELL) -> float:
+    drive = cell.drive(st.tone(hz, level_db=60, duration_s=0.3, rate_hz=RATE_HZ))[-2000:]
     return float(abs(np.sum(drive * np.exp(2j * np.pi * hz * drive["time_s"]))) / drive.sum())
 
 
 def measure(seed: int) -> xr.Dataset:
     long = np.array([_burst(db, 0.5) for db in LEVELS_DB])
+    medium = replace(st.HairCell.named("medium"), method="euler")
+    fast_refill = replace(CELL, replenish_hz=10 * CELL.replenish_hz)
+    slow_cleft = cell_with_cleft(0.1)
     return xr.Dataset(
         {
             "onset_hz": ("level_db", long[:, 0]),
@@ -59,6 +63,14 @@ def measure(seed: int) -> xr.Dataset:
             ),
             "synchrony": ("hz", [_synchrony(float(hz)) for hz in LOCKING_HZ]),
             "spontaneous_hz": CELL.spontaneous_hz,
+            "medium_steady_hz": (
+                "level_db",
+                [_burst(db, 0.5, medium)[450:500].mean() for db in LEVELS_DB],
+            ),
+            "medium_spontaneous_hz": medium.spontaneous_hz,
+            "fast_response_hz": ("ms", _burst(35, 0.3, fast_refill)),
+            "fast_spontaneous_hz": fast_refill.spontaneous_hz,
+            "slow_synchrony": ("hz", [_synchrony(float(hz), slow_cleft) for hz in LOCKING_HZ]),
         },
         {
             "level_db": LEVELS_DB,
@@ -69,48 +81,77 @@ def measure(seed: int) -> xr.Dataset:
     )
 
 
-def claims(data: xr.Dataset) -> Iterator[Claim]:
-    steady = data["steady_hz"].values
-    rest_hz = data["spontaneous_hz"].item()
-    rates_hz = np.array([rest_hz, steady[-1]])
+def _rates(cell: xr.Dataset) -> Outcome:
+    rates_hz = np.array([cell["spontaneous_hz"], cell["steady_hz"][-1]])
     with_dead_time_hz = 1 / (1 / rates_hz + 1e-3)
     errors = [abs(hz / [60, 95] - 1) for hz in (rates_hz, with_dead_time_hz)]
+    value = f"{listed(rates_hz)}; with dead time {listed(with_dead_time_hz, 1, 'spikes/s')}"
+    return Outcome(value, any((error < 0.05).all() for error in errors), partly=errors[0] < 0.1)
+
+
+def _threshold_and_range(cell: xr.Dataset) -> Outcome:
+    steady = cell["steady_hz"].values
+    ends_hz = [1.05 * cell["spontaneous_hz"].item(), 0.95 * steady[-1]]
+    low_db, high_db = np.interp(ends_hz, steady, LEVELS_DB)
+    found_db = np.array([low_db, high_db - low_db])
+    return Outcome(listed(found_db, 1, "dB"), abs(found_db - [15, 25]) < 2)
+
+
+def _adaptation(constants_ms: xr.DataArray) -> Outcome:
+    stated, lower = (constants_ms.sel(burst_db=db) for db in (35, 25))
+    value = f"{listed(stated, 1, 'ms')} at 35 dB; {listed(lower, 1, 'ms')} at 25 dB"
+    return Outcome(value, abs(stated / [75, 7.7] - 1) < 0.1)
+
+
+def _recovery(cell: xr.Dataset) -> Outcome:
+    deficit = cell["spontaneous_hz"].item() - cell["response_hz"].values[301:]
+    recovery_ms = np.interp(-deficit[0] / np.e, -deficit, np.arange(len(deficit)))
+    return Outcome(f"{recovery_ms:.0f} ms", abs(recovery_ms / 46 - 1) < 0.15)
+
+
+def _locks(cell: xr.Dataset) -> Outcome:
+    synchrony = cell["synchrony"].values
+    value = f"{listed(synchrony[::2], 2)} at 1 to 5 kHz"
+    return Outcome(value, [np.diff(synchrony) < 0, synchrony[-1] > 0.1])
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    medium = Control("The cell of a medium-rate fibre", untagged("medium", data))
     yield judge(
         "The spontaneous and saturated rates are both within 5 %",
         "They are 60 and 95 spikes/s.",
-        f"{listed(rates_hz)}; with dead time {listed(with_dead_time_hz, 1, 'spikes/s')}",
-        any((error < 0.05).all() for error in errors),
-        partly=errors[0] < 0.1,
+        _rates,
+        data,
+        medium,
         why="No one reading gives both: the first fits with dead time, and the second without.",
     )
-    low_db, high_db = np.interp([1.05 * rest_hz, 0.95 * steady[-1]], steady, LEVELS_DB)
     yield judge(
         "The threshold and the dynamic range are within 2 dB",
         "They are 15 dB and 25 dB.",
-        listed([low_db, high_db - low_db], 1, "dB"),
-        [abs(low_db - 15) < 2, abs(high_db - low_db - 25) < 2],
+        _threshold_and_range,
+        data,
+        medium,
     )
-    stated, lower = (data["constants_ms"].sel(burst_db=db) for db in (35, 25))
     yield judge(
         "The time constants of adaptation are within 10 %",
         "They are 75 and 7.7 ms, at 20 dB above threshold.",
-        f"{listed(stated, 1, 'ms')} at 35 dB; {listed(lower, 1, 'ms')} at 25 dB",
-        abs(stated / [75, 7.7] - 1) < 0.1,
+        _adaptation,
+        data["constants_ms"],
         why="The paper's values appear some 10 dB below the level that it states.",
     )
-    deficit = rest_hz - data["response_hz"].values[301:]
-    recovery_ms = np.interp(-deficit[0] / np.e, -deficit, np.arange(len(deficit)))
     yield judge(
         "Recovery is within 15 %",
         "It takes 46 ms.",
-        f"{recovery_ms:.0f} ms",
-        abs(recovery_ms / 46 - 1) < 0.15,
+        _recovery,
+        data,
+        Control("With transmitter made ten times as fast", untagged("fast", data)),
     )
     yield judge(
         "Vector strength falls with frequency, and is above 0.1 at 5 kHz",
         "The cell locks to the fine structure up to 5 kHz.",
-        f"{listed(data['synchrony'][::2], 2)} at 1 to 5 kHz",
-        [*(np.diff(data["synchrony"]) < 0), data["synchrony"][-1] > 0.1],
+        _locks,
+        data,
+        Control("With the cleft cleared at a tenth of the speed", untagged("slow", data)),
     )
 
 

@@ -8,16 +8,34 @@ from collections.abc import Iterator
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..kit import Claim
-from .summaries import cosines, draw_whole_picture, pitch_claims, whole_picture
+from ..kit import Claim, Control, judge
+from .findings import MISSING_FUNDAMENTAL
+from .summaries import (
+    clear_peak,
+    cosines,
+    draw_whole_picture,
+    exact,
+    from_spikes,
+    summary,
+    whole_picture,
+)
 
 
 def measure(seed: int) -> xr.Dataset:
-    return whole_picture(cosines([600, 800, 1000]), seed)
+    data = whole_picture(cosines([600, 800, 1000]), seed)
+    return data.assign(lone_summary=summary(cosines([800])))
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    yield from pitch_claims(data["summary"], 200, "There is a clear peak at the absent 200 Hz.")
+    yield judge(
+        "The peak at 200 Hz is 2 % above all but its own multiples",
+        MISSING_FUNDAMENTAL,
+        clear_peak(200),
+        exact(data["summary"]),
+        Control("Harmonic 4 alone", data["lone_summary"]),
+        variants=from_spikes(data["summary"]),
+        headline=True,
+    )
 
 
 def draw(data: xr.Dataset) -> Figure:

@@ -5,7 +5,7 @@ gives no level. The carrier's 40 dB is fitted, as is giving the combination tone
 amplitude. Dotted lines are the paper's peaks.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import xarray as xr
@@ -13,8 +13,15 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import Claim, judge, listed
-from .summaries import SOURCES, both, cosines, draw_acf, peaks_of
+from ..kit import Claim, Control, Outcome, either, judge, listed
+from .summaries import (
+    both,
+    cosines,
+    draw_acf,
+    exact,
+    from_spikes,
+    peaks_of,
+)
 
 PAPER_HZ = {"plain": [152.5, 166, 181, 199, 221], "with 1592 Hz": [144.5, 157.5, 179, 199, 223]}
 
@@ -27,24 +34,50 @@ def measure(seed: int) -> xr.Dataset:
     return xr.Dataset({"summary": data}, {"stimulus": list(PAPER_HZ), "level_db": [40, 50]})
 
 
+def _peaks_at(paper_hz: list[float]) -> Callable[[xr.DataArray], Outcome]:
+    def criterion(acf: xr.DataArray) -> Outcome:
+        hz, _ = peaks_of(acf)
+        nearest_hz = hz[abs(hz - np.array(paper_hz)[:, None]).argmin(axis=1)]
+        errors_hz = abs(nearest_hz - paper_hz)
+        return Outcome(listed(nearest_hz, 1, "Hz"), errors_hz <= 1, partly=errors_hz <= 4)
+
+    return criterion
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    for name, paper_hz in PAPER_HZ.items():
-
-        def nearest(level_db: int, source: str, name: str = name) -> np.ndarray:
-            hz, _ = peaks_of(data["summary"].sel(stimulus=name, level_db=level_db, source=source))
-            return hz[abs(hz - np.array(PAPER_HZ[name])[:, None]).argmin(axis=1)]
-
-        fitted = nearest(40, SOURCES[0])
-        usual = nearest(50, SOURCES[0])
-        spiking = nearest(40, "spikes")
-        yield judge(
-            f"The five peaks are within 1 Hz ({name}; level fitted)",
-            f"They lie at {listed(paper_hz, 1, 'Hz')}.",
-            f"{listed(fitted, 1, 'Hz')}; at 50 dB within {abs(usual - paper_hz).max():.1f} Hz, "
-            f"and from spikes within {abs(spiking - paper_hz).max():.1f} Hz",
-            abs(fitted - paper_hz) <= 1,
-            partly=abs(fitted - paper_hz) <= 4,
-        )
+    plain, added = (data["summary"].sel(stimulus=name) for name in PAPER_HZ)
+    plain_hz, added_hz = PAPER_HZ.values()
+    claim = "The five peaks are within 1 Hz"
+    paper = f"They lie at {listed(plain_hz, 1, 'Hz')}."
+    other = Control("With the combination tone", exact(added.sel(level_db=40)))
+    yield either(
+        judge(
+            claim,
+            paper,
+            _peaks_at(plain_hz),
+            exact(plain.sel(level_db=50)),
+            other,
+            why="They depend on the level.",
+        ),
+        judge(
+            claim,
+            paper,
+            _peaks_at(plain_hz),
+            exact(plain.sel(level_db=40)),
+            other,
+            variants=from_spikes(plain.sel(level_db=40)),
+            departure="a fitted level of 40 dB",
+        ),
+    )
+    yield judge(
+        claim,
+        f"A combination tone moves them to {listed(added_hz, 1, 'Hz')}.",
+        _peaks_at(added_hz),
+        exact(added.sel(level_db=40)),
+        Control("Without it", exact(plain.sel(level_db=40))),
+        variants=from_spikes(added.sel(level_db=40)),
+        departure="fitted levels for the carrier and the combination tone",
+    )
 
 
 def draw(data: xr.Dataset) -> Figure:

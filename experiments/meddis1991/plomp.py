@@ -2,17 +2,28 @@
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
+
+import spiketime as st
 
 from .summaries import both, cosines, highest
 
 LOWERED = [1, 2, 3, 4]
+RANKS = np.arange(1, 13)
+
+
+def sounds(f0_hz: float, level_db: ArrayLike) -> list[st.Sound]:
+    """Return Eq. 11's sound for each number of lowered harmonics."""
+    return [cosines(f0_hz * RANKS * np.where(m >= RANKS, 0.9, 1.1), level_db) for m in LOWERED]
+
+
+def stacked(acfs: list[xr.DataArray]) -> xr.DataArray:
+    return xr.concat(acfs, "lowered").assign_coords(lowered=LOWERED)
 
 
 def summaries(f0_hz: float, level_db: float, seed: int) -> xr.DataArray:
-    """Return Eq. 11's summaries over the number of lowered harmonics."""
-    ranks = np.arange(1, 13)
-    sounds = (cosines(f0_hz * ranks * np.where(ranks <= m, 0.9, 1.1), level_db) for m in LOWERED)
-    return xr.concat([both(x, seed) for x in sounds], "lowered").assign_coords(lowered=LOWERED)
+    """Return those sounds' summaries, from probabilities and from spikes."""
+    return stacked([both(sound, seed) for sound in sounds(f0_hz, level_db)])
 
 
 def crossover(acfs: xr.DataArray, f0_hz: float) -> float:

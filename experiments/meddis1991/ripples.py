@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 import spiketime as st
 
+from ..kit import Outcome
 from .summaries import LEVEL_DB, draw_rows, highest, tokens
 
 DELAY_S = 2e-3
@@ -20,10 +21,11 @@ def rippled(delay_s: float, gain: float, seed: int, count: int, **options: Any) 
     return tokens(partial(st.rippled_noise, delay_s, gain=gain, **options), seed, count)
 
 
-def share_with_peak(acfs: xr.DataArray) -> float:
-    """Return the percentage of draws with a peak within 5 % of the delay."""
+def always_peaks(acfs: xr.DataArray) -> Outcome:
+    """Test that 95 % of the draws have a peak within 5 % of the delay."""
     found = [np.isfinite(highest(acf, 0.95 / DELAY_S, 1.05 / DELAY_S)[0]) for acf in acfs]
-    return 100 * float(np.mean(found))
+    pct = 100 * np.mean(found)
+    return Outcome(f"{pct:.0f} %", pct >= 95, partly=pct > 75)
 
 
 def draw_six(data: xr.Dataset) -> Figure:

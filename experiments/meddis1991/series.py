@@ -5,9 +5,12 @@ from functools import lru_cache
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from scipy.signal import hilbert
+
+import spiketime as st
 
 from ..kit import GREY, ORANGE
-from .summaries import SOURCES, both, cosines, highest
+from .summaries import RATE_HZ, SOURCES, both, cosines, highest, other_ear, summary
 
 LOWEST = np.arange(1, 8.5, 0.25)  # the lowest partial over the spacing
 WHOLE = np.array([2, 3, 4, 6, 8])
@@ -17,16 +20,31 @@ def shifted(spacing_hz: float, lowest: float, count: int, seed: int) -> xr.DataA
     return both(cosines(spacing_hz * (lowest + np.arange(count))), seed)
 
 
+def of_envelope(spacing_hz: float, lowest: float) -> xr.DataArray:
+    """Return the summary of six partials' envelope alone, without their fine structure."""
+    envelope = abs(hilbert(cosines(spacing_hz * (lowest + np.arange(6))).pascals))
+    return summary(st.Sound(envelope - envelope.mean(), RATE_HZ))
+
+
+def pitches_without(stage: str, spacing_hz: float) -> xr.DataArray:
+    """Return the pitches that `slopes` needs, without the "fine structure" or the "ear filter"."""
+    places = np.concatenate([WHOLE - 0.25, WHOLE + 0.25])
+    if stage == "fine structure":
+        acfs = [of_envelope(spacing_hz, x) for x in places]
+    else:
+        sounds = (cosines(spacing_hz * (x + np.arange(6))) for x in places)
+        acfs = [summary(sound, cochlea=other_ear(ear_filter=False)) for sound in sounds]
+    return xr.DataArray([_near(acf, spacing_hz) for acf in acfs], {"lowest": places})
+
+
+def _near(acf: xr.DataArray, spacing_hz: float) -> float:
+    return highest(acf, 0.8 * spacing_hz, 1.25 * spacing_hz)[0]
+
+
 @lru_cache(maxsize=3)
 def pitches(spacing_hz: float, count: int, seed: int) -> xr.DataArray:
     """Return the highest peak within 0.8-1.25 of the spacing, over (lowest, source)."""
-    rows = [
-        [
-            highest(acf, 0.8 * spacing_hz, 1.25 * spacing_hz)[0]
-            for acf in shifted(spacing_hz, x, count, seed)
-        ]
-        for x in LOWEST
-    ]
+    rows = [[_near(acf, spacing_hz) for acf in shifted(spacing_hz, x, count, seed)] for x in LOWEST]
     return xr.DataArray(rows, {"lowest": LOWEST, "source": SOURCES})
 
 

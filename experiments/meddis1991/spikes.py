@@ -17,9 +17,14 @@ from numpy.typing import ArrayLike
 import spiketime as st
 from spiketime import plot
 
-from ..kit import GREY, MARKERS, Claim, judge, listed
+from ..kit import GREY, MARKERS, Claim, Control, Outcome, judge, listed
 from .fig13 import TRIAD_HZ
-from .summaries import cosines, pitch_of, summary
+from .findings import ENOUGH_FIBRES
+from .summaries import (
+    cosines,
+    pitch_of,
+    summary,
+)
 
 STIMULI: dict[str, ArrayLike] = {
     "harmonics 1-10": 200 * np.arange(1, 11),
@@ -55,32 +60,45 @@ def measure(seed: int) -> xr.Dataset:
     )
 
 
+def _smooth(correlation: xr.DataArray) -> Outcome:
+    return Outcome(f"r = {listed(correlation, 3)}", correlation >= 0.99, partly=correlation > 0.9)
+
+
+def _same_pitch(share: xr.DataArray) -> Outcome:
+    value = f"in {listed(100 * share, 0, '%')} of trials"
+    return Outcome(value, share >= 0.9, partly=share.median() >= 0.9)
+
+
+def _agree(pitch_hz: xr.DataArray) -> Outcome:
+    from_probabilities, spiking = pitch_hz.values.T
+    close = abs(spiking / from_probabilities - 1) < 0.01
+    return Outcome(listed(spiking, 1, "Hz"), close, partly=close.mean() > 0.5)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    needed = data["fibres"].where(data["correlation"] >= 0.99).min("fibres")
+    human, one = (data.sel(fibres=count) for count in (HUMAN, 1))
     yield judge(
-        "A human number of fibres brings the correlation to 0.99",
-        "There are assumed to be enough fibres for a smooth probability.",
-        f"it takes {listed(needed, 0)} a channel for {', '.join(STIMULI)}",
-        needed <= HUMAN,
-        partly=data["correlation"].sel(fibres=HUMAN) > 0.9,
+        "A human number of fibres brings the correlation to 0.99, for all four sounds",
+        ENOUGH_FIBRES,
+        _smooth,
+        human["correlation"],
+        Control("One fibre", one["correlation"]),
         why="With few channels driven, most fibres add only noise.",
     )
-    same = data["same_pitch"].sel(fibres=HUMAN)
     yield judge(
         "A human number of fibres gives the same pitch in nine trials of ten",
-        "Probabilities stand for spikes.",
-        f"in {listed(100 * same, 0, '%')} of trials",
-        same >= 0.9,
-        partly=same.median() >= 0.9,
+        ENOUGH_FIBRES,
+        _same_pitch,
+        human["same_pitch"],
+        Control("One fibre", one["same_pitch"]),
         why="Where peaks are nearly equal, the noise of 7.5 ms of spikes chooses among them.",
     )
-    exact, spiking = data["pitch_hz"].T
     yield judge(
         "The best candidate of spiking coincidence detectors is the same, within 1 %",
         "Delay lines and coincidences could compute the autocorrelation.",
-        listed(spiking, 1, "Hz"),
-        abs(spiking / exact - 1) < 0.01,
-        partly=(abs(spiking / exact - 1) < 0.01).mean() > 0.5,
+        _agree,
+        data["pitch_hz"],
+        departure="sums over the whole sound, and our own rule for the pitch",
     )
 
 

@@ -1,6 +1,7 @@
 """The paper's stimuli, their summary autocorrelations, and reading and drawing those."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,13 @@ from numpy.typing import ArrayLike
 import spiketime as st
 from spiketime import plot
 
-from ..kit import BLUE, GREY, ORANGE, Claim, Floats, judge
+from ..kit import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Floats,
+    Outcome,
+)
 
 RATE_HZ = st.Sacf().rate_hz
 DURATION_S = 0.1
@@ -67,18 +74,43 @@ def pitch_of(acf: xr.DataArray) -> float:
     return pitch_hz
 
 
-def pitch_claims(acfs: xr.DataArray, wanted_hz: float, says: str, **doubt: Any) -> list[Claim]:
-    """Test that the pitch is within 1 % of `wanted_hz`, from probabilities and from spikes."""
-    claims = []
-    for source in SOURCES:
-        acf = acfs.sel(source=source)
-        hz = pitch_of(acf)
-        (near_hz, _) = highest(acf, 0.99 * wanted_hz, 1.01 * wanted_hz)
-        name = f"The pitch is within 1 % of {wanted_hz:g} Hz, from {source}"
-        holds = abs(hz / wanted_hz - 1) <= 0.01
-        partly = np.isfinite(near_hz)
-        claims.append(judge(name, says, f"{hz:.1f} Hz", holds, partly=partly, **doubt))
-    return claims
+def from_spikes(values: xr.DataArray) -> dict[str, xr.DataArray]:
+    """Return the variant of a claim that is measured on spikes."""
+    return {"From spikes": values.sel(source="spikes")}
+
+
+def exact(values: xr.DataArray) -> xr.DataArray:
+    """Return what is measured on the paper's probabilities."""
+    return values.sel(source="probabilities")
+
+
+def clear_peak(wanted_hz: float) -> Callable[[xr.DataArray], Outcome]:
+    """Return the criterion that a peak is higher than all but those at multiples of its lag."""
+
+    def criterion(acf: xr.DataArray) -> Outcome:
+        hz, heights = peaks_of(acf)
+        own_hz, own = highest(acf, 0.99 * wanted_hz, 1.01 * wanted_hz)
+        if np.isnan(own_hz):
+            return Outcome("no peak there", False)
+        periods = own_hz / hz
+        is_rival = (periods < 0.5) | (abs(periods - periods.round()) > 0.02)
+        lead_pct = 100 * (own / heights[is_rival].max() - 1)
+        return Outcome(f"{own_hz:.1f} Hz, {lead_pct:+z.1f} % against the best rival", lead_pct > 2)
+
+    return criterion
+
+
+def cell_with_cleft(times: float) -> st.HairCell:
+    """Return a hair cell whose cleft clears so many times as fast, which sets its phase locking."""
+    cell = st.HairCell()
+    rates = {name: times * getattr(cell, name) for name in ("loss_hz", "reuptake_hz", "firing_hz")}
+    return replace(cell, **rates)
+
+
+def other_ear(*, hair_cell: st.HairCell | None = None, ear_filter: bool = True) -> st.Cochlea:
+    """Return the paper's cochlea with one stage changed."""
+    usual = st.Sacf().cochlea
+    return replace(usual, hair_cell=hair_cell or usual.hair_cell, ear_filter=ear_filter)
 
 
 def draw_acf(acfs: xr.DataArray, ax: Axes, marks_hz: Sequence[float] = ()) -> None:

@@ -1,7 +1,8 @@
 """Section 4: what the templates depend on.
 
 Five seconds of white noise a point, by our reading of the formula. Human filters at 100-400 Hz have
-a Q of 3 to 6.
+a Q of 3 to 6. The hair cell's rectification is tested on the filters' outputs alone, without
+inhibition or sharpening.
 """
 
 from collections.abc import Iterator
@@ -13,12 +14,30 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import MARKERS, Claim, judge, listed
-from . import RIDGE_PCT
+from ..kit import MARKERS, Claim, Control, Outcome, judge, listed
+from .findings import (
+    OUR_READING,
+    PHASE_LOCKING,
+    RIDGE_PCT,
+    has_no_ridge,
+)
 
 JITTERS_MS = [0, 0.1, 0.25, 0.5, 1]
 QS = [4, 6, 8, 12]
 SHARPENINGS = ["peaks", "rectified", "none"]
+FRAME_S = 0.1
+
+
+def _filters_ridges(seed: int, rectified: bool) -> xr.DataArray:
+    stage = st.EarlyStage()
+    noise = st.noise(duration_s=5, rate_hz=stage.rate_hz, seed=seed)
+    motion = stage.cochlea(stage.cf_hz).motion(noise).values
+    signals = np.maximum(motion, 0) if rectified else motion
+    frames = np.split(signals, round(noise.duration_s / FRAME_S), axis=1)
+    total = np.sum([abs(np.cov(frame)) for frame in frames], axis=0)
+    scaled = total / np.sqrt(np.outer(total.diagonal(), total.diagonal()))
+    matrix = xr.DataArray(scaled, {"cf_hz": stage.cf_hz, "other_cf_hz": stage.cf_hz})
+    return st.Template(matrix).ridges_pct[:5]
 
 
 def measure(seed: int) -> xr.Dataset:
@@ -35,6 +54,8 @@ def measure(seed: int) -> xr.Dataset:
             "jittered": xr.concat([ridges(ms=ms) for ms in JITTERS_MS], "jitter_ms"),
             "spiking": xr.concat([ridges(ms=ms, spiking=True) for ms in JITTERS_MS], "jitter_ms"),
             "tuned": xr.concat([ridges(st.EarlyStage(q=q)) for q in QS], "q"),
+            "linear": _filters_ridges(seed, rectified=False),
+            "rectified": _filters_ridges(seed, rectified=True),
             "sharpened": xr.concat(
                 [ridges(st.EarlyStage(sharpening=x)) for x in SHARPENINGS], "sharpening"
             ),
@@ -43,32 +64,52 @@ def measure(seed: int) -> xr.Dataset:
     )
 
 
+def _fades(means: xr.DataArray) -> Outcome:
+    ridges = means.values
+    steps = (np.diff(ridges) < 0) | (ridges[1:] < RIDGE_PCT)
+    value = f"means of ratios 2 to 4: {listed(ridges, 0, '%')}"
+    faded = ridges[-1] < RIDGE_PCT < ridges[0]
+    return Outcome(value, [steps, faded], partly=ridges[-1] < ridges[0] / 2)
+
+
+def _all_lower(pair: xr.DataArray) -> Outcome:
+    sharp, soft = pair.values
+    value = f"{listed(soft, 0, '%')} against {listed(sharp, 0, '%')}"
+    return Outcome(value, soft < sharp, partly=soft[2:] < sharp[2:])
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     means = data.sel(harmonic=[2, 3, 4]).mean("harmonic")
-    for name, source in (("jittered", "signals"), ("spiking", "spikes")):
-        fading = means[name].values
-        yield judge(
-            f"Jitter fades the ridges from {source}, step by step, until none is left",
-            "Less phase locking gradually abolishes the peaks.",
-            f"mean of ratios 2 to 4: {listed(fading, 0, '%')} for {listed(JITTERS_MS, 2, 'ms')}",
-            [*((np.diff(fading) < 0) | (fading[1:] < RIDGE_PCT)), fading[-1] < RIDGE_PCT],
-            partly=fading[-1] < fading[0] / 2,
-        )
     yield judge(
-        "Broader filters fade them",
-        "Broadening gradually abolishes the peaks.",
-        f"{listed(means['tuned'], 0, '%')} for Q = {listed(QS, 0)}",
-        np.diff(means["tuned"]) > 0,
+        "Jitter fades the ridges step by step, until none is left",
+        PHASE_LOCKING,
+        _fades,
+        means["jittered"],
+        variants={"From spikes": means["spiking"]},
+        departure=OUR_READING,
     )
-    sharp = data["sharpened"][0]
-    soft = data["sharpened"][1]
+    yield judge(
+        "So do broader filters, from Q = 12 to 4",
+        "Broadening gradually abolishes the peaks.",
+        _fades,
+        means["tuned"][::-1],
+        departure=OUR_READING,
+    )
     yield judge(
         "Without temporal sharpening every ridge is lower",
         "Less synchrony gradually abolishes the peaks.",
-        f"{listed(soft, 0, '%')} against {listed(sharp, 0, '%')}",
-        soft < sharp,
-        partly=soft[2:] < sharp[2:],
+        _all_lower,
+        data["sharpened"][:2],
+        departure=OUR_READING,
         why="The high ridges go, but the octave's grows: a half-wave has a strong second harmonic.",
+    )
+    yield judge(
+        "Without rectification there is no ridge at ratios 2 to 6",
+        "The templates need the hair cell's nonlinearity, since sinusoids are orthogonal.",
+        has_no_ridge,
+        data["linear"],
+        Control("With it", data["rectified"]),
+        departure=OUR_READING,
     )
 
 

@@ -13,8 +13,12 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import Claim, judge, listed
-from . import RIDGE_PCT
+from ..kit import Claim, Control, Outcome, either, judge, listed
+from .findings import (
+    OUR_READING,
+    TEMPLATES,
+    has_ridges,
+)
 
 READINGS = ["our reading", "as printed"]
 
@@ -28,36 +32,42 @@ def measure(seed: int) -> xr.Dataset:
     return stages.sel(time_s=slice(0.2, None)).assign(coincidence=matrix)
 
 
-def claims(data: xr.Dataset) -> Iterator[Claim]:
-    ours, printed = (st.Template(x) for x in data["coincidence"])
-    says = "Noise leaves diagonals at exactly harmonic intervals."
-    for template, how in (
-        (printed, "the formula as printed"),
-        (ours, "our reading of the formula"),
-    ):
-        ridges = template.ridges_pct[:5]
-        yield judge(
-            f"There are ridges at ratios 2 to 6, by {how}",
-            says,
-            listed(ridges, 0, "%"),
-            ridges > RIDGE_PCT,
-            why="The signals are never negative, so this is a mean product; and filters that do "
-            "not overlap make independent noises, whose mean product is flat.",
-        )
+def _harmonic_ridges(template: st.Template) -> Outcome:
     wanted = 24 * np.log2(np.arange(2, 7))
     around = np.rint(wanted).astype(int)[:, None] + np.arange(-3, 4)
-    crests = around[range(5), ours.profile.values[around].argmax(axis=1)]
-    yield judge(
-        "Each crest is within one channel of its harmonic (our reading)",
-        says,
-        f"{listed(crests, 0)} channels apart, for {listed(wanted, 1)}",
-        abs(crests - wanted) <= 1,
+    crests = around[range(5), template.profile.values[around].argmax(axis=1)]
+    ridges = has_ridges(template.ridges_pct[:5])
+    return Outcome(ridges.value, [ridges.holds, abs(crests - wanted) <= 1])
+
+
+def _ridges_fall(template: st.Template) -> Outcome:
+    ridges = template.ridges_pct.values
+    return Outcome(listed(ridges, 0, "%"), ridges[2:] < ridges[:-2] - 1)
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    ours, printed = (st.Template(x) for x in data["coincidence"])
+    literal = Control("By the formula as printed", printed)
+    claim = "There are ridges at ratios 2 to 6, each with its crest within one channel"
+    yield either(
+        judge(
+            claim,
+            TEMPLATES,
+            _harmonic_ridges,
+            printed,
+            why="The signals are never negative, so the printed formula is a mean product; and "
+            "filters that do not overlap make independent noises, whose mean product is flat.",
+            headline=True,
+        ),
+        judge(claim, TEMPLATES, _harmonic_ridges, ours, literal, departure=OUR_READING),
     )
     yield judge(
-        "The ridges fall from ratio 2 to ratio 8 (our reading)",
+        "From ratio 2 to 8, each ridge is lower than the last but one",
         "Higher harmonics are gradually de-emphasised.",
-        listed(ours.ridges_pct, 0, "%"),
-        ours.ridges_pct.values[2:] < ours.ridges_pct.values[:-2],
+        _ridges_fall,
+        ours,
+        literal,
+        departure=OUR_READING,
     )
 
 

@@ -2,7 +2,7 @@
 
 Harmonics 10 and up, to 7.7 kHz, in the channels above 1.4 kHz. The pictures are for 70 Hz: in
 cosine phase (the paper's A), in random phase (its B), and in cosine phase with our added latency
-of 10 ms an octave. The matrices run from -1 (orange) to 1 (purple).
+of 10 ms an octave.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,12 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import Claim, judge, listed
+from ..kit import Claim, Control, Outcome, either, judge
+from .findings import (
+    ADDED_LATENCY,
+    STRIPES,
+    has_stripes,
+)
 
 F0S_HZ = [50, 70, 100, 140, 200]
 CASES = {
@@ -43,48 +48,78 @@ def measure(seed: int) -> xr.Dataset:
     return data.assign_coords(case=list(CASES), f0_hz=F0S_HZ)
 
 
+def _synchronised(correlation: xr.DataArray) -> Outcome:
+    return Outcome(f"r = {correlation.item():.2f}", correlation > 0.6)
+
+
+def _has_no_stripe(stripe: xr.DataArray) -> Outcome:
+    return Outcome(has_stripes(stripe).value, stripe.isnull())
+
+
+def _inverse(stripe: xr.DataArray) -> Outcome:
+    power = np.polyfit(np.log(1 / np.array(F0S_HZ)), np.log(stripe), 1)[0]
+    return Outcome(f"to the power {power:+.2f}", abs(power + 1) < 0.1)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    cosine, random = data["diagonals"].sel(f0_hz=70, apart=12)[:2].values
+    cosine, random = data["diagonals"].sel(f0_hz=70, apart=12)[:2]
     yield judge(
-        "Channels half an octave apart correlate above 0.6 in cosine phase, under 0.2 in random",
-        "Such sounds synchronise the channels, and random phases destroy that.",
-        f"{cosine:.2f} and {random:.2f}",
-        [cosine > 0.6, random < 0.2],
+        "In cosine phase, channels half an octave apart correlate above 0.6",
+        "Unresolved harmonics synchronise the channels, and random phases destroy that.",
+        _synchronised,
+        cosine,
+        Control("In random phase", random),
+        headline=True,
     )
-    published, _, added, added_random = data["stripe"].values
-    yield judge(
-        "With the filters' own latencies there is a stripe for each fundamental",
-        "Stripes run parallel to the diagonal.",
-        f"for {np.isfinite(published).sum()} of {len(F0S_HZ)}",
-        np.isfinite(published),
-        why="A stripe needs two channels whose latencies differ by a period. Among unresolved "
-        "channels they never differ that much, so there is one broad band.",
+    published, _, added, added_random = data["stripe"]
+    claim = "There is a stripe for each fundamental from 50 to 200 Hz"
+    yield either(
+        judge(
+            claim,
+            STRIPES,
+            has_stripes,
+            published,
+            why="A stripe needs two channels whose latencies differ by a period. Among unresolved "
+            "channels they never differ that much, so there is one broad band.",
+            headline=True,
+        ),
+        judge(
+            claim,
+            STRIPES,
+            has_stripes,
+            added,
+            Control("In random phase", added_random),
+            departure=ADDED_LATENCY,
+        ),
     )
     yield judge(
-        "With our added latency there is, and random phases remove it",
+        "In random phase there is none",
         "Random phases destroy the stripe.",
-        f"cosine: {listed(added, 1)} channels; random: for {np.isfinite(added_random).sum()} of 5",
-        [*np.isfinite(added), *np.isnan(added_random)],
-        partly=np.isfinite(added),
+        _has_no_stripe,
+        added_random,
+        Control("In cosine phase", added),
+        departure=ADDED_LATENCY,
         why="A random-phase complex still has a periodic envelope, which chance can line up.",
     )
-    power = np.polyfit(np.log(1 / np.array(F0S_HZ)), np.log(added), 1)[0]
     yield judge(
-        "The stripe's distance goes as the period to the power -1 (added latency)",
+        "With our added latency, its distance goes as the period to the power -1",
         "It is inversely proportional to the period.",
-        f"to the power {power:+.2f}",
-        abs(power + 1) < 0.1,
+        _inverse,
+        added,
+        departure=ADDED_LATENCY,
         why="It is directly proportional: a longer period takes more channels to make up.",
     )
 
 
 def draw(data: xr.Dataset) -> Figure:
-    figure = plot.new_figure(6.0, 6.0)
+    figure = plot.new_figure(6.0)
     axes = figure.subplots(3, 2, width_ratios=[1.7, 1])
     for (left, right), name in zip(axes, CASES, strict=False):
         one = data.sel(case=name)
         pulses = one["pulses"].rolling(time_s=16, min_periods=1).max()
         plot.correlogram(pulses / pulses.max("time_s"), left).set_title(name.capitalize())
         plot.matrix(one["correlation"], right, cmap="PuOr", vmin=-1, vmax=1).set_title("Its matrix")
+    scale = axes[0, 1].collections[0]
+    figure.colorbar(scale, ax=axes[:, 1], label="Correlation", ticks=[-1, 0, 1], shrink=0.4)
     plot.letter(axes.ravel())
     return figure

@@ -16,8 +16,13 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import GREY, Claim, judge, listed
+from ..kit import GREY, Claim, Outcome, judge, listed
 from .fig2 import F0S_HZ, unresolved
+from .findings import (
+    ADDED_LATENCY,
+    OUR_MODEL,
+    OUR_READING,
+)
 
 SETS = {
     "1": [1],
@@ -71,36 +76,49 @@ def measure(seed: int) -> xr.Dataset:
     )
 
 
+def _all_found(found: xr.DataArray) -> Outcome:
+    return Outcome(listed(found, 0), found >= 24, partly=found[:4] >= 24)
+
+
+def _rises(salience: xr.DataArray) -> Outcome:
+    value = f"densities of {listed(salience, 2)} an octave"
+    return Outcome(value, np.diff(salience) > 0, partly=salience[-1] > salience[0])
+
+
+def _near_f0(pitch_hz: xr.DataArray) -> Outcome:
+    errors = 100 * (pitch_hz / pitch_hz["f0_hz"] - 1)
+    return Outcome(f"off by {listed(errors, 1, '%')}", abs(errors) <= 5, partly=abs(errors) <= 10)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    for name in data["model"].values:
-        found = data["found"].sel(model=name)
-        for part, sets in ((found[:4], "1, 2-4, 2-6 and 3-5"), (found[4:], "4-6 and 6-8")):
-            yield judge(
-                f"At least 24 of 25 fundamentals are found from harmonics {sets} ({name})",
-                "Matching the template gives periodicity pitch.",
-                listed(part, 0),
-                part >= 24,
-                partly=(part >= 24).any(),
-                why="The high ridges are weak, so a higher pitch that fits some of the partials "
-                "wins. Even when equalised, the eighth is at the mercy of the noise.",
-            )
+    default, plain, from_spikes = data["found"]
+    yield judge(
+        f"At least 24 of 25 fundamentals are found, from harmonics {', '.join(SETS)}",
+        "Matching the template gives periodicity pitch.",
+        _all_found,
+        plain,
+        variants={"With our three changes": default, "With those, from spikes": from_spikes},
+        departure=OUR_READING,
+        why="The high ridges are weak, so a higher pitch that fits some of the partials wins. All "
+        "three templates rest on our reading of the formula.",
+        headline=True,
+    )
     yield judge(
         "Salience rises with each of harmonics 2 to 5",
         "It grows with the number of resolved harmonics.",
-        f"densities of {listed(data['salience'], 2)} an octave",
-        np.diff(data["salience"]) > 0,
-        partly=data["salience"][-1] > data["salience"][0],
+        _rises,
+        data["salience"],
+        departure=OUR_MODEL,
     )
-    for name, way in READINGS.items():
-        errors = 100 * (data[name] / data["f0_hz"] - 1)
-        yield judge(
-            f"The {way} give residue pitch within 5 %, from 50 to 200 Hz (added latency)",
-            "Residue pitch can be read from the diagonals or from the scales.",
-            f"off by {listed(errors, 1, '%')}",
-            abs(errors) <= 5,
-            partly=abs(errors) <= 10,
-            why="At the lowest pitch, the channels span little more than one ripple.",
-        )
+    yield judge(
+        "With our added latency, the diagonals give residue pitch within 5 %, from 50 to 200 Hz",
+        "Residue pitch can be read from the diagonals or from the scales.",
+        _near_f0,
+        data["diagonal_pitch_hz"],
+        variants={"The scales": data["scale_pitch_hz"]},
+        departure=ADDED_LATENCY,
+        why="At the lowest pitch, the channels span little more than one ripple.",
+    )
 
 
 def draw(data: xr.Dataset) -> Figure:

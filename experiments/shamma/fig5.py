@@ -13,7 +13,11 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import BLUE, Claim, judge, listed
+from ..kit import BLUE, Claim, Control, Outcome, judge, listed
+from .findings import (
+    OUR_MODEL,
+    SEPARATES,
+)
 from .gains import separated
 
 
@@ -35,23 +39,33 @@ def measure(seed: int, voices: Sequence[st.Sound] = ()) -> xr.Dataset:
     return separated(*voices).assign(alone)
 
 
+def _follows(pair: tuple[xr.DataArray, xr.DataArray]) -> Outcome:
+    heard_hz, reference_hz = pair
+    close = abs(heard_hz / reference_hz - 1) <= 0.03
+    share = 100 * close.sum("frame_s") / reference_hz.count("frame_s")
+    return Outcome(listed(share, 0, "%"), share >= 90, partly=share >= 50)
+
+
+def _both_gain(gain_db: xr.DataArray) -> Outcome:
+    return Outcome(listed(gain_db, 1, "dB"), gain_db >= 6, partly=gain_db > 0)
+
+
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    close = abs(data["alone_hz"] / data["reference_hz"] - 1) <= 0.03
-    share = 100 * close.sum("frame_s") / data["reference_hz"].count("frame_s")
     yield judge(
         "In 90 % of frames the pitch is within 3 % of the cancellation model's",
         "The algorithm follows the pitch of speech.",
-        listed(share, 0, "%"),
-        share >= 90,
-        partly=share >= 50,
+        _follows,
+        (data["alone_hz"], data["reference_hz"]),
+        Control("Against the other voice", (data["alone_hz"], data["reference_hz"].roll(voice=1))),
+        departure=OUR_MODEL,
         why="The narrow filters are slow to follow a low or changing voice.",
     )
     yield judge(
         "Each voice gains 6 dB or more over the other",
-        "The sieve separates two speakers.",
-        listed(data["gain_db"], 1, "dB"),
-        data["gain_db"] >= 6,
-        partly=data["gain_db"] > 0,
+        SEPARATES,
+        _both_gain,
+        data["gain_db"],
+        departure=OUR_MODEL,
         why="The sieve needs two steady pitches at all times, and has only eight holes.",
     )
 

@@ -12,7 +12,11 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import MARKERS, Claim, judge
+from ..kit import MARKERS, Claim, Outcome, judge
+from .findings import (
+    OUR_MODEL,
+    SEPARATES,
+)
 from .gains import separated
 
 LOWER_HZ = [110, 150, 200, 260]
@@ -42,15 +46,19 @@ def measure(seed: int) -> xr.Dataset:
     return xr.concat(rows, "lower_hz").assign_coords(lower_hz=LOWER_HZ, semitones=SEMITONES)
 
 
-def claims(data: xr.Dataset) -> Iterator[Claim]:
-    gains_db = data["gain_db"]
-    found = int((data["error_pct"] <= 3).sum())
-    yield judge(
-        "The median gain is 10 dB or more",
-        "A sieve at the computed pitch separates simultaneous sources.",
+def _separates(pairs: xr.Dataset) -> Outcome:
+    gains_db = pairs["gain_db"]
+    found = int((pairs["error_pct"] <= 3).sum())
+    value = (
         f"median {float(gains_db.median()):.1f} dB, least {float(gains_db.min()):.1f} dB; both "
-        f"pitches within 3 % in {found} of {gains_db.size}",
-        gains_db.median() >= 10,
+        f"pitches within 3 % in {found} of {gains_db.size}"
+    )
+    return Outcome(value, gains_db.median() >= 10)
+
+
+def claims(data: xr.Dataset) -> Iterator[Claim]:
+    yield judge(
+        "The median gain is 10 dB or more", SEPARATES, _separates, data, departure=OUR_MODEL
     )
 
 

@@ -1,6 +1,5 @@
 """`spiketime reproduce`"""
 
-import collections
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -13,7 +12,17 @@ from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Out, Seed
 from spiketime.cli.output import Output
 from spiketime.errors import InputError
 
-_COLUMNS = ("experiment", "claim", "paper", "value", "status", "reason")
+_COLUMNS = (
+    "experiment",
+    "claim",
+    "paper",
+    "value",
+    "status",
+    "reason",
+    "control",
+    "seeds",
+    "departure",
+)
 
 
 def reproduce(
@@ -29,13 +38,17 @@ def reproduce(
         bool, Option("--gallery", help="Write small pictures and a README.md, and no data.")
     ] = False,
     seed: Seed = 1,
+    seeds: Annotated[
+        int | None, Option(help="Judge each claim on this many.  [default: 1; 5 for --gallery]")
+    ] = None,
     formats: Formats = "png",
     out: Out = RESULTS,
     as_json: Json = False,
 ) -> None:
     """Reproduce a paper's figures, and test its claims."""
+    from spiketime.experiments.kit.claims import STATUSES
     from spiketime.harness import catalogue
-    from spiketime.harness.gallery import STATUSES, write_gallery
+    from spiketime.harness.gallery import FEWEST_SEEDS, count_findings, write_gallery
 
     if only_list:
         found = st.list_experiments(*(names or [*catalogue.PAPERS, catalogue.EXTENSIONS]))
@@ -49,6 +62,10 @@ def reproduce(
     voices = [st.read_sound(path) for path in voice or ()]
     if voices and (len(voices) != 2 or not any(map(catalogue.takes_voices, found))):
         raise InputError("--voice needs two files and a figure. Give it twice, with shamma/fig5.")
+    if seeds is None:
+        seeds = FEWEST_SEEDS if gallery else 1
+    if seeds < (fewest := FEWEST_SEEDS if gallery else 1):
+        raise InputError(f"--seeds {seeds} is too few. Give {fewest} or more.")
     output = Output(out, formats)
 
     done = []
@@ -57,7 +74,9 @@ def reproduce(
             progress(index / len(found))
             own_points = points if catalogue.takes_points(name) else None
             own_voices = voices if catalogue.takes_voices(name) else []
-            done.append(st.reproduce(name, seed=seed, points=own_points, voices=own_voices))
+            done.append(
+                st.reproduce(name, seed=seed, seeds=seeds, points=own_points, voices=own_voices)
+            )
             if not gallery:
                 with output.result(name) as draft:
                     draft.figure(done[-1].figure, dpi=200)
@@ -66,7 +85,7 @@ def reproduce(
 
     claims = [{"experiment": each.name, **asdict(claim)} for each in done for claim in each.claims]
     if gallery:
-        files = write_gallery(done, out)
+        files = write_gallery(done, seeds, out)
     else:
         with output.result("claims") as draft:
             draft.table({name: [claim[name] for claim in claims] for name in _COLUMNS})
@@ -76,8 +95,14 @@ def reproduce(
             print(f"{each.name}  {each.title}")
             for claim in each.claims:
                 print(f"  {claim.status:10}  {claim.claim}")
-                details = {"paper": claim.paper, "ours": claim.value, "why": claim.reason}
+                details = {
+                    "paper": claim.paper,
+                    "ours": claim.value,
+                    "control": claim.control,
+                    "seeds": claim.seeds if seeds > 1 else "",
+                    "why": claim.reason,
+                }
                 print("".join(f"{key:>19}: {x}\n" for key, x in details.items() if x), end="")
-        tally = collections.Counter(claim["status"] for claim in claims)
-        print("\n" + ", ".join(f"{tally[status]} {status}" for status in STATUSES))
+        tally = count_findings(done)
+        print("\nFindings: " + ", ".join(f"{tally[status]} {status}" for status in STATUSES))
     terminal.report(as_json, {"claims": claims}, files)

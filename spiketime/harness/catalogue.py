@@ -2,8 +2,9 @@
 
 A paper is a package whose docstring cites it and whose `FIGURES` lists its modules. A module's
 docstring is its title and method. It has three functions: `measure(seed)` returns a Dataset, and
-`claims(data)` and `draw(data)` work from that alone. One that can show a user's listener data also
-has `overlay(data, points)`, and one that can use a user's sounds takes `measure(seed, voices)`.
+`claims(data)` and `draw(data)` work from that alone, controls included. One that can show a user's
+listener data also has `overlay(data, points)`, and one that can use a user's sounds takes
+`measure(seed, voices)`.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from __future__ import annotations
 import importlib
 import inspect
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from types import ModuleType
 
 import xarray as xr
@@ -19,6 +21,7 @@ from spiketime import plot
 from spiketime._base.checks import suggestion, whole
 from spiketime._base.repeating import Saved, repeats
 from spiketime.errors import InputError
+from spiketime.experiments.kit.claims import NOT_RANDOM, Claim, across_seeds
 from spiketime.harness.gallery import Reproduction
 from spiketime.sound.sound import Sound
 
@@ -53,12 +56,18 @@ def takes_voices(name: str) -> bool:
 
 
 def reproduce(
-    name: str, *, seed: int = 1, points: xr.Dataset | None = None, voices: Sequence[Sound] = ()
+    name: str,
+    *,
+    seed: int = 1,
+    seeds: int = 1,
+    points: xr.Dataset | None = None,
+    voices: Sequence[Sound] = (),
 ) -> Reproduction:
     """Run one experiment, such as "cheveigne1999/fig4", and judge its claims.
 
-    `points`, from `read_points`, are drawn where a figure had listeners' data, with k fitted.
-    Two `voices` take the place of the synthetic ones.
+    The claims are judged on so many `seeds`, counted from `seed`, which gives the figure and the
+    values. `points`, from `read_points`, are drawn where a figure had listeners' data, with k
+    fitted. Two `voices` take the place of the synthetic ones.
     """
     if (found := list_experiments(name)) != [name]:
         raise InputError(f"{name!r} is a whole paper. Name one experiment, such as {found[0]!r}.")
@@ -68,7 +77,10 @@ def reproduce(
     if voices and (len(voices) != 2 or not takes_voices(name)):
         raise InputError(f"{name} cannot take {len(voices)} voices. Give two, for shamma/fig5.")
     seed = whole("seed", seed, at_least=0)
-    data = module.measure(seed, voices) if voices else module.measure(seed)
+    seeds = whole("seeds", seeds, at_least=1)
+    runs = (_measured(module, each, voices) for each in range(seed, seed + seeds))
+    data = next(runs)
+    claims = _judged(module, data, runs)
     if points is not None:
         data = module.overlay(data, points)
     title, _, method = (module.__doc__ or "").partition("\n")
@@ -83,9 +95,25 @@ def reproduce(
         title=title.rstrip("."),
         method=data.attrs["method"],
         data=data,
-        claims=tuple(module.claims(data)),
+        claims=claims,
         figure=figure,
     )
+
+
+def _measured(module: ModuleType, seed: int, voices: Sequence[Sound]) -> xr.Dataset:
+    data: xr.Dataset = module.measure(seed, voices) if voices else module.measure(seed)
+    return data
+
+
+def _judged(
+    module: ModuleType, first: xr.Dataset, others: Iterable[xr.Dataset]
+) -> tuple[Claim, ...]:
+    by_seed = [list(module.claims(first))]
+    for data in others:
+        if len(by_seed) == 1 and data.equals(first):
+            return tuple(replace(claim, seeds=NOT_RANDOM) for claim in by_seed[0])
+        by_seed.append(list(module.claims(data)))
+    return tuple(across_seeds(one_claim) for one_claim in zip(*by_seed, strict=True))
 
 
 @repeats(reproduce)

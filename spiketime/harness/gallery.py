@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import collections
-import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +13,9 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 from spiketime._base.files import atomic, write_text
-from spiketime.experiments.kit.claims import Claim
+from spiketime.experiments.kit.claims import STATUSES, Claim, findings
 
-STATUSES = ("reproduced", "partial", "differs")
+FEWEST_SEEDS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,24 +45,31 @@ class Reproduction:
         return "\n".join([f"**{_text(self.title)}**", "", *_claims_table(self.claims)])
 
 
-def write_gallery(done: Sequence[Reproduction], folder: Path) -> list[Path]:
+def count_findings(done: Sequence[Reproduction]) -> collections.Counter[str]:
+    """Count the papers' findings by status. Claims that test the same one count once."""
+    return collections.Counter(
+        status for group in _by_paper(done).values() for status in findings(_claims(group)).values()
+    )
+
+
+def write_gallery(done: Sequence[Reproduction], seeds: int, folder: Path) -> list[Path]:
     """Write small pictures and a README.md that shows them."""
-    papers = {
-        paper: list(group)
-        for paper, group in itertools.groupby(done, key=lambda each: each.name.split("/")[0])
-    }
+    papers = _by_paper(done)
+    seed = done[0].data.attrs["seed"]
     lines = [
         "# Figures and claims",
         "",
-        "`make figures` writes this page. Every figure and value comes from running the models, "
-        f"with seed {done[0].data.attrs['seed']}; [docs/claims.md](../docs/claims.md) says how a "
-        "status is decided.",
+        *_main_findings(papers),
         "",
-        _row(["Source", *STATUSES]),
-        "|---" * 4 + "|",
+        "`make figures` writes this page, by running the models. Each random claim is judged on "
+        f"seeds {seed} to {seed + seeds - 1}; the figures and values are those of seed {seed}. "
+        "[docs/claims.md](../docs/claims.md) says how a status is decided. All the findings, each "
+        "counted once:",
+        "",
+        *_heading("Source", *STATUSES),
     ]
     for paper, group in papers.items():
-        tally = collections.Counter(claim.status for each in group for claim in each.claims)
+        tally = count_findings(group)
         lines.append(f"| [{paper}](#{paper}) " + _row([str(tally[each]) for each in STATUSES]))
     files = []
     for paper, group in papers.items():
@@ -76,12 +82,41 @@ def write_gallery(done: Sequence[Reproduction], folder: Path) -> list[Path]:
     return [write_text(folder / "README.md", "\n".join(lines) + "\n"), *files]
 
 
+def _by_paper(done: Sequence[Reproduction]) -> dict[str, list[Reproduction]]:
+    papers = collections.defaultdict(list)
+    for each in done:
+        papers[each.name.split("/")[0]].append(each)
+    return papers
+
+
+def _claims(group: Sequence[Reproduction]) -> list[Claim]:
+    return [claim for each in group for claim in each.claims]
+
+
+def _main_findings(papers: dict[str, list[Reproduction]]) -> list[str]:
+    lines = _heading("Paper", "Main finding", "Does it hold?")
+    for paper, group in papers.items():
+        claims = _claims(group)
+        main = {claim.paper for claim in claims if claim.headline}
+        link = f"[{paper}](#{paper})"
+        for finding, status in findings(claims).items():
+            if finding in main:
+                lines.append(f"| {link} " + _row([finding, status]))
+                link = ""
+    return lines
+
+
 def _claims_table(claims: Sequence[Claim]) -> list[str]:
-    lines = [_row(["Claim", "Paper", "Ours", "Status"]), "|---" * 4 + "|"]
+    lines = _heading("Claim", "Paper", "Ours", "Control", "Seeds", "Status")
     for claim in claims:
         status = f"**{claim.status}**. {_text(claim.reason)}" if claim.reason else claim.status
-        lines.append(_row([claim.claim, claim.paper, claim.value]) + f" {status} |")
+        cells = [claim.claim, claim.paper, claim.value, claim.control or "none", claim.seeds]
+        lines.append(_row(cells) + f" {status} |")
     return lines
+
+
+def _heading(*names: str) -> list[str]:
+    return [_row(names), "|---" * len(names) + "|"]
 
 
 def _save_small(figure: Figure, path: Path) -> Path:

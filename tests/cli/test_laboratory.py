@@ -47,7 +47,15 @@ def test_explore_saves_circuits_that_give_the_shifts_it_reported(cli):
 
 def test_reproduce_gives_claims_a_figure_and_data(cli):
     claims = cli.json("reproduce", "cheveigne1999/fig2")["claims"]
-    assert claims[0].keys() >= {"experiment", "claim", "paper", "value", "status"}
+    assert claims[0].keys() >= {
+        "experiment",
+        "claim",
+        "paper",
+        "value",
+        "status",
+        "control",
+        "seeds",
+    }
     assert pd.read_csv("results/claims.csv").status.tolist() == [claims[0]["status"]]
     assert {path.name for path in Path("results/cheveigne1999").iterdir()} == {
         "fig2.png",
@@ -59,7 +67,9 @@ def test_the_gallery_shows_each_figure_and_claim(cli):
     cli("reproduce", "cheveigne1999/fig2", "--gallery")
     page = Path("results/README.md").read_text(encoding="utf-8")
     assert "(cheveigne1999/fig2.png)" in page
-    assert "counts differ | reproduced |" in page
+    assert "counts differ (fails) | 5 of 5 | reproduced |" in page
+    assert page.index("Main finding") < page.index("## cheveigne1999")
+    assert "Give 5 or more" in cli.refusal("reproduce", "--gallery", "--seeds", 2)
     assert Path("results/cheveigne1999/fig2.png").stat().st_size < 50_000
 
 

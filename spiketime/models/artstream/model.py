@@ -36,6 +36,20 @@ SETS: dict[str, Settings] = {
     "printed": _PRINTED,
     "minimal": _PRINTED | {"rivalry_width": 0.45, "feedback": 2.4},
     "harmonic": {},
+    # Fitted to all the percepts at once, by benchmarks/fit_artstream.py.
+    "joint": {
+        "channels": 119,
+        "feedback": 7.05,
+        "mismatch": 4.02,
+        "rivalry": 1080.0,
+        "rivalry_width": 1.2,
+        "surround_width": 1.51,
+        "sieve_width": 1.69,
+        "spectral_threshold": 0.0028,
+        "pitch_excitation": 683.0,
+        "pitch_rivalry": 13.6,
+        "substeps": 2,
+    },
 }
 
 
@@ -98,7 +112,7 @@ class Artstream:
 
     @classmethod
     def named(cls, name: str, **changes: Any) -> Artstream:
-        """Return the set "printed", "minimal" or "harmonic", with any changes."""
+        """Return the set "printed", "minimal", "harmonic" or "joint", with any changes."""
         return cls(**SETS[choice("parameter set", name, SETS)] | changes)
 
     @cached_property

@@ -109,8 +109,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _no_shift,
         curves.at(usual, 0),
         Control("Mistuned", curves.at(usual, 1)),
-        why="It is flat by about one 10 us step. A fibre cannot veto itself within its dead time, "
-        "which here equals the period, and that tilts a valley that is shallow in tune.",
+        why="It is flat by about one 10 us step, with or without a dead time. We know of no cause.",
     )
 
 

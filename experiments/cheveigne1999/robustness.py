@@ -34,7 +34,7 @@ def measure(seed: int) -> xr.Dataset:
     def curve(**settings: Any) -> xr.Dataset:
         return curves.curve(seed, trials=50, **settings)
 
-    families = {
+    families: dict[str, dict[float, xr.Dataset]] = {
         "rate_hz": {hz: curve(mean_drive_hz=hz) for hz in RATES_HZ},
         "level_db": {db: curve(level_db=db, mean_drive_hz=_own_rate_hz(db)) for db in LEVELS_DB},
         "error_pct": {x: curve(parameters={"T0": 5e-3 * (1 + x / 100)}) for x in T0_ERRORS_PCT},
@@ -55,7 +55,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         untagged("rate_hz", data),
         Control("Doubling the duration", untagged("kept_ms", data)),
         variants={"At 30, 50 and 70 dB": levels},
-        why="This hair cell's rate hardly rises with level, while its phase locking falls.",
+        why="This hair cell's rate hardly rises with level.",
     )
     yield judge(
         "At the hair cell's own rate, the shift is outward at 2 and 4 %, from 30 to 70 dB",

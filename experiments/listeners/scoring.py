@@ -2,14 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..kit import Floats
+from ..kit import Floats, table_in
 from .measures import MOST_PCT
 from .trials import HELD_OCTAVES
 
@@ -20,10 +19,8 @@ _FLAT = 1e-12  # a curve with less spread has no correlation
 
 
 def published(name: str) -> pd.DataFrame:
-    """Return the table whose file name starts with `name`."""
-    folder = files(__package__).joinpath("data")
-    with next(x for x in folder.iterdir() if x.name.startswith(name)).open() as file:
-        return pd.read_csv(file)
+    """Return the listeners' table whose file name starts with `name`."""
+    return table_in(__package__, name)
 
 
 def scores(
@@ -60,7 +57,7 @@ def error_rate(wrong: xr.DataArray) -> xr.DataArray:
 
 def nearest(measured: xr.DataArray, interpolated: xr.DataArray) -> xr.DataArray:
     """Return which of the places that were measured is nearest to each interpolated one."""
-    return abs(interpolated - measured).argmin(measured.dims[-1])  # type: ignore[return-value]
+    return abs(interpolated - measured).argmin(str(measured.dims[-1]))
 
 
 @dataclass(frozen=True, kw_only=True)

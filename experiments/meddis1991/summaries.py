@@ -110,6 +110,7 @@ def cell_with_cleft(times: float) -> st.HairCell:
 def other_ear(*, hair_cell: st.HairCell | None = None, ear_filter: bool = True) -> st.Cochlea:
     """Return the paper's cochlea with one stage changed."""
     usual = st.Sacf().cochlea
+    assert isinstance(usual, st.Cochlea)
     return replace(usual, hair_cell=hair_cell or usual.hair_cell, ear_filter=ear_filter)
 
 

@@ -21,7 +21,7 @@ _LEVELLED = {
 def streams(
     file: Annotated[Path, Argument(help="Any audio file. Only 100-2000 Hz is heard.")],
     count: Annotated[int, Option("--streams", help="How many streams the model has.")] = 2,
-    parameters: Annotated[str, Option(help="harmonic, minimal or printed.")] = "harmonic",
+    parameters: Annotated[str, Option(help="harmonic, joint, minimal or printed.")] = "harmonic",
     levelling: Annotated[str, Option(help="local, overall or none.")] = "local",
     level: Annotated[
         float, options.decibels("Overall dB SPL; matters with --levelling none.")

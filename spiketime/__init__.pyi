@@ -2,9 +2,11 @@
 
 from . import plot as plot
 from ._compute.peaks import peaks as peaks
+from .ear.active.cochlea import ActiveCochlea as ActiveCochlea
+from .ear.active.nerve import ActiveNerve as ActiveNerve
 from .ear.cochlea import Cochlea as Cochlea
 from .ear.erb import erb_hz as erb_hz, erb_space as erb_space
-from .ear.fibres import fire as fire
+from .ear.fibres import fire as fire, firing_rate as firing_rate
 from .ear.haircell import HairCell as HairCell
 from .ear.nerve import Nerve as Nerve
 from .ear.zilany import fire_zilany as fire_zilany

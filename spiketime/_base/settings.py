@@ -19,6 +19,7 @@ T = TypeVar("T")
 # The two attributes of a result that a user's own object went into.
 RERUNNABLE = "rerunnable"
 OWN_PART = "own_part"
+CLASS = "class"  # names the class of a part that is not the usual one for its place
 _LONGEST_LABEL = 200
 _RESTORERS: dict[type, Callable[[Settings], object]] = {}
 
@@ -79,6 +80,9 @@ def not_rerunnable(own_part: str) -> Settings:
 
 def _rebuilt_field(hint: object, value: object) -> object:
     if isinstance(value, dict):
+        for own in _RESTORERS:
+            if own.__name__ == value.get(CLASS):
+                return rebuilt(own, value)
         for kind in (hint, *typing.get_args(hint)):
             if isinstance(kind, type) and dataclasses.is_dataclass(kind):
                 return rebuilt(kind, value)

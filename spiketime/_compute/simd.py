@@ -68,6 +68,11 @@ def at_least(vector: Any, floor: Any) -> Any:
     raise NotImplementedError("only compiled code can call this")
 
 
+def at_most(vector: Any, ceiling: Any) -> Any:
+    """Lower each lane to `ceiling`."""
+    raise NotImplementedError("only compiled code can call this")
+
+
 def flushed(vector: Any, tiny: Any) -> Any:
     """Set the lanes that are nearer to 0 than `tiny` to 0."""
     raise NotImplementedError("only compiled code can call this")
@@ -85,6 +90,7 @@ _elementwise(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["cont
 _elementwise(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
 _elementwise(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
 _elementwise(at_least, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+_elementwise(at_most, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 _elementwise(flushed, _flush)
 
 

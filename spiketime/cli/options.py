@@ -11,7 +11,7 @@ from spiketime._base.units import parse_in, plain
 from spiketime.errors import InputError
 
 RESULTS = Path("results")
-NERVE_HELP = "meddis, or zilany (an extra) for that of Bruce, Zilany and Carney."
+NERVE_HELP = "meddis (the papers'), active (realistic), or zilany (an extra, and slow)."
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the files.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]

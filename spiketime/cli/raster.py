@@ -36,6 +36,7 @@ def raster(
     ] = None,
     settings: Settings = None,
     engine: Annotated[str, Option(help="brian2 or event.  [default: the quicker]")] = "",
+    nerve: Annotated[str, Option(help=options.NERVE_HELP)] = "meddis",
     seed: Seed = 1,
     formats: Formats = "png,svg,pdf",
     out: Out = RESULTS,
@@ -80,6 +81,7 @@ def raster(
         seed=seed,
         engine=engine or loaded.quickest_engine,
         start_s=start,
+        nerve=nerve,
     )
     with output.result("raster") as draft:
         draft.figure(found.figure())

@@ -51,7 +51,7 @@ def reproduce(
     from spiketime.harness.gallery import FEWEST_SEEDS, count_findings, write_gallery
 
     if only_list:
-        found = st.list_experiments(*(names or [*catalogue.PAPERS, catalogue.EXTENSIONS]))
+        found = st.list_experiments(*(names or [*catalogue.PAPERS, *catalogue.OUR_OWN]))
         if not as_json:
             print("\n".join(found))
         return terminal.report(as_json, {"experiments": found}, [])

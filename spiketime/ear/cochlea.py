@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats
-from spiketime._base.checks import fits_in_memory, number, row, settle, whole
-from spiketime._base.quantities import in_unit
+from spiketime._base.checks import row, settle, whole
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.gammatone import GammatoneBank
 from spiketime.ear.haircell import HairCell, HairCells
-from spiketime.ear.outer import EarFilter
+from spiketime.ear.outer import CUTOFF_HZ
+from spiketime.ear.stream import Stream, checked_sound
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 
@@ -68,49 +68,37 @@ class Cochlea:
         settle(self, cf_hz=cfs, bandwidth_hz=widths, hair_cell=cell, ear_filter=bool(ear_filter))
 
     def __repr__(self) -> str:
-        if self.cf_hz and len(self.cf_hz) > _MOST_SHOWN:
-            span = f"{self.cf_hz[0]:g} to {self.cf_hz[-1]:g} Hz"
-            return f"<Cochlea: {len(self.cf_hz)} channels from {span}>"
-        fields = (f"{name}={value!r}" for name, value in vars(self).items())
-        return f"{type(self).__name__}({', '.join(fields)})"
+        return brief_repr(self)
 
     def drive(self, sound: Sound) -> xr.DataArray:
         """Return the fibres' firing rate before dead time, in spikes/s, over (cf_hz, time_s)."""
-        return self.stream(_checked(sound).rate_hz).drive(sound)
+        return self.stream(checked_sound(sound).rate_hz).drive(sound)
 
     def motion(self, sound: Sound) -> xr.DataArray:
         """Return the filters' output in pascals, over (cf_hz, time_s)."""
-        return self.stream(_checked(sound).rate_hz).motion(sound)
+        return self.stream(checked_sound(sound).rate_hz).motion(sound)
 
     def stream(self, rate_hz: float) -> CochleaStream:
         """Return a cochlea at rest that takes a sound in pieces and keeps its state between."""
         return CochleaStream(self, rate_hz)
 
+    def at(self, cf_hz: ArrayLike) -> Cochlea:
+        """Return the same ear with other channels, which have the human bandwidths."""
+        return Cochlea(cf_hz, hair_cell=self.hair_cell, ear_filter=self.ear_filter)
 
-class CochleaStream:
-    """A running cochlea: the pieces of a sound give what the whole gives."""
+
+class CochleaStream(Stream):
+    """A `Cochlea` that is running."""
 
     def __init__(self, cochlea: Cochlea, rate_hz: float) -> None:
-        self.rate_hz = rate_hz = number("rate_hz", rate_hz, "Hz", above=0)
-        if cochlea.cf_hz is None:
-            self.cf_hz = default_cf_hz(rate_hz)
-        else:
-            self.cf_hz = np.array(cochlea.cf_hz)
+        super().__init__(rate_hz, CUTOFF_HZ if cochlea.ear_filter else None)
+        self.cf_hz = np.array(cochlea.cf_hz or default_cf_hz(self.rate_hz))
         self.bandwidth_hz = np.array(cochlea.bandwidth_hz or erb_hz(self.cf_hz))
         self.b_hz = B_PER_ERB * self.bandwidth_hz
-        self.group_delay_s = np.broadcast_to(4 / (2 * np.pi * self.b_hz), self.cf_hz.shape)  # at CF
-        self._bank = GammatoneBank(self.cf_hz, self.b_hz, rate_hz)
-        self._ear_filter = EarFilter(rate_hz) if cochlea.ear_filter else None
-        self._hair_cells = HairCells(cochlea.hair_cell, len(self.cf_hz), rate_hz)
-        self._samples_done = 0
-
-    def drive(self, piece: Sound) -> xr.DataArray:
-        """Return the drive for the next piece; its times go on from the last."""
-        return self._labelled(self.drive_hz, piece, "drive_hz", "spikes/s")
-
-    def motion(self, piece: Sound) -> xr.DataArray:
-        """Return the filters' output for the next piece; the hair cells do not advance."""
-        return self._labelled(lambda pascals: self.motion_pa(pascals).T, piece, "motion_pa", "Pa")
+        self.group_delay_s = np.broadcast_to(4 / (2 * np.pi * self.b_hz), self.cf_hz.shape)
+        self.resting_hz = np.full(len(self.cf_hz), cochlea.hair_cell.spontaneous_hz)
+        self._bank = GammatoneBank(self.cf_hz, self.b_hz, self.rate_hz)
+        self._hair_cells = HairCells(cochlea.hair_cell, len(self.cf_hz), self.rate_hz)
 
     def motion_pa(self, pascals: Floats) -> Floats:
         """Advance the filters alone, on bare arrays: the result is (samples, channels)."""
@@ -119,31 +107,6 @@ class CochleaStream:
     def drive_hz(self, pascals: Floats) -> Floats:
         """Advance all stages, on bare arrays: the result is (channels, samples)."""
         return self._hair_cells.process(self._admitted(pascals), self._bank.arrays)
-
-    def _admitted(self, pascals: Floats) -> Floats:
-        pascals = in_unit("pascals", pascals, "Pa")
-        self._samples_done += len(pascals)
-        return self._ear_filter.process(pascals) if self._ear_filter else pascals
-
-    def _labelled(
-        self, stages: Callable[[Floats], Floats], piece: Sound, name: str, units: str
-    ) -> xr.DataArray:
-        if _checked(piece).rate_hz != self.rate_hz:
-            raise InputError(
-                f"A piece at {piece.rate_hz:g} Hz cannot follow {self.rate_hz:g} Hz. Resample it."
-            )
-        fits_in_memory(
-            f"{len(self.cf_hz)} channels of {piece.duration_s:g} s",
-            8 * len(self.cf_hz) * len(piece),
-            "Pass the sound in pieces to Cochlea.stream().",
-        )
-        time_s = (self._samples_done + np.arange(len(piece))) / self.rate_hz
-        return xr.DataArray(
-            stages(piece.pascals),
-            coords={"cf_hz": self.cf_hz, "time_s": time_s},
-            name=name,
-            attrs={"units": units},
-        )
 
 
 def default_cf_hz(rate_hz: float, count: int = 60) -> Floats:
@@ -155,7 +118,10 @@ def _frequencies(name: str, values: ArrayLike | None) -> tuple[float, ...] | Non
     return None if values is None else tuple(row(name, values, "Hz", above=0).tolist())
 
 
-def _checked(sound: Sound) -> Sound:
-    if not isinstance(sound, Sound):
-        raise InputError(f"Got a {type(sound).__name__}. Wrap samples as Sound(pascals, rate_hz).")
-    return sound
+def brief_repr(cochlea: Any) -> str:
+    """Return a cochlea's fields, or only the span of its channels if it has many."""
+    name = type(cochlea).__name__
+    cf_hz = cochlea.cf_hz
+    if cf_hz and len(cf_hz) > _MOST_SHOWN:
+        return f"<{name}: {len(cf_hz)} channels from {cf_hz[0]:g} to {cf_hz[-1]:g} Hz>"
+    return f"{name}({', '.join(f'{field}={value!r}' for field, value in vars(cochlea).items())})"

@@ -11,16 +11,19 @@ from spiketime._compute.kernel import kernel
 class DeadTime:
     """The chance that each channel's fibre is ready, and its state.
 
-    `dead_steps` is counted from the spike itself, which falls anywhere within its step.
+    `dead_steps` is counted from the spike itself, which falls anywhere within its step. An
+    exponential time with a mean of `recovery_steps` follows.
     """
 
-    def __init__(self, n_channels: int, dead_steps: float) -> None:
+    def __init__(self, n_channels: int, dead_steps: float, recovery_steps: float = 0) -> None:
         steps = max(dead_steps + 0.5, 1.0)
         # This share of fibres is ready again `lag` steps after a spike, and the rest one later.
         self.lag = int(steps)
         self.share = 1 - steps % 1
         self._recent = np.zeros((self.lag + 1, n_channels))
         self._ready = np.ones(n_channels)
+        self._recovering = np.zeros(n_channels)
+        self._staying = recovery_steps / (1 + recovery_steps)  # gives that mean exactly
 
     def process(self, if_ready: Floats, certain: float = 1.0) -> Floats:
         """Turn the chance that a ready fibre fires, shape (steps, channels), into the chance.
@@ -30,13 +33,22 @@ class DeadTime:
         fires = np.empty((len(self._recent) + len(if_ready), len(self._ready)))
         fires[: self.lag + 1] = self._recent
         fires[self.lag + 1 :] = if_ready
-        _thin(fires, self._ready, self.lag, self.share, 1 / certain)
+        pools = self._ready, self._recovering
+        _thin(fires, pools, self.lag, self.share, self._staying, 1 / certain)
         self._recent = fires[-self.lag - 1 :].copy()
         return fires[self.lag + 1 :]
 
 
 @kernel(fastmath={"contract"})
-def _thin(fires: Floats, ready: Floats, lag: int, share: float, scale: float) -> None:
+def _thin(
+    fires: Floats,
+    pools: tuple[Floats, Floats],
+    lag: int,
+    share: float,
+    staying: float,
+    scale: float,
+) -> None:
+    ready, recovering = pools
     for n in range(lag + 1, len(fires)):
         now = fires[n]
         last = fires[n - 1]
@@ -44,5 +56,9 @@ def _thin(fires: Floats, ready: Floats, lag: int, share: float, scale: float) ->
         later = fires[n - lag - 1]
         for c in range(len(ready)):
             ready[c] += scale * (share * sooner[c] + (1 - share) * later[c] - last[c])
+        for c in range(len(ready) if staying else 0):
+            held = staying * (recovering[c] + scale * (share * sooner[c] + (1 - share) * later[c]))
+            ready[c] += recovering[c] - held
+            recovering[c] = held
         for c in range(len(ready)):
             now[c] *= ready[c]

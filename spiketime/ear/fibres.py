@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import fits_in_memory, number, numbers, seed_or_none, whole
 from spiketime._compute.threads import in_parts
+from spiketime.ear.deadtime import DeadTime
 from spiketime.ear.firing import fire_channel
 from spiketime.errors import InputError
 from spiketime.spikes.spikes import Origin, Spikes, altered
@@ -27,6 +28,7 @@ def fire(
     dead_time_s: float = DEAD_TIME_S,
     seed: int | None = None,
     rate_hz: float | None = None,
+    recovery_s: float = 0,
 ) -> Spikes:
     """Draw spikes from independent fibres.
 
@@ -34,8 +36,8 @@ def fire(
     ----------
     drive : DataArray or array_like, shape (channels, samples) or (samples,)
         The firing rate without dead time, in spikes/s, constant within each sample. A steady
-        drive d gives ``1 / (1 / d + dead_time_s)`` spikes/s. A brian2hears filterbank serves too,
-        once its output is rectified and scaled to spikes/s.
+        drive d gives ``1 / (1 / d + dead_time_s + recovery_s)`` spikes/s. A brian2hears filterbank
+        serves too, once its output is rectified and scaled to spikes/s.
     fibres : int
         The number of fibres in each channel.
     dead_time_s : float
@@ -44,6 +46,8 @@ def fire(
         The same seed gives the same spikes. Without one, each call differs.
     rate_hz : float, optional
         The sample rate of a drive that has no `time_s` coordinate.
+    recovery_s : float
+        Relative refractoriness: the mean of a random, exponential time that follows the dead time.
 
     Returns
     -------
@@ -57,18 +61,51 @@ def fire(
     200.0
     """
     drive_hz, rate_hz, cf_hz = _unpack(drive, rate_hz)
-    cells = Fibres(len(drive_hz), fibres, dead_time_s, rate_hz, seed_or_none(seed))
+    cells = Fibres(len(drive_hz), fibres, dead_time_s, rate_hz, seed_or_none(seed), recovery_s)
     return cells.fire(drive_hz, cf_hz)
+
+
+def firing_rate(
+    drive: xr.DataArray, *, dead_time_s: float = DEAD_TIME_S, recovery_s: float = 0
+) -> xr.DataArray:
+    """Return the PSTH that countless fibres of `fire` would give, in spikes/s, like `drive`.
+
+    Examples
+    --------
+    >>> drive = xr.DataArray(np.full(1000, 250.0), {"time_s": np.arange(1000) / 20_000})
+    >>> round(float(firing_rate(drive)[-1]))
+    200
+    """
+    if not (isinstance(drive, xr.DataArray) and "time_s" in drive.coords):
+        raise InputError("The drive has no time_s coordinate. Give one from a cochlea's drive().")
+    drive_hz, rate_hz, _ = _unpack(drive, None)
+    dead_steps = number("dead_time_s", dead_time_s, "s", at_least=0) * rate_hz
+    recovery_steps = number("recovery_s", recovery_s, "s", at_least=0) * rate_hz
+    if drive_hz.max() > rate_hz:
+        raise InputError(
+            f"A drive of {drive_hz.max():g} spikes/s is too high for a sample rate of "
+            f"{rate_hz:g} Hz. Resample the sound to a higher rate."
+        )
+    rates_hz = DeadTime(len(drive_hz), dead_steps, recovery_steps).process(drive_hz.T, rate_hz).T
+    like = drive.transpose(..., "time_s")
+    return like.copy(data=rates_hz.reshape(like.shape)).rename("rate_hz").transpose(*drive.dims)
 
 
 class Fibres:
     """Fibres and their state, for a drive that arrives in pieces."""
 
     def __init__(
-        self, n_channels: int, fibres: int, dead_time_s: float, rate_hz: float, seed: Seed | None
+        self,
+        n_channels: int,
+        fibres: int,
+        dead_time_s: float,
+        rate_hz: float,
+        seed: Seed | None,
+        recovery_s: float = 0,
     ) -> None:
         self._fibres = whole("fibres", fibres)
         self._dead_time_s = number("dead_time_s", dead_time_s, "s", at_least=0)
+        self._recovery_s = number("recovery_s", recovery_s, "s", at_least=0)
         self._rate_hz = rate_hz
         n_cells = n_channels * self._fibres
         fits_in_memory(f"{n_cells:,} fibres", 64 * n_cells, "Use fewer fibres.")
@@ -82,6 +119,7 @@ class Fibres:
         n_channels, n_samples = drive_hz.shape
         duration_s = n_samples / self._rate_hz
         dead_samples = self._dead_time_s * self._rate_hz
+        recovery_samples = self._recovery_s * self._rate_hz
         means = drive_hz.sum(axis=1) / self._rate_hz
         most = np.minimum(means, n_samples / dead_samples + 1) if dead_samples else means
         bound = self._fibres * most.sum()
@@ -98,7 +136,7 @@ class Fibres:
                 own = slice(channel * self._fibres, (channel + 1) * self._fibres)
                 state = self._streams[own], self._ready_at[own], self._owed[own]
                 hz = np.require(drive_hz[channel], requirements=["C", "W"])
-                timing = self._rate_hz, dead_samples, means[channel]
+                timing = self._rate_hz, dead_samples, recovery_samples, means[channel]
                 count = fire_channel(hz, timing, state, own.start, scratch, output, count)
             return output[0][:count], output[1][:count]
 
@@ -107,7 +145,9 @@ class Fibres:
         if len(parts) > 1:
             times_s, cells = map(np.concatenate, zip(*parts, strict=True))
         silence = Spikes([], [], len(self._streams), duration_s, n_channels=n_channels, cf_hz=cf_hz)
-        origins = tuple(Origin(each, self._rate_hz, self._dead_time_s) for each in drive_hz)
+        origins = [Origin(each, self._rate_hz, self._dead_time_s) for each in drive_hz]
+        if self._recovery_s:
+            origins = []  # an Origin describes a fixed dead time only
         return altered(silence, origins, times_s=times_s, cells=cells)
 
 

@@ -66,7 +66,7 @@ def _tabulate(drive_hz: Floats, dt_s: float, scale: float, integral: Floats, gui
 @_compiled
 def fire_channel(
     drive_hz: Floats,
-    timing: tuple[float, float, float],
+    timing: tuple[float, float, float, float],
     state: tuple[Words, Floats, Floats],
     first_cell: int,
     scratch: tuple[Floats, Guide],
@@ -74,7 +74,7 @@ def fire_channel(
     count: int,
 ) -> int:
     """Append the spikes to `output`, by cell and then time, and return its new `count`."""
-    rate_hz, dead_samples, mean_count = timing
+    rate_hz, dead_samples, recovery_samples, mean_count = timing
     streams, ready_at, owed = state
     integral, guide = scratch
     times_s, cells = output
@@ -141,6 +141,11 @@ def fire_channel(
                 fired[f] = turn + 1
                 stream[f] = stream[f] + _GOLDEN
                 due[f] = draws[f]
+            if recovery_samples:
+                exponentials(stream, draws[:size])
+                for f in active[:kept]:
+                    ready[f] += recovery_samples * draws[f]
+                    stream[f] = stream[f] + _GOLDEN
 
         for f in range(size):
             ready[f] = max(ready[f] - n_samples, 0.0)

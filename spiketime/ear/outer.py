@@ -1,7 +1,8 @@
 """The outer and middle ear of Meddis & Hewitt (1991).
 
 Their footnote 1 prints a second-order filter for 20 kHz. A pole and a zero of it cancel, which
-leaves a first-order Butterworth high-pass at 800 Hz. That one is designed here for any rate.
+leaves a first-order Butterworth high-pass at 800 Hz. That one is designed here for any rate, and
+with another cutoff it is the active ear's middle ear.
 """
 
 from __future__ import annotations
@@ -19,9 +20,9 @@ CUTOFF_HZ = 800.0
 class EarFilter:
     """The filter and its state."""
 
-    def __init__(self, rate_hz: float) -> None:
-        below_nyquist("The ear filter's cutoff", CUTOFF_HZ, rate_hz)
-        warped = np.tan(np.pi * CUTOFF_HZ / rate_hz)
+    def __init__(self, rate_hz: float, cutoff_hz: float = CUTOFF_HZ) -> None:
+        below_nyquist("The ear filter's cutoff", cutoff_hz, rate_hz)
+        warped = np.tan(np.pi * cutoff_hz / rate_hz)
         self._gain = 1 / (1 + warped)
         self._pole = (1 - warped) / (1 + warped)
         self._state = 0.0

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from spiketime._base.aliases import Floats
-from spiketime.ear.cochlea import Cochlea, CochleaStream
+from spiketime.ear.active.cochlea import ActiveCochlea
+from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.delays import ChannelDelays
 from spiketime.ear.fibres import DEAD_TIME_S, Fibres, Seed
 from spiketime.ear.nerve import Nerve, spikes_of
+from spiketime.ear.stream import Stream
 from spiketime.sound.sound import Sound
 from spiketime.spikes.spikes import Spikes
 
@@ -21,7 +23,7 @@ from spiketime.spikes.spikes import Spikes
 class PoissonNerve(Nerve):
     """Fibres that fire at random at the rate that a cochlea gives them, and then briefly cannot."""
 
-    cochlea: Cochlea
+    cochlea: Cochlea | ActiveCochlea
     dead_time_s: float = DEAD_TIME_S
 
     def fire(self, sound: Sound, cf_hz: Floats, fibres: int, seed: int) -> Spikes:
@@ -53,7 +55,7 @@ def _behind_one_cochlea(
     cells = Fibres(trials * len(cf_hz), fibres, nerve.dead_time_s, first.rate_hz, seed)
     delays = None
     if delays_s is not None:
-        delays = ChannelDelays(delays_s, first.rate_hz, nerve.cochlea.hair_cell.spontaneous_hz)
+        delays = ChannelDelays(delays_s, first.rate_hz, ear.resting_hz)
 
     for piece in itertools.chain([first], pieces):
         drive_hz = ear.drive_hz(piece.pascals)
@@ -64,11 +66,7 @@ def _behind_one_cochlea(
         yield cells.fire(drive_hz, np.tile(cf_hz, trials))
 
 
-def _tuned(cochlea: Cochlea, cf_hz: Floats, rate_hz: float) -> CochleaStream:
+def _tuned(cochlea: Cochlea | ActiveCochlea, cf_hz: Floats, rate_hz: float) -> Stream:
     """Start the cochlea, or one like it that has these channels."""
     ear = cochlea.stream(rate_hz)
-    if np.array_equal(ear.cf_hz, cf_hz):
-        return ear
-    return Cochlea(cf_hz, hair_cell=cochlea.hair_cell, ear_filter=cochlea.ear_filter).stream(
-        rate_hz
-    )
+    return ear if np.array_equal(ear.cf_hz, cf_hz) else cochlea.at(cf_hz).stream(rate_hz)

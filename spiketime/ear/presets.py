@@ -5,22 +5,29 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from spiketime._base.checks import choice
+from spiketime.ear.active.cochlea import ActiveCochlea
+from spiketime.ear.active.nerve import ActiveNerve
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerve import Nerve
 from spiketime.ear.poisson import PoissonNerve
+from spiketime.ear.stream import Stream
 from spiketime.ear.zilany import ZilanyNerve
 from spiketime.errors import InputError
 
 USUAL_NERVE = "meddis"
+ACTIVE_NERVE = "active"
+AnyCochlea = Cochlea | ActiveCochlea
+
 # Each is made from the cochlea and the dead time of the model that asks for it.
-NERVES: dict[str, Callable[[Cochlea, float], Nerve]] = {
+NERVES: dict[str, Callable[[AnyCochlea, float], Nerve]] = {
     USUAL_NERVE: PoissonNerve,
+    ACTIVE_NERVE: lambda cochlea, dead_time_s: ActiveNerve(),
     "zilany": lambda cochlea, dead_time_s: ZilanyNerve(),
 }
 
 
-def nerve_of(nerve: str | Nerve, cochlea: Cochlea, dead_time_s: float = DEAD_TIME_S) -> Nerve:
+def nerve_of(nerve: str | Nerve, cochlea: AnyCochlea, dead_time_s: float = DEAD_TIME_S) -> Nerve:
     """Return the nerve that a name stands for. Refuse a dead time that it would ignore."""
     if isinstance(nerve, Nerve):
         found = nerve
@@ -35,7 +42,20 @@ def nerve_of(nerve: str | Nerve, cochlea: Cochlea, dead_time_s: float = DEAD_TIM
         raise InputError(
             f"The {name_of(nerve)} nerve has its own refractoriness. Leave dead_time_s alone."
         )
+    if isinstance(found, ActiveNerve) and isinstance(cochlea, ActiveCochlea):
+        if found.cochlea not in (ActiveCochlea(), cochlea):
+            raise InputError(
+                "The model and its nerve each have an ActiveCochlea. Keep the model's."
+            )
+        if type(found) is ActiveNerve:
+            return ActiveNerve(cochlea, mix=found.mix)
     return found
+
+
+def ear_of(nerve: Nerve, cochlea: AnyCochlea, rate_hz: float) -> Stream:
+    """Return the ear that has a model's channels, and as nearly as we know them, their delays."""
+    ear = cochlea.stream(rate_hz)
+    return nerve.cochlea.at(ear.cf_hz).stream(rate_hz) if isinstance(nerve, ActiveNerve) else ear
 
 
 def name_of(nerve: str | Nerve) -> str:

@@ -55,7 +55,8 @@ def _mean_counts(plan: Plan, spikes: Spikes, progress: Progress) -> Floats:
     if not origins_of(spikes):
         raise CircuitError(
             "The expected engine needs the firing probabilities that spikes carry when they come "
-            "from fire(). For spikes from elsewhere, use the event engine."
+            "from fire() with a fixed dead time. For the active nerve, other fibres that recover "
+            "gradually, or spikes from elsewhere, use the event engine."
         )
     links = [link for gate in gates for link in gate.links[1:]]
     members, factors = _terms(gates)

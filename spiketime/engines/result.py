@@ -17,6 +17,7 @@ from spiketime.errors import InputError
 from spiketime.network.circuit import NERVE, OUT, Circuit
 from spiketime.network.circuit_file import parse_circuit
 from spiketime.network.conditions import CHANNEL
+from spiketime.spikes.columns import as_variables
 from spiketime.spikes.spikes import Spikes, altered, steps_of
 
 _SPIKE_FIELDS = ("times_s", "cells")
@@ -111,7 +112,7 @@ class Result:
 
     def to_dataset(self) -> xr.Dataset:
         """Return the whole result as labelled arrays."""
-        data = self.grid.assign(counts=self.counts)
+        data = self.grid.assign({"counts": self.counts, **as_variables(self.spikes.columns)})
         data.attrs = {
             "circuit": self.circuit.name,
             "circuit_toml": self.circuit.text,

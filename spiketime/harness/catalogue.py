@@ -26,14 +26,14 @@ from spiketime.harness.gallery import Reproduction
 from spiketime.sound.sound import Sound
 
 PAPERS = ("cheveigne1999", "meddis1991", "cohen1995", "shamma", "grossberg1996")
-EXTENSIONS = "extensions"  # our own questions; they take minutes, so they run only when named
+OUR_OWN = ("physiology", "extensions")  # these take minutes, so they run only when named
 
 
 def list_experiments(*names: str) -> list[str]:
     """Return the experiments of these papers or "paper/figure" names; by default of all papers."""
     known = {
         paper: [f"{paper}/{figure}" for figure in _module(paper).FIGURES]
-        for paper in (*PAPERS, EXTENSIONS)
+        for paper in (*PAPERS, *OUR_OWN)
     }
     found: list[str] = []
     for name in names or PAPERS:

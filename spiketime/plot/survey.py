@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from spiketime._base.checks import fits_in_memory, number, whole
 from spiketime.ear.cochlea import Cochlea, default_cf_hz
 from spiketime.ear.nerve import spikes_of
-from spiketime.ear.poisson import PoissonNerve
+from spiketime.ear.presets import USUAL_NERVE, nerve_of
 from spiketime.engines.result import Result
 from spiketime.engines.run import run
 from spiketime.network.circuit import Circuit
@@ -74,22 +74,23 @@ def survey(
     seed: int,
     engine: str,
     start_s: float = 0,
+    nerve: str = USUAL_NERVE,
 ) -> Survey:
     """Run the sound through the whole nerve, and the channel at `cf_hz` through the circuit."""
     seed = whole("seed", seed, at_least=0)
     cf_hz = number("cf_hz", cf_hz, "Hz", above=0)
-    # A hair cell saturates at 100 spikes/s.
+    # A fibre fires about 100 spikes/s.
     n_fibres = whole("fibres", fibres) * whole("channels", n_channels)
     needed = 64 * n_fibres * (1 + 100 * sound.duration_s)
     fits_in_memory(f"{n_fibres:,} fibres", needed, "Use fewer fibres or channels, or less time.")
-    channel = _hear(sound, np.array([cf_hz]), fibres, [seed, 0])
+    channel = _hear(nerve, sound, np.array([cf_hz]), fibres, [seed, 0])
     result = run(circuit, channel, engine=engine, record=True, seed=seed, **parameters)
-    nerve = _hear(sound, default_cf_hz(sound.rate_hz, n_channels), fibres, [seed, 1])
-    return Survey(sound=sound, start_s=start_s, nerve=nerve, result=result)
+    whole_nerve = _hear(nerve, sound, default_cf_hz(sound.rate_hz, n_channels), fibres, [seed, 1])
+    return Survey(sound=sound, start_s=start_s, nerve=whole_nerve, result=result)
 
 
-def _hear(sound: Sound, cf_hz: np.ndarray, fibres: int, seed: list[int]) -> Spikes:
+def _hear(name: str, sound: Sound, cf_hz: np.ndarray, fibres: int, seed: list[int]) -> Spikes:
     pieces = np.array_split(sound.pascals, len(sound) // _PIECE_SAMPLES + 1)
     sounds = (Sound(pascals, sound.rate_hz) for pascals in pieces)
-    nerve = PoissonNerve(Cochlea(cf_hz))
+    nerve = nerve_of(name, Cochlea(cf_hz))
     return in_succession(spikes_of(nerve, sounds, cf_hz, fibres=fibres, seed=seed))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypedDict, Unpack
 
@@ -15,6 +15,13 @@ from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import fits_in_memory, number, numbers, row, settle, whole
 from spiketime._base.notebook import shown
 from spiketime.errors import InputError
+from spiketime.spikes.columns import (
+    Columns,
+    as_variables,
+    checked_columns,
+    columns_in,
+    side_by_side,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +54,8 @@ class Spikes:
         By default one for each value of `cf_hz`, or else one.
     cf_hz : array_like, optional
         The characteristic frequency of each channel.
+    columns : dict of array_like, optional
+        What else is known of the cells, such as `fibre_type`: a number or a text for each.
 
     Examples
     --------
@@ -60,6 +69,7 @@ class Spikes:
     duration_s: float
     n_channels: int
     cf_hz: Floats | None
+    columns: Columns
     # Left by `fire`, one a channel, for the engine that computes means in place of counts.
     _origins: tuple[Origin, ...] | None
 
@@ -72,6 +82,7 @@ class Spikes:
         *,
         n_channels: int | None = None,
         cf_hz: ArrayLike | None = None,
+        columns: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         n_cells = whole("n_cells", n_cells)
         fits_in_memory(f"{n_cells:,} cells", 8 * n_cells, "Number the cells from 0.")
@@ -105,6 +116,7 @@ class Spikes:
             )
         settle(self, times_s=times, cells=whole_indices, n_cells=n_cells, duration_s=duration_s)
         settle(self, n_channels=n_channels, cf_hz=cfs, _origins=None)
+        settle(self, columns=checked_columns(columns or {}, n_cells))
         _freeze(self)
 
     def __len__(self) -> int:
@@ -162,6 +174,7 @@ class Spikes:
         index = whole("channel", index, at_least=0)
         number("channel", index, at_most=self.n_channels - 1)
         keep = self.channels == index
+        own = slice(index * self.cells_per_channel, (index + 1) * self.cells_per_channel)
         return altered(
             self,
             origins_of(self)[index : index + 1],
@@ -170,12 +183,14 @@ class Spikes:
             n_cells=self.cells_per_channel,
             n_channels=1,
             cf_hz=None if self.cf_hz is None else self.cf_hz[index : index + 1],
+            columns={name: values[own] for name, values in self.columns.items()},
         )
 
     def to_dataset(self) -> xr.Dataset:
         """Return the spikes as labelled arrays."""
         return xr.Dataset(
-            {"times_s": ("spike", self.times_s), "cells": ("spike", self.cells)},
+            {"times_s": ("spike", self.times_s), "cells": ("spike", self.cells)}
+            | as_variables(self.columns),
             coords={} if self.cf_hz is None else {"cf_hz": ("channel", self.cf_hz)},
             attrs={name: getattr(self, name) for name in ("n_cells", "n_channels", "duration_s")},
         )
@@ -190,6 +205,7 @@ class Spikes:
             data.attrs["duration_s"],
             n_channels=data.attrs["n_channels"],
             cf_hz=data["cf_hz"].values if "cf_hz" in data else None,
+            columns=columns_in(data),
         )
 
 
@@ -200,6 +216,7 @@ class _Changes(TypedDict, total=False):
     duration_s: float
     n_channels: int
     cf_hz: Floats | None
+    columns: Columns
 
 
 def altered(spikes: Spikes, origins: Sequence[Origin] = (), **changes: Unpack[_Changes]) -> Spikes:
@@ -242,6 +259,7 @@ def stack(trains: Sequence[Spikes]) -> Spikes:
         n_cells=int(first_cells[-1]),
         n_channels=sum(train.n_channels for train in trains),
         cf_hz=np.concatenate(cfs) if len(cfs) == len(trains) else None,
+        columns=side_by_side([train.columns for train in trains]),
     )
 
 

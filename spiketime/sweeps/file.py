@@ -123,6 +123,8 @@ class Sweep:
                         self.parts[path] = read_sound(self.folder / path)
             if "stimulus.mistuning_pct" in names and self.measure != "mistuned":
                 names |= {x for x in (*self.fixed, *self.axes) if "mistuning_pct." in x}
+            if "ear.loss_db" in names:  # an audiogram has a name for each frequency
+                names |= {x for x in (*self.fixed, *self.axes) if x.startswith("ear.loss_db.")}
             found[key] = variant, names
         return found
 

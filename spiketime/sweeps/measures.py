@@ -11,10 +11,8 @@ from typing import Any, NamedTuple
 
 from spiketime._base.checks import choice
 from spiketime._base.settings import Settings, nested
-from spiketime.ear.cochlea import Cochlea, default_cf_hz
-from spiketime.ear.erb import erb_space
+from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
-from spiketime.ear.haircell import HairCell
 from spiketime.ear.nerve import Nerve, spikes_of
 from spiketime.ear.presets import USUAL_NERVE, nerve_of
 from spiketime.engines.run import run
@@ -27,6 +25,7 @@ from spiketime.readout.model import PitchModel
 from spiketime.sound import classics, noise, tones
 from spiketime.sound.files import LEVEL_DB
 from spiketime.sound.sound import Sound
+from spiketime.sweeps import ears
 
 Point = Mapping[str, Any]  # dotted names, such as "stimulus.f0_hz"
 # What settings name, by the name that they give it. The last two can come only from a dict.
@@ -43,11 +42,9 @@ STIMULI: dict[str, Callable[..., Sound]] = {
     )
 }
 _FIBRES = ("fibres", "dead_time_s", "nerve")
-_CELL = [field.name for field in dataclasses.fields(HairCell)]
-_EAR = ["cf_hz", "channels", "low_hz", "high_hz", "bandwidth_hz", "hair_cell", "ear_filter", *_CELL]
 _PARTIAL = {
     "stimulus": "partial f0_hz n_partials level_db phase inverted duration_s rate_hz mistuning_pct",
-    "ear": "cf_hz hair_cell power mean_drive_hz",
+    "ear": " ".join(["cf_hz hair_cell power mean_drive_hz", *ears.ACTIVE]),
     "fibres": " ".join(_FIBRES),
     "model": "engine trials estimate_t0 discard_s dt_s tau_stride smoothing_s valley",
 }
@@ -87,24 +84,6 @@ def _sound(settings: Settings, seed: int, parts: Parts) -> Sound:
     return STIMULI[kind](**settings)
 
 
-def _cochlea(settings: Settings, usual: Cochlea) -> Cochlea:
-    cf_hz = settings.get("cf_hz", usual.cf_hz)
-    span = ("low_hz", "high_hz", "channels")
-    if settings.keys() & span:
-        if "cf_hz" in settings:
-            raise InputError("ear.cf_hz and ear.channels, low_hz or high_hz clash. Keep one.")
-        usual_hz = cf_hz or default_cf_hz(rate_hz=1e6)  # a rate that limits no channel
-        before = usual_hz[0], usual_hz[-1], len(usual_hz)
-        cf_hz = erb_space(*map(settings.get, span, before))
-    cell = HairCell.named(settings["hair_cell"]) if "hair_cell" in settings else usual.hair_cell
-    return Cochlea(
-        cf_hz,
-        bandwidth_hz=settings.get("bandwidth_hz"),
-        hair_cell=dataclasses.replace(cell, **{x: settings[x] for x in _CELL if x in settings}),
-        ear_filter=settings.get("ear_filter", usual.ear_filter),
-    )
-
-
 class Sections(NamedTuple):
     """A point's settings, by the table that they stand in."""
 
@@ -138,7 +117,7 @@ def _pitch_names(variant: Point, parts: Parts) -> set[str]:
 
     names = _stimulus_names(variant["stimulus.kind"]) | _dotted("fibres", fields & set(_FIBRES))
     if "cochlea" in fields:
-        names |= _dotted("ear", _EAR)
+        names |= _dotted("ear", ears.NAMES)
     if "circuit" in fields and not is_own:
         names.add("circuit.name")
     plain = fields - {*_FIBRES, "cochlea", "circuit", "parameters", "template", "stage"}
@@ -151,7 +130,7 @@ def _pitch(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
     search = {key: settings.pop(key) for key in ("low_hz", "high_hz") if key in settings}
     usual: Any = usual_model(name) if name in MODELS else parts[name]
     if given.ear:
-        settings["cochlea"] = _cochlea(given.ear, usual.cochlea)
+        settings["cochlea"] = ears.cochlea_in(given.ear, usual.cochlea)
     if given.circuit:
         settings["circuit"] = _circuit(given.circuit, parts)
         settings["parameters"] = given.circuit
@@ -179,7 +158,7 @@ def _mistuned(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
 
 def _rate_names(variant: Point, parts: Parts) -> set[str]:
     names = _stimulus_names(variant["stimulus.kind"])
-    names = names | _dotted("ear", _EAR) | _dotted("fibres", _FIBRES)
+    names = names | _dotted("ear", ears.NAMES) | _dotted("fibres", _FIBRES)
     if "circuit.name" in variant:
         names |= {"circuit.name", "model.engine", "model.dt_s"}
     return names
@@ -187,7 +166,7 @@ def _rate_names(variant: Point, parts: Parts) -> set[str]:
 
 def _rate(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
     sound = _sound(given.stimulus, seed, parts)
-    cochlea = _cochlea(given.ear, Cochlea())
+    cochlea = ears.cochlea_in(given.ear, Cochlea())
     cells: Settings = {"nerve": USUAL_NERVE, "fibres": 100, "dead_time_s": DEAD_TIME_S}
     cells |= given.fibres
     nerve = nerve_of(cells["nerve"], cochlea, cells["dead_time_s"])
@@ -215,6 +194,7 @@ class Measure(NamedTuple):
         given = Sections(*(tables.get(name, {}) for name in SECTIONS))
         if isinstance(own_nerve := parts.get(given.fibres.get("nerve", "")), Nerve):
             given.fibres["nerve"] = own_nerve
+        ears.move_to_nerve(given.ear, given.fibres)
         return self.function(given, seed, parts)
 
 

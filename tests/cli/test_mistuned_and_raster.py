@@ -63,6 +63,12 @@ def test_raster_writes_three_formats_and_the_spikes(cli):
     assert "Time (ms)" in Path("results/raster.svg").read_text(encoding="utf-8")
 
 
+def test_raster_on_the_active_nerve_keeps_the_types_of_its_fibres(cli):
+    cli("raster", "--channels", 8, "--nerve", "active", "--format", "png")
+    types = st.load("results/raster.nc").passed().columns["fibre_type"]
+    assert set(types) == {"high", "medium", "low"}
+
+
 def test_raster_of_a_file_says_what_it_assumed(cli):
     st.write_sound(st.tone(500, duration_s=0.3, rate_hz=8000), "a.wav")
     result = cli("raster", "a.wav", "--cf", 500, "--start", 0.1, "--format", "svg")

@@ -22,7 +22,7 @@ from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.haircell import HairCell
 from spiketime.ear.nerve import Nerve, spikes_of
 from spiketime.ear.poisson import PoissonNerve
-from spiketime.ear.presets import USUAL_NERVE, name_of, nerve_of
+from spiketime.ear.presets import USUAL_NERVE, AnyCochlea, name_of, nerve_of
 from spiketime.errors import InputError
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.lags import LagModel
@@ -48,7 +48,7 @@ class Sacf(LagModel):
 
     Parameters
     ----------
-    cochlea : Cochlea
+    cochlea : Cochlea or ActiveCochlea
         Stages 1-4, at 20 kHz.
     dead_time_s : float
         Stage 5.
@@ -56,11 +56,11 @@ class Sacf(LagModel):
         Of the running autocorrelation, which sums over three times this.
     fibres : int, optional
         Draw this many fibres' spikes in each channel, in place of the paper's probabilities.
-    nerve : {"meddis", "zilany"} or Nerve
+    nerve : {"meddis", "active", "zilany"} or Nerve
         As in `Spiking`; all but the first need `fibres`.
     """
 
-    cochlea: Cochlea = PAPER_COCHLEA
+    cochlea: AnyCochlea = PAPER_COCHLEA
     dead_time_s: float = DEAD_TIME_S
     time_constant_s: float = 2.5e-3
     fibres: int | None = None

@@ -15,7 +15,7 @@ from spiketime._base.files import PathLike
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerve import Nerve
-from spiketime.ear.presets import USUAL_NERVE, nerve_of
+from spiketime.ear.presets import USUAL_NERVE, AnyCochlea, ear_of, nerve_of
 from spiketime.engines.run import check_engine
 from spiketime.errors import InputError
 from spiketime.models.low_pitch.arrays import SATURATED_HZ, Arrays
@@ -47,21 +47,22 @@ class Spiking(LagModel):
         Values for the circuit's parameters other than tau.
     engine : {"event", "brian2", "expected"}, optional
         By default "event", or "brian2" for a circuit with a membrane.
-    cochlea : Cochlea
+    cochlea : Cochlea or ActiveCochlea
         By default 60 channels from 80 Hz to 5 kHz.
     fibres, dead_time_s
         Of each channel.
     dt_s : float
         The step of the ear, the circuit and tau. It must divide 5 ms.
-    nerve : {"meddis", "zilany"} or Nerve
-        Ours, that of `fire_zilany`, or yours. The last two take only the CFs from the cochlea, and
-        the delays that even its channels out.
+    nerve : {"meddis", "active", "zilany"} or Nerve
+        Like fibres on the cochlea's drive, an `ActiveNerve`, that of `fire_zilany`, or yours. The
+        active nerve takes the whole of an `ActiveCochlea`, and only the CFs of a linear one. The
+        last two take the CFs, and the delays that even the cochlea's channels out.
     """
 
     circuit: Circuit | PathLike = "cancellation"
     parameters: Parameters = field(default_factory=dict, kw_only=True)
     engine: str | None = field(default=None, kw_only=True)
-    cochlea: Cochlea = field(default=Cochlea(), kw_only=True)
+    cochlea: AnyCochlea = field(default=Cochlea(), kw_only=True)
     fibres: int = field(default=100, kw_only=True)
     dead_time_s: float = field(default=DEAD_TIME_S, kw_only=True)
     dt_s: float = field(default=5e-5, kw_only=True)
@@ -105,7 +106,9 @@ class Spiking(LagModel):
 
     def timing(self, low_hz: float, high_hz: float) -> Timing:
         """All channels are as late as the slowest, and a gate looks one period back."""
-        ear = self.cochlea.stream(self.rate_hz)
+        ear = ear_of(
+            nerve_of(self.nerve, self.cochlea, self.dead_time_s), self.cochlea, self.rate_hz
+        )
         slowest_s = float(ear.group_delay_s.max())
         values_a_bin = len(ear.cf_hz) * BIN_S * max(self.rate_hz, 4 * self.fibres * SATURATED_HZ)
         return Timing(
@@ -158,10 +161,11 @@ class Spiking(LagModel):
 
 def arrays_of(model: Spiking, pitches_hz: Floats) -> Arrays:
     """Return a model's nerve and circuits, for these pitches."""
-    ear = model.cochlea.stream(model.rate_hz)
+    nerve = nerve_of(model.nerve, model.cochlea, model.dead_time_s)
+    ear = ear_of(nerve, model.cochlea, model.rate_hz)
     return Arrays(
         pitches_hz=pitches_hz,
-        nerve=nerve_of(model.nerve, model.cochlea, model.dead_time_s),
+        nerve=nerve,
         cf_hz=ear.cf_hz,
         fibres=model.fibres,
         delays_s=ear.group_delay_s.max() - ear.group_delay_s,

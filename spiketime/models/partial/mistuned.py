@@ -15,10 +15,11 @@ from spiketime._base.aliases import Floats, Progress
 from spiketime._base.checks import number, row, suggestion, whole
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
-from spiketime._base.settings import RERUNNABLE, flattened
+from spiketime._base.settings import RERUNNABLE, flattened, nested, rebuilt
+from spiketime.ear.active.nerve import ActiveNerve
+from spiketime.ear.poisson import PoissonNerve
 from spiketime.engines.run import check_engine, run
 from spiketime.errors import InputError, SpiketimeWarning
-from spiketime.models.partial.channel import ScaledChannel
 from spiketime.models.partial.comparisons import low_pitches_hz, spinet_shifts_pct
 from spiketime.models.partial.points import fit_k
 from spiketime.models.partial.procedure import (
@@ -72,7 +73,7 @@ def mistuned(
     estimate_t0 : bool
         Take each trial's T0 from the low pitch that the whole spiking nerve hears in it.
     compare : bool
-        Whether to run SPINET too, and (with our nerve) to measure the low pitch in four trials.
+        Whether to run SPINET too, and (with our nerves) to measure the low pitch in four trials.
     **settings
         Any field of `MistunedPartial`, such as `partial`, `f0_hz` or `fibres`.
 
@@ -197,7 +198,8 @@ def _mistuned_again(saved: Saved) -> xr.Dataset:
 
 def _comparison_trials(model: MistunedPartial, trials: int) -> int:
     """The low pitch needs the whole nerve, which may take any nerve but ours minutes a trial."""
-    return min(trials, _LOW_PITCH_TRIALS) if isinstance(channel_of(model), ScaledChannel) else 0
+    is_quick = isinstance(channel_of(model).nerve, PoissonNerve | ActiveNerve)
+    return min(trials, _LOW_PITCH_TRIALS) if is_quick else 0
 
 
 def model_of(settings: PartialSettings) -> MistunedPartial:
@@ -217,7 +219,8 @@ def model_in(data: xr.Dataset) -> MistunedPartial:
     names = [field.name for field in dataclasses.fields(MistunedPartial)]
     if not data.attrs.get(RERUNNABLE, True):
         names.remove("nerve")
-    return MistunedPartial(**{name: data.attrs[name] for name in names if name in data.attrs})
+    own = {key: x for key, x in data.attrs.items() if key.partition(".")[0] in names}
+    return rebuilt(MistunedPartial, nested(own))
 
 
 def circuit_values(

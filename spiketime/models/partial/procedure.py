@@ -91,8 +91,9 @@ class MistunedPartial:
         period, which matters above 1.7 kHz.
     valley : int
         Read the pitch from the valley at this multiple of the period.
-    nerve : {"meddis", "zilany"} or Nerve
-        Ours, that of `fire_zilany`, or yours. The last two are neither sharpened nor scaled.
+    nerve : {"meddis", "active", "zilany"} or Nerve
+        The paper's, an `ActiveNerve`, that of `fire_zilany`, or yours. Only the first is sharpened
+        and scaled.
     """
 
     partial: int = 5

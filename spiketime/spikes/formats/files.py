@@ -52,14 +52,14 @@ def read_spikes(
     spikes = Spikes.from_dataset(data)
     if duration_s is None:
         return spikes
-    layout = Layout(n_channels=spikes.n_channels, cf_hz=spikes.cf_hz)
+    layout = Layout(n_channels=spikes.n_channels, cf_hz=spikes.cf_hz, columns=spikes.columns)
     return gathered(spikes.times_s, spikes.cells, spikes.n_cells, duration_s, **layout)
 
 
 def write_spikes(
     spikes: Spikes, path: PathLike, *, metadata: Mapping[str, Any] | None = None
 ) -> Path:
-    """Write spikes as .csv, .nwb (an extra) or .nc. Each keeps all times, cells and channels.
+    """Write spikes as .csv, .nwb (an extra) or .nc. Each keeps all that they hold.
 
     `metadata` is for NWB: any arguments of `pynwb.NWBFile`, with a dict of its Subject's under
     "subject".

@@ -8,20 +8,26 @@ from typing import Any
 from spiketime._base.checks import number, numbers
 from spiketime._base.extras import extra
 from spiketime.errors import InputError
+from spiketime.spikes.columns import row_of
 from spiketime.spikes.formats.trains import by_cell
 from spiketime.spikes.formats.watches import Watch, aligned
 from spiketime.spikes.spikes import Spikes
 
+_OUR_COLUMNS = "spiketime_columns"  # says which other annotations are columns
+
 
 def to_neo(spikes: Spikes) -> list[Any]:
-    """Return a `neo.SpikeTrain` for each cell, annotated with its `channel` and any `cf_hz`."""
+    """Return a `neo.SpikeTrain` for each cell, annotated with its `channel`, CF and columns."""
     neo = extra("neo", "neo")
     trains = []
     for cell, times_s in enumerate(by_cell(spikes)):
         about: dict[str, Any] = {"channel": cell // spikes.cells_per_channel}
         if spikes.cf_hz is not None:
             about["cf_hz"] = float(spikes.cf_hz[about["channel"]])
-        trains.append(neo.SpikeTrain(times_s, units="s", t_stop=spikes.duration_s, **about))
+        if spikes.columns:
+            about |= row_of(spikes.columns, cell) | {_OUR_COLUMNS: " ".join(spikes.columns)}
+        trains.append(neo.SpikeTrain(times_s, units="s", t_stop=spikes.duration_s))
+        trains[-1].annotate(**about)
     return trains
 
 
@@ -46,6 +52,7 @@ def from_neo(trains: Any) -> Spikes:
                 f"A {type(train).__name__} is no spike train. Give a list of neo.SpikeTrain, or a "
                 "Segment."
             )
+        ours = train.annotations.get(_OUR_COLUMNS, "").split()
         watches.append(
             Watch(
                 numbers("times", train.times, "s"),
@@ -53,6 +60,7 @@ def from_neo(trains: Any) -> Spikes:
                 number("t_stop", train.t_stop, "s"),
                 train.annotations.get("channel"),
                 train.annotations.get("cf_hz"),
+                {name: train.annotations[name] for name in ours if name in train.annotations},
             )
         )
     return aligned(watches)

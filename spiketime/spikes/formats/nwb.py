@@ -16,12 +16,14 @@ from spiketime._base.aliases import Floats
 from spiketime._base.extras import extra
 from spiketime._base.files import PathLike, buffered, check_readable
 from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.spikes.columns import row_of
 from spiketime.spikes.formats.trains import by_cell, from_cells
 from spiketime.spikes.formats.watches import SAME_TIME_S, Watch, aligned
 from spiketime.spikes.spikes import Spikes
 
 Span = tuple[float, float]  # a start and a stop, in seconds
 _OUR_CHANNEL = "The cells of a channel are pooled"  # another file's "channel" is an electrode
+_OUR_COLUMN = "One of spiketime's columns"
 # The standard demands a subject. These are its ways of saying that nothing is known.
 _UNKNOWN_SUBJECT = {"subject_id": "unspecified", "sex": "U", "age": "P0D/"}
 
@@ -31,18 +33,22 @@ class _Unit(NamedTuple):
     observed: list[Span]
     channel: int | None
     cf_hz: float | None
+    row: dict[str, Any]
 
 
 def to_nwb(spikes: Spikes, path: PathLike, metadata: Mapping[str, Any] | None = None) -> Path:
-    """Write a unit for each cell, with its `channel` and any `cf_hz`."""
+    """Write a unit for each cell, with its `channel`, any `cf_hz` and its columns."""
     pynwb = extra("pynwb", "nwb")
     file = _new_file(pynwb, metadata or {})
     file.add_unit_column("channel", _OUR_CHANNEL)
     if spikes.cf_hz is not None:
         file.add_unit_column("cf_hz", "Characteristic frequency, in Hz")
+    for name in spikes.columns:
+        file.add_unit_column(name, _OUR_COLUMN)
     for cell, times_s in enumerate(by_cell(spikes)):
         channel = cell // spikes.cells_per_channel
         about = {} if spikes.cf_hz is None else {"cf_hz": spikes.cf_hz[channel]}
+        about |= row_of(spikes.columns, cell)
         watched = [[0.0, spikes.duration_s]]
         file.add_unit(spike_times=times_s, obs_intervals=watched, channel=channel, **about)
     with buffered(path) as buffer, pynwb.NWBHDF5IO(mode="w", file=h5py.File(buffer, "w")) as io:
@@ -133,6 +139,7 @@ def _units(table: Any) -> list[_Unit]:
     def column(name: str, wanted: bool = True) -> list[Any]:
         return list(table[name][:]) if wanted and name in table.colnames else [None] * len(table)
 
+    ours = {name: column(name) for name in table.colnames if table[name].description == _OUR_COLUMN}
     return list(
         map(
             _Unit,
@@ -140,6 +147,7 @@ def _units(table: Any) -> list[_Unit]:
             [[] if spans is None else _merged(spans) for spans in column("obs_intervals")],
             column("channel", is_ours),
             column("cf_hz", is_ours),
+            [{name: values[unit] for name, values in ours.items()} for unit in range(len(table))],
         )
     )
 
@@ -183,5 +191,6 @@ def _watches(unit: _Unit, spans: list[Span]) -> list[Watch]:
     for start_s, stop_s in spans:
         first = np.searchsorted(unit.times_s, start_s)
         stop = np.searchsorted(unit.times_s, stop_s, "left" if stop_s in starts_s else "right")
-        watches.append(Watch(unit.times_s[first:stop], start_s, stop_s, unit.channel, unit.cf_hz))
+        own_s = unit.times_s[first:stop]
+        watches.append(Watch(own_s, start_s, stop_s, unit.channel, unit.cf_hz, unit.row))
     return watches

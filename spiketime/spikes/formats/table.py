@@ -30,6 +30,7 @@ MAX_BYTES = 300_000_000  # over ten million spikes
 _MOST_LABELS = 100_000  # of a skipped column that are kept in mind
 _TIME = re.compile(rf"(?:spike_?)?(?:times?|t)(?:_in)?(?:_({'|'.join(TIME_UNITS)}))?")
 _TIME_STAMP = re.compile(rf"(?:spike_?)?time_?stamps?(?:_in)?(?:_({'|'.join(TIME_UNITS)}))?")
+_KINDS = {"i": "whole", "u": "whole", "f": "number", "U": "text"}
 _PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6}
 
 _NUMBERING = r"(?:ids?|no|nr|num|number|index|idx|ind|name|label)"
@@ -50,7 +51,14 @@ def to_csv(spikes: Spikes, path: PathLike) -> Path:
     about = [f"{x}={getattr(spikes, x)!r}" for x in ("duration_s", "n_cells", "n_channels")]
     if spikes.cf_hz is not None:
         about.append("cf_hz=" + "/".join(map(repr, spikes.cf_hz.tolist())))
-    return write_csv(path, {"time_s": spikes.times_s, "cell": spikes.cells}, " ".join(about))
+    times_s, cells = spikes.times_s, spikes.cells
+    if spikes.columns:
+        kinds = (f"{name}:{_KINDS[values.dtype.kind]}" for name, values in spikes.columns.items())
+        about.append("columns=" + "/".join(kinds))
+        silent = np.setdiff1d(np.arange(spikes.n_cells), cells)  # each gets a row with no time
+        times_s, cells = np.append(times_s, silent * np.nan), np.append(cells, silent)
+    columns = {name: values[cells].tolist() for name, values in spikes.columns.items()}
+    return write_csv(path, {"time_s": times_s, "cell": cells, **columns}, " ".join(about))
 
 
 def from_csv(
@@ -63,17 +71,22 @@ def from_csv(
     )
     time_column, per_second = _time_column(header, path)
     about = _about(text)
+    kinds = about.pop("columns", {})
     label_columns = _label_columns(header, cell_column, path)
     if "n_cells" in about and cell_column is None:  # our cells are numbered across channels
         label_columns = [name for name in label_columns if not _SITE.fullmatch(name)]
+        label_columns = [name for name in label_columns if name not in kinds]
     skipped = [name for name in header if name and name not in (time_column, *label_columns)]
     doubts = _Doubts(skipped if cell_column is None else [])
 
     times: list[float] = []
     cells: list[int] = []
     cell_of: dict[tuple[str, ...], int] = {}
+    first_rows: dict[tuple[str, ...], tuple[str, dict[str, str]]] = {}
     for place, row in rows:
         label = tuple(_label(row.get(name, "")) for name in label_columns)
+        if kinds:
+            first_rows.setdefault(label, (place, row))
         if is_padding(row.get(time_column, "")):
             if all(label) and time_column in row:  # a cell that never fired has no other row
                 cell_of.setdefault(label, len(cell_of))
@@ -94,12 +107,26 @@ def from_csv(
     if "n_cells" in about and label_columns == ["cell"]:
         own = np.array([number_in(name, "cell", str(path)) for (name,) in cell_of])
         about["duration_s"] = duration_s or about.get("duration_s")
+        if kinds and len(own) == about["n_cells"]:
+            described = [first_rows[label] for _, label in sorted(zip(own, cell_of, strict=True))]
+            about["columns"] = {
+                name: [_value(row.get(name, ""), kind, name, place) for place, row in described]
+                for name, kind in kinds.items()
+                if name in header
+            }
         return Spikes(times_s, own[cells], **about)
     if not times:
         raise InputError(f"{path} has a header but no spikes. Add a row for each.")
     order = sorted(cell_of, key=lambda label: [(len(x), x) for x in label])  # 2 before 10
     ranks = np.argsort([cell_of[label] for label in order])
     return gathered(times_s, ranks[cells], len(cell_of), duration_s)
+
+
+def _value(cell: str, kind: str, name: str, place: str) -> str | float:
+    if kind == "text":
+        return re.sub(r"^'(?=\s*[=+@-])", "", cell)  # the mark that keeps it from being a formula
+    value = np.nan if is_padding(cell) else number_in(cell, name, place)
+    return int(value) if kind == "whole" and value.is_integer() else value
 
 
 def _time_columns(header: list[str]) -> list[re.Match[str]]:
@@ -171,4 +198,6 @@ def _about(text: str) -> dict[str, Any]:
     }
     if found := re.search(rf"\bcf_hz=({NUMBER}(?:/{NUMBER})*)", lines):
         about["cf_hz"] = list(map(float, found[1].split("/")))
+    if found := re.search(r"\bcolumns=((?:\w+:\w+/?)+)", lines):
+        about["columns"] = dict(re.findall(r"(\w+):(\w+)", found[1]))
     return about

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -10,14 +10,16 @@ from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import number, numbers
+from spiketime.spikes.columns import Columns, from_rows
 from spiketime.spikes.spikes import Spikes
 
 
 class Layout(TypedDict, total=False):
-    """How cells form channels, as `Spikes` takes it."""
+    """How cells form channels, and what is known of them, as `Spikes` takes it."""
 
     n_channels: int | None
     cf_hz: ArrayLike | None
+    columns: Columns
 
 
 def gathered(
@@ -47,12 +49,13 @@ def from_cells(
     duration_s: float | None,
     channels: Sequence[int | None] = (),
     cf_hz: Sequence[Any] = (),
+    rows: Sequence[Mapping[str, Any]] = (),
 ) -> Spikes:
     """Undo `by_cell`. Each cell's channel counts only if they come in equal runs from 0."""
     n_cells = len(times_s)
     n_channels = len(set(map(str, channels))) or 1
     per_channel = n_cells // n_channels
-    layout: Layout = {}
+    layout: Layout = {"columns": from_rows(rows)}
     if list(channels) == np.repeat(range(n_channels), per_channel).tolist():
         layout["n_channels"] = n_channels
         if cf_hz and all(each is not None for each in cf_hz):

@@ -7,8 +7,8 @@ train is cut, and never padded.
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Watch(NamedTuple):
     stop_s: float
     channel: int | None = None
     cf_hz: float | None = None
+    row: Mapping[str, Any] = {}  # of the columns
 
 
 def aligned(
@@ -75,7 +76,8 @@ def aligned(
         keep = (times_s >= 0) & (times_s < duration_s if is_cut else True)
         trains_s.append(np.minimum(times_s[keep], duration_s))
     channels = [watch.channel for watch in watches]
-    return from_cells(trains_s, duration_s, channels, [watch.cf_hz for watch in watches])
+    cf_hz = [watch.cf_hz for watch in watches]
+    return from_cells(trains_s, duration_s, channels, cf_hz, [watch.row for watch in watches])
 
 
 def _warn(message: str) -> None:

@@ -1,0 +1,1 @@
+"""The active ear: a cochlea that compresses, and a nerve of mixed fibres."""

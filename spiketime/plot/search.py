@@ -58,6 +58,7 @@ def explore_figure(data: xr.Dataset) -> Figure:
             ax = figure.add_subplot(grid[1 + index // 2, index % 2])
             ax.set_title(f"{name}: {one['verdict'].item()}, read at the {one['read'].item()}")
             diagram(parse_circuit(one["toml"].item()), ax)
-        curves.legend()
+        alike = (best["shift_pct"] == best["shift_pct"].isel(rank=0)).all()
+        curves.legend(title="These curves coincide" if alike and best.sizes["rank"] > 1 else None)
         letter([cloud, curves])
     return figure

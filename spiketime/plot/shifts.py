@@ -121,7 +121,7 @@ def mistuned_figure(data: xr.Dataset) -> Figure:
         axes["b"].set_title(f"Nerve fibres at CF {model.cf_hz or model.nominal_hz:g} Hz")
         output_against_delay(data, axes["c"]).set_title("Output (dotted: true period)")
         shift_curve(data, axes["d"], color=BLUE).set_title("Shift in the circuit")
-        shift_curve(data, axes["e"], k=k, color=BLUE, label=f"circuit / k (k = {k:.3g}, fitted)")
+        shift_curve(data, axes["e"], k=k, color=BLUE, label=f"circuit / {k:.3g} (fitted)")
         if "spinet_shift_pct" in data:
             spinet = data[["spinet_shift_pct"]].rename(spinet_shift_pct="shift_pct")
             shift_curve(spinet, axes["e"], color=ORANGE, marker="s", linestyle="--", label="SPINET")

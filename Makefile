@@ -5,7 +5,7 @@ READY := .venv/ready
 .PHONY: demo test test-slow test-lowest lint wheel-check figures bench bench-commands
 
 demo: $(READY)
-	$(BIN)/spiketime mistuned
+	$(BIN)/spiketime mistuned --model paper,population
 
 test: $(READY)
 	$(BIN)/pytest -n 2

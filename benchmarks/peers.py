@@ -16,7 +16,7 @@ from lauscher.transformations.bushy_cell import BushyCell
 from python_auditory_toolbox import auditory_toolbox as toolbox
 
 import spiketime as st
-from spiketime.models.partial.procedure import MISTUNINGS_PCT
+from spiketime.models.partial.stimulus import MISTUNINGS_PCT
 
 ROWS = []
 VOICE = st.harmonic_complex(200, range(1, 11), duration_s=1, rate_hz=20_000)

@@ -24,15 +24,18 @@ from .harness.board import listeners as listeners
 from .harness.catalogue import list_experiments as list_experiments, reproduce as reproduce
 from .models.artstream.model import Artstream as Artstream
 from .models.artstream.streams import streams as streams
+from .models.hearing_out import hear_out as hear_out
 from .models.low_pitch.sacf import Sacf as Sacf
 from .models.low_pitch.sieve import Sieve as Sieve
 from .models.low_pitch.spiking import Spiking as Spiking
 from .models.low_pitch.spinet import Spinet as Spinet
-from .models.partial.hearing_out import hear_out as hear_out
 from .models.partial.mistuned import mistuned as mistuned
 from .models.partial.points import fit_k as fit_k, read_points as read_points
 from .models.partial.procedure import MistunedPartial as MistunedPartial
+from .models.partial.stimulus import MistunedComplex as MistunedComplex
 from .models.pitch import pitch as pitch, pitch_track as pitch_track
+from .models.population.model import Population as Population
+from .models.population.shifts import population_shifts as population_shifts
 from .models.template.early import EarlyStage as EarlyStage
 from .models.template.learning import Template as Template, learn_template as learn_template
 from .models.template.matrix import (

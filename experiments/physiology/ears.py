@@ -107,7 +107,7 @@ def points(ax: Axes, table: pd.DataFrame, x: Any, y: Any, size: float = 3.5) -> 
         own = (table["fitted"] == fitted).to_numpy()
         if own.any():
             look = {"color": GREY, "markerfacecolor": "none"} if fitted else {"color": BLACK}
-            ax.plot(x[own], y[own], "o", markersize=size, label=label, zorder=1, **look)  # type: ignore[arg-type]
+            ax.plot(x[own], y[own], "o", markersize=size, label=label, zorder=1, **look)
 
 
 def with_legend(figure: Figure) -> Figure:

@@ -12,6 +12,7 @@ from spiketime import __version__
 from spiketime.cli import (
     circuits,
     explore,
+    hear_out,
     listeners,
     mistuned,
     pitch,
@@ -34,6 +35,7 @@ app = typer.Typer(
 )
 for _command in (
     mistuned.mistuned,
+    hear_out.hear_out,
     raster.raster,
     pitch.pitch,
     run.run,

@@ -1,50 +1,84 @@
 """`spiketime mistuned`"""
 
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Callable
+from functools import partial as bound
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import spiketime as st
-from spiketime.cli import options, terminal
-from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Out, Seed, Settings
+from spiketime.cli import options, shift_report, terminal
+from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Loss, Out, Seed, Settings
 from spiketime.cli.output import Output
+from spiketime.errors import InputError
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_HEADINGS = {
-    "mistuning_pct": "mistuning",
-    "shift_pct": "shift",
-    "sem_pct": "s.e.",
-    "shift_over_k_pct": "shift / k",
-    "sem_over_k_pct": "s.e. / k",
-    "spinet_shift_pct": "SPINET",
-    "low_pitch_shift_pct": "low pitch",
-    "low_pitch_sem_pct": "its s.e.",
-}
+_MODELS = ("paper", "population")
+_PAPERS = "The paper's model only."
 
 
 def mistuned(
-    partial: Annotated[int, Option(help="The harmonic that is mistuned.")] = 5,
+    model: Annotated[str, Option(help="paper, population, or both with a comma.")] = "paper",
+    partial: Annotated[
+        str, Option(metavar="LIST", help="The harmonic that is mistuned, or several in turn.")
+    ] = "5",
     f0: Annotated[float, options.hertz("The fundamental, in Hz.")] = 200,
     mistuning: Annotated[
         str, Option(metavar="LIST", help="In per cent, as in --mistuning=-4,4.")
     ] = "-8,-4,-2,-1,-0.5,0,0.5,1,2,4,8",
     level: Annotated[float, options.decibels("Of each partial, in dB SPL.")] = 40,
     partials: Annotated[int, Option(help="How many harmonics the complex has.")] = 16,
-    duration: Annotated[float, options.seconds("Of the sound, in seconds.")] = 0.1,
+    duration: Annotated[
+        float | None, options.seconds("Of the sound.  [default: 0.1; population: 0.4]")
+    ] = None,
+    ramp: Annotated[
+        float | None, options.seconds("At each end.  [default: 0; population: 0.02]")
+    ] = None,
+    omit: Annotated[str | None, Option(metavar="LIST", help="Harmonics to leave out.")] = None,
+    gap: Annotated[int, Option(help="Leave out so many on each side of the partial.")] = 0,
+    shift: Annotated[float, options.hertz("Added to every partial of the series.")] = 0,
+    stretch: Annotated[float, options.percent("By which each gap exceeds the one below.")] = 0,
+    jitter: Annotated[float, options.percent("Of F0: move the others by up to this.")] = 0,
+    add_back: Annotated[
+        bool, Option("--add-back", help="Add an in-tune partial beside the mistuned one.")
+    ] = False,
+    lead: Annotated[float, options.seconds("The partial starts this much early.")] = 0,
+    partial_level: Annotated[float | None, options.decibels("The partial's own level.")] = None,
+    noise: Annotated[float | None, options.decibels("Add pink noise of this level.")] = None,
+    loss: Loss = None,
+    save_audio: Annotated[
+        bool, Option("--save-audio", help="Save the stimuli too, as WAV files in pascals.")
+    ] = False,
     circuit: Annotated[str, Option(help="A shipped name, or a TOML file.")] = "three-pathway",
     settings: Settings = None,
-    engine: Annotated[str, Option(help="brian2, event or expected.")] = "brian2",
-    target: Annotated[str, Option(help="For brian2: numpy, cython or cpp_standalone.")] = "numpy",
-    fibres: Annotated[int, Option(help="How many are pooled.")] = 100,
-    nerve: Annotated[str, Option(help=options.NERVE_HELP)] = "meddis",
-    cf: Annotated[float | None, options.hertz("In Hz.  [default: the partial's, in tune]")] = None,
-    dt: Annotated[float, options.seconds("The longest time step, in seconds.")] = 1e-5,
-    valley: Annotated[int, Option(help="Read the pitch at this multiple of the period.")] = 1,
-    k: Annotated[float, Option("--k", help="Divisor of the shift; the paper fitted 8.")] = 8,
+    engine: Annotated[
+        str | None, Option(help="brian2, event or expected.  [default: brian2; population: event]")
+    ] = None,
+    target: Annotated[
+        str | None, Option(help=f"For brian2: numpy, cython or cpp_standalone. {_PAPERS}")
+    ] = None,
+    fibres: Annotated[
+        int | None, Option(help="How many a gate pools.  [default: 100; population: 15]")
+    ] = None,
+    nerve: Annotated[
+        str | None, Option(help=f"{options.NERVE_HELP}  [default: meddis; population: active]")
+    ] = None,
+    cf: Annotated[
+        float | None, options.hertz(f"{_PAPERS}  [default: the partial's, in tune]")
+    ] = None,
+    dt: Annotated[
+        float | None, options.seconds(f"The longest time step. {_PAPERS}  [default: 1e-05]")
+    ] = None,
+    valley: Annotated[
+        int | None, Option(help=f"Read at this multiple of the period. {_PAPERS}  [default: 1]")
+    ] = None,
+    k: Annotated[
+        float | None, Option("--k", help=f"Divisor of the shift. {_PAPERS}  [default: its 8]")
+    ] = None,
     estimate_t0: Annotated[
-        bool, Option("--estimate-t0", help="Take T0 from the spikes, not from --f0.")
+        bool, Option("--estimate-t0", help=f"Take T0 from the spikes, not from --f0. {_PAPERS}")
     ] = False,
     trials: Annotated[int, Option(help="For each mistuning.")] = 10,
     listeners: Listeners = None,
@@ -54,59 +88,55 @@ def mistuned(
     as_json: Json = False,
 ) -> None:
     """Measure the pitch shift of a mistuned partial."""
+    from spiketime._base.checks import choice
 
     output = Output(out, formats)
     points = st.read_points(listeners) if listeners else None
-    with terminal.progress_bar(f"Running on {engine}") as progress:
-        data = st.mistuned(
-            circuit,
-            mistuning_pct=options.percentages_in("--mistuning", mistuning),
-            trials=trials,
-            seed=seed,
-            engine=engine,
-            target=target,
-            parameters=options.settings_in(settings),
-            k=k,
-            estimate_t0=estimate_t0,
-            progress=progress,
-            partial=partial,
-            f0_hz=f0,
-            n_partials=partials,
-            level_db=level,
-            duration_s=duration,
-            fibres=fibres,
-            nerve=nerve,
-            cf_hz=cf,
-            dt_s=dt,
-            valley=valley,
-        )
-    if points is not None:
-        data = st.fit_k(data, points)
-    columns = {name: data[name].values.tolist() for name in _HEADINGS}
-    if not as_json:
-        _print(data, columns)
-    with output.result("mistuned") as draft:
-        draft.table(columns)
-        draft.data(data)
-        draft.figure(st.plot.mistuned_figure(data))
-    terminal.report(as_json, {**columns, "settings": data.attrs}, output.files)
-
-
-def _print(data: "Dataset", columns: dict[str, list[float]]) -> None:
-    about = data.attrs
-    trials = "no noise" if about["engine"] == "expected" else f"{about['trials']} trials"
-    terminal.print_table(
-        f"Partial {about['partial']} of {about['f0_hz']:g} Hz; circuit {about['circuit']}; "
-        f"{trials}. In % of {about['partial'] * about['f0_hz']:g} Hz:",
-        {_HEADINGS[name]: values for name, values in columns.items()},
+    names = {choice("model", name.strip(), _MODELS) for name in model.split(",")}
+    stimulus = options.given(
+        f0_hz=f0,
+        n_partials=partials,
+        level_db=level,
+        duration_s=duration,
+        ramp_s=ramp,
+        omit=options.integers_in("--omit", omit) if omit else None,
+        gap=gap,
+        shift_hz=shift,
+        stretch_pct=stretch,
+        jitter_pct=jitter,
+        add_back=add_back,
+        lead_s=lead,
+        partial_level_db=partial_level,
+        noise_db=noise,
     )
-    fit = "a fitted divisor"
-    if "listener_rms_pct" in about:
-        fit = f"fitted to your listeners, with an RMS error of {about['listener_rms_pct']:.2f} %"
-    print(f"k = {about['k']:.3g} is {fit}. SPINET's shift is relative to the tone alone.")
-    if data.sizes["low_pitch_trial"]:
-        print(f"The low pitch is the whole spiking nerve's, shifted in % of {about['f0_hz']:g} Hz.")
-    windows_us = [f"{1e6 * data['window_s'].sel(pathway=x).max():.4g}" for x in data["pathway"]]
-    if set(windows_us) != {"0"}:
-        step_us = 1e6 * about["step_s"]
-        print(f"Steps of {step_us:.4g} us gave windows of {', '.join(windows_us)} us.")
+    ranks = options.integers_in("--partial", partial)
+    for rank in ranks:  # so that a bad one is refused before any has run
+        st.MistunedComplex(partial=rank, **stimulus)
+
+    gates = options.given(engine=engine, fibres=fibres, parameters=options.settings_in(settings))
+    papers = options.given(
+        target=target, cf_hz=cf, dt_s=dt, valley=valley, k=k, estimate_t0=estimate_t0 or None
+    )
+    measures: dict[str, Callable[..., Dataset]] = {}
+    if "paper" in names:
+        own_nerve = options.nerve_with(loss, nerve or "meddis")
+        measures["paper"] = bound(st.mistuned, circuit, nerve=own_nerve, **gates, **papers)
+    elif papers:
+        flag = min(papers).removesuffix("_hz").removesuffix("_s").replace("_", "-")
+        raise InputError(f"--{flag} belongs to the paper's model. Drop it for the population.")
+    if "population" in names:
+        population = st.Population(
+            circuit, nerve=options.nerve_with(loss, nerve or "active"), **gates
+        )
+        measures["population"] = bound(st.population_shifts, population)
+
+    run: dict[str, Any] = {"trials": trials, "seed": seed, **stimulus}
+    run["mistuning_pct"] = options.percentages_in("--mistuning", mistuning)
+    results = {}
+    for name, measure in measures.items():
+        for rank in ranks:
+            with terminal.progress_bar(f"Partial {rank}, {name}") as progress:
+                results[name, rank] = measure(partial=rank, progress=progress, **run)
+    if points is not None:
+        results = shift_report.with_listeners(results, points)
+    shift_report.report(results, output, save_audio, as_json)

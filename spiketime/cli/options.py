@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.models import OptionInfo
 
+import spiketime as st
 from spiketime._base.units import parse_in, plain
 from spiketime.errors import InputError
 
@@ -26,6 +27,10 @@ Settings = Annotated[
 Listeners = Annotated[
     Path | None,
     typer.Option(metavar="CSV", help="Your listeners' shifts: draw them, and fit k to them."),
+]
+Loss = Annotated[
+    str | None,
+    typer.Option(metavar="DB", help="A hearing loss: 30, or an audiogram as in 1000:10,4000:50."),
 ]
 Channel = Annotated[
     int | None, typer.Option(help="The file's channel, from 0.  [default: the strongest]")
@@ -64,6 +69,39 @@ def percentages_in(option: str, text: str) -> list[float]:
         return [parse_in(item, "%") for item in plain(text).split(",")]
     except InputError:
         raise InputError(f"Cannot read {option}={text}. Write numbers as in -4,0.5,4.") from None
+
+
+def integers_in(option: str, text: str) -> list[int]:
+    """Read a list such as "2,3,4"."""
+    try:
+        values = [int(item) for item in plain(text).split(",")]
+    except ValueError:
+        raise InputError(f"Cannot read {option} {text}. Write whole numbers: 2,3,4.") from None
+    if len(set(values)) < len(values):
+        raise InputError(f"{option} {text} repeats a value. List each once.")
+    return values
+
+
+def nerve_with(loss: str | None, nerve: str | None) -> Any:
+    """Return the nerve's name, or the active nerve with the value of `--loss`."""
+    if loss is None:
+        return nerve
+    if str(nerve).lower() != "active":
+        raise InputError("--loss is the active nerve's. Add --nerve active.")
+    try:
+        if ":" in loss:
+            pairs = [item.split(":") for item in plain(loss).split(",")]
+            loss_db: Any = {parse_in(hz, "Hz"): parse_in(db, "dB") for hz, db in pairs}
+        else:
+            loss_db = parse_in(loss, "dB")
+    except ValueError:
+        raise InputError(f"Cannot read --loss {loss}. Write 30, or 1000:10,4000:50.") from None
+    return st.ActiveNerve(st.ActiveCochlea(loss_db=loss_db))
+
+
+def percent(help: str) -> OptionInfo:
+    """Return an option that takes 3 or 3%."""
+    return _option("%", "PERCENT", help)
 
 
 def settings_in(items: Iterable[str] | None) -> dict[str, str]:

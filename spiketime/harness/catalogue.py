@@ -26,7 +26,11 @@ from spiketime.harness.gallery import Reproduction
 from spiketime.sound.sound import Sound
 
 PAPERS = ("cheveigne1999", "meddis1991", "cohen1995", "shamma", "grossberg1996")
-OUR_OWN = ("physiology", "extensions")  # these take minutes, so they run only when named
+OUR_OWN = (
+    "partials",
+    "physiology",
+    "extensions",
+)  # these take minutes, so they run only when named
 
 
 def list_experiments(*names: str) -> list[str]:

@@ -10,9 +10,9 @@ from typing import NamedTuple, cast
 from spiketime._base.quantities import in_unit
 from spiketime.errors import InputError
 from spiketime.experiments.listeners.trials import FREE_OCTAVES, Trial
+from spiketime.models.hearing_out import hear_out
 from spiketime.models.low_pitch.sieve import Sieve
 from spiketime.models.named import model_of
-from spiketime.models.partial.hearing_out import hear_out
 from spiketime.network.circuit import Circuit
 from spiketime.readout.hearing import Hearing
 from spiketime.readout.model import PitchModel

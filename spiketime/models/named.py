@@ -12,6 +12,7 @@ from spiketime.models.low_pitch.sacf import Sacf
 from spiketime.models.low_pitch.sieve import Sieve
 from spiketime.models.low_pitch.spiking import Spiking
 from spiketime.models.low_pitch.spinet import Spinet
+from spiketime.models.population.model import Population
 from spiketime.models.template.periodicity import Periodicity
 from spiketime.network.circuit import Circuit
 from spiketime.readout.model import PitchModel
@@ -40,5 +41,7 @@ def model_of(model: str | PitchModel | Circuit) -> PitchModel:
 
 def model_in(settings: Settings) -> PitchModel:
     """Return the model that a result's settings describe."""
-    classes = {type(model).__name__: type(model) for model in map(model_of, MODELS)}
+    classes = {
+        type(model).__name__: type(model) for model in [*map(model_of, MODELS), Population()]
+    }
     return rebuilt(classes[choice("model", settings.get("model_class"), classes)], settings)

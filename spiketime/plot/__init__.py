@@ -3,6 +3,7 @@
 from spiketime.plot import notebook as notebook
 from spiketime.plot.diagrams import circuit_figure, diagram
 from spiketime.plot.look import letter, log_axis, new_figure, save, style
+from spiketime.plot.partials import hear_out_figure, shifts_figure
 from spiketime.plot.pitches import correlogram, pitch_figure, pitch_function, track, track_figure
 from spiketime.plot.rasters import gate_raster, psth, raster
 from spiketime.plot.results import result_figure
@@ -19,6 +20,7 @@ __all__ = [
     "diagram",
     "explore_figure",
     "gate_raster",
+    "hear_out_figure",
     "letter",
     "log_axis",
     "matrix",
@@ -35,6 +37,7 @@ __all__ = [
     "separation",
     "separation_figure",
     "shift_curve",
+    "shifts_figure",
     "streams_figure",
     "style",
     "sweep_figure",

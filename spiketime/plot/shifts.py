@@ -11,6 +11,9 @@ from matplotlib.figure import Figure
 
 from spiketime._base.settings import RERUNNABLE
 from spiketime.models.partial.mistuned import model_in
+from spiketime.models.partial.points import points_in
+from spiketime.models.partial.stimulus import draw_of
+from spiketime.models.population.shifts import stimulus_in
 from spiketime.plot.look import (
     BLACK,
     BLUE,
@@ -47,14 +50,12 @@ def shift_curve(data: xr.Dataset, ax: Axes | None = None, *, k: float = 1, **lin
     return ax
 
 
-def listener_points(data: xr.Dataset, ax: Axes) -> None:
+def listener_points(
+    data: xr.Dataset, ax: Axes, color: str = BLACK, label: str = "your listeners"
+) -> None:
     """Draw the points that `fit_k` added, if it did."""
-    theirs = {
-        name: str(name).removeprefix("listener_") for name in data if "point" in data[name].dims
-    }
-    if theirs:
-        points = xr.Dataset({new: ("point", data[old].values) for old, new in theirs.items()})
-        shift_curve(points, ax, color=BLACK, linestyle="none", marker="D", label="your listeners")
+    if points := points_in(data):
+        shift_curve(points, ax, color=color, linestyle="none", marker="D", label=label)
 
 
 def output_against_delay(data: xr.Dataset, ax: Axes | None = None) -> Axes:
@@ -95,40 +96,69 @@ def _first_trial(data: xr.Dataset, mistuning_pct: float, ax: Axes) -> None:
     raster(spikes.between(0, shown_s), ax, start_s=model.discard_s)
 
 
-def mistuned_figure(data: xr.Dataset) -> Figure:
-    """Draw a whole result of `mistuned`: stimulus, spikes, output against delay, and shifts."""
+def is_population(data: xr.Dataset) -> bool:
+    """Return whether a result is of `population_shifts`."""
+    return data.attrs.get("made_by") == "population_shifts"
+
+
+def shown_pct(data: xr.Dataset) -> float:
+    """Return the mistuning that illustrates a result."""
+    return float(min(data["mistuning_pct"].values, key=lambda pct: abs(pct - _SHOWN_PCT)))
+
+
+def spectrum(data: xr.Dataset, mistuning_pct: float, ax: Axes) -> float:
+    """Draw the partials of a result's first trial, and return the mistuned one's frequency."""
+    tones = stimulus_in(data)
+    others_hz = list(tones.others_hz(draw_of(int(data.attrs["seed"]), 0)).values())
+    if tones.add_back:
+        others_hz.append(tones.nominal_hz)
+    own_hz = float(tones.frequency_hz(mistuning_pct))
+    own_db = tones.level_db if tones.partial_level_db is None else tones.partial_level_db
+    floor_db = min(0, tones.level_db - 10, own_db - 10)
+    label = f"partial {tones.partial}, {mistuning_pct:+g} %"
+    ax.vlines(np.array(others_hz) / 1e3, floor_db, tones.level_db, color=GREY, label="the others")
+    ax.vlines(own_hz / 1e3, floor_db, own_db, color=RED, label=label)
+    loudest_db = max(tones.level_db, own_db)
+    ax.set(title="Stimulus", xlabel="Frequency (kHz)", ylabel="Level (dB SPL)")
+    ax.set(xlim=(0, None), ylim=(floor_db, loudest_db + 0.4 * (loudest_db - floor_db)))
+    ax.legend(loc="upper right", borderaxespad=0)
+    return own_hz
+
+
+def spinet_curve(data: xr.Dataset, ax: Axes) -> None:
+    """Draw SPINET's shifts, if the result has them."""
+    if "spinet_shift_pct" in data:
+        spinet = data[["spinet_shift_pct"]].rename(spinet_shift_pct="shift_pct")
+        shift_curve(spinet, ax, color=ORANGE, marker="s", linestyle="--", label="SPINET")
+
+
+def mistuned_figure(data: xr.Dataset, population: xr.Dataset | None = None) -> Figure:
+    """Draw a whole result of `mistuned`: stimulus, spikes, output against delay, and shifts.
+
+    A result of `population_shifts` is drawn in the last panel too.
+    """
     model = model_in(data)
     k = data.attrs["k"]
-    mistunings = data["mistuning_pct"].values
-    pct = mistunings[abs(mistunings - _SHOWN_PCT).argmin()]
+    pct = shown_pct(data)
 
     with style():
         figure = new_figure(4.6)
         axes = figure.subplot_mosaic("abb;cde")
-        in_tune_hz = np.delete(np.arange(1, model.n_partials + 1), model.partial - 1) * model.f0_hz
-        floor_db = min(0, model.level_db - 10)
-        for hz, color, label in (
-            (in_tune_hz, GREY, "in tune"),
-            (model.frequency_hz(pct), RED, f"partial {model.partial}, {pct:+g} %"),
-        ):
-            axes["a"].vlines(hz / 1e3, floor_db, model.level_db, color=color, label=label)
-        top_db = model.level_db + 0.4 * (model.level_db - floor_db)
-        axes["a"].set(title="Stimulus", xlabel="Frequency (kHz)", ylabel="Level (dB SPL)")
-        axes["a"].set(xlim=(0, None), ylim=(floor_db, top_db))
-        axes["a"].legend(loc="upper right", borderaxespad=0)
-
+        spectrum(data, pct, axes["a"])
         _first_trial(data, pct, axes["b"])
         axes["b"].set_title(f"Nerve fibres at CF {model.cf_hz or model.nominal_hz:g} Hz")
         output_against_delay(data, axes["c"]).set_title("Output (dotted: true period)")
         shift_curve(data, axes["d"], color=BLUE).set_title("Shift in the circuit")
         shift_curve(data, axes["e"], k=k, color=BLUE, label=f"circuit / {k:.3g} (fitted)")
-        if "spinet_shift_pct" in data:
-            spinet = data[["spinet_shift_pct"]].rename(spinet_shift_pct="shift_pct")
-            shift_curve(spinet, axes["e"], color=ORANGE, marker="s", linestyle="--", label="SPINET")
+        if population is not None:
+            shift_curve(
+                population, axes["e"], color=GREEN, marker="^", label="population, undivided"
+            )
+        spinet_curve(data, axes["e"])
         listener_points(data, axes["e"])
         low, high = axes["e"].get_ylim()
-        headroom = 0.6 if "listener_shift_pct" in data else 0.3  # for the legend
-        axes["e"].set(title="Both models", ylim=(low, high + headroom * (high - low)))
+        headroom = 0.17 * len(axes["e"].get_legend_handles_labels()[1])  # for the legend
+        axes["e"].set(title="Side by side", ylim=(low, high + headroom * (high - low)))
         axes["e"].legend(
             loc="upper left", borderaxespad=0, frameon=True, edgecolor="none", framealpha=1
         )

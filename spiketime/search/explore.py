@@ -21,11 +21,11 @@ from spiketime.engines.run import plan_of, run
 from spiketime.errors import InputError
 from spiketime.models.partial.mistuned import circuit_values, mean_and_sem, model_in, model_of
 from spiketime.models.partial.procedure import (
-    MISTUNINGS_PCT,
     MistunedPartial,
     PartialSettings,
     check_room,
 )
+from spiketime.models.partial.stimulus import MISTUNINGS_PCT
 from spiketime.network.circuit import Circuit, states_read
 from spiketime.network.circuit_file import load_circuit, parse_circuit
 from spiketime.network.conditions import Parameters

@@ -132,9 +132,7 @@ def harmonic_complex(
     if not ranks or len(set(ranks)) < len(ranks):
         raise InputError(f"harmonics={ranks} is empty or repeats one. List each harmonic once.")
 
-    positions = np.array(ranks, dtype=np.float64)
-    if growth := number("stretch_pct", stretch_pct, above=-100) / 100:
-        positions = 1 + np.expm1((positions - 1) * np.log1p(growth)) / growth
+    positions = stretched(ranks, stretch_pct)
     for rank, pct in (mistuning_pct or {}).items():
         if rank not in ranks:
             raise InputError(f"mistuning_pct names harmonic {rank!r}. Choose from {ranks}.")
@@ -147,6 +145,14 @@ def harmonic_complex(
         rate_hz=rate_hz,
         ramp_s=ramp_s,
     )
+
+
+def stretched(ranks: ArrayLike, stretch_pct: float) -> Floats:
+    """Return frequencies in units of F0, where each gap exceeds the one below by so much."""
+    positions = np.array(ranks, dtype=np.float64)
+    if growth := number("stretch_pct", stretch_pct, above=-100) / 100:
+        return 1 + np.expm1((positions - 1) * np.log1p(growth)) / growth
+    return positions
 
 
 def _phases_rad(phase: str | ArrayLike, ranks: np.ndarray, seed: int | None) -> Floats:

@@ -14,12 +14,15 @@ from spiketime._base.settings import Settings, nested
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerve import Nerve, spikes_of
-from spiketime.ear.presets import USUAL_NERVE, nerve_of
+from spiketime.ear.presets import ACTIVE_NERVE, USUAL_NERVE, nerve_of
 from spiketime.engines.run import run
 from spiketime.errors import InputError
 from spiketime.models.named import MODELS
 from spiketime.models.partial.mistuned import mistuned
+from spiketime.models.partial.stimulus import ComplexSettings
 from spiketime.models.pitch import pitch
+from spiketime.models.population.model import Population
+from spiketime.models.population.shifts import population_shifts
 from spiketime.network.circuit import Circuit
 from spiketime.readout.model import PitchModel
 from spiketime.sound import classics, noise, tones
@@ -42,11 +45,18 @@ STIMULI: dict[str, Callable[..., Sound]] = {
     )
 }
 _FIBRES = ("fibres", "dead_time_s", "nerve")
+_COMPLEX_NAMES = " ".join([*ComplexSettings.__annotations__, "mistuning_pct"])
 _PARTIAL = {
-    "stimulus": "partial f0_hz n_partials level_db phase inverted duration_s rate_hz mistuning_pct",
+    "stimulus": _COMPLEX_NAMES,
     "ear": " ".join(["cf_hz hair_cell power mean_drive_hz", *ears.ACTIVE]),
     "fibres": " ".join(_FIBRES),
     "model": "engine trials estimate_t0 discard_s dt_s tau_stride smoothing_s valley",
+}
+_POPULATION = {
+    "stimulus": _COMPLEX_NAMES,
+    "ear": " ".join(ears.ACTIVE),
+    "fibres": "fibres nerve",
+    "model": "engine trials gates attended_pct reach_erb",
 }
 
 
@@ -143,14 +153,21 @@ def _pitch(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
 
 
 def _mistuned_names(variant: Point, parts: Parts) -> set[str]:
-    return {"circuit.name"}.union(*(_dotted(key, x.split()) for key, x in _PARTIAL.items()))
+    name = choice("model.name", variant.get("model.name", "paper"), ["paper", "population"])
+    tables = _PARTIAL if name == "paper" else _POPULATION
+    return {"circuit.name", "model.name"}.union(*(_dotted(k, x.split()) for k, x in tables.items()))
 
 
 def _mistuned(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
     circuit = _circuit(given.circuit, parts)
-    settings = given.stimulus | given.ear | given.fibres | given.model
-    settings.setdefault("engine", circuit.quickest_engine)
-    data = mistuned(circuit, seed=seed, parameters=given.circuit, compare=False, **settings)
+    if given.model.pop("name", "paper") == "population":
+        trials = {"trials": given.model.pop("trials")} if "trials" in given.model else {}
+        model = Population(circuit, parameters=given.circuit, **given.fibres, **given.model)
+        data = population_shifts(model, seed=seed, compare=False, **trials, **given.stimulus)
+    else:
+        settings = given.stimulus | given.ear | given.fibres | given.model
+        settings.setdefault("engine", circuit.quickest_engine)
+        data = mistuned(circuit, seed=seed, parameters=given.circuit, compare=False, **settings)
     if data.sizes["mistuning_pct"] > 1:
         raise InputError("stimulus.mistuning_pct is a list. Put it under [grid].")
     return data["shift_pct"].item(), data["sem_pct"].item()
@@ -194,6 +211,8 @@ class Measure(NamedTuple):
         given = Sections(*(tables.get(name, {}) for name in SECTIONS))
         if isinstance(own_nerve := parts.get(given.fibres.get("nerve", "")), Nerve):
             given.fibres["nerve"] = own_nerve
+        if given.model.get("name") == "population":
+            given.fibres.setdefault("nerve", ACTIVE_NERVE)
         ears.move_to_nerve(given.ear, given.fibres)
         return self.function(given, seed, parts)
 

@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats, Progress
-from spiketime._base.checks import number, row, suggestion, whole
+from spiketime._base.checks import number, whole
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import RERUNNABLE, flattened, nested, rebuilt
@@ -20,14 +20,18 @@ from spiketime.ear.active.nerve import ActiveNerve
 from spiketime.ear.poisson import PoissonNerve
 from spiketime.engines.run import check_engine, run
 from spiketime.errors import InputError, SpiketimeWarning
-from spiketime.models.partial.comparisons import low_pitches_hz, spinet_shifts_pct
-from spiketime.models.partial.points import fit_k
+from spiketime.models.partial.comparisons import (
+    low_pitch_shifts_pct,
+    low_pitches_hz,
+    spinet_shifts_pct,
+)
+from spiketime.models.partial.points import fit_k, points_in
 from spiketime.models.partial.procedure import (
-    MISTUNINGS_PCT,
     MistunedPartial,
     PartialSettings,
     channel_of,
 )
+from spiketime.models.partial.stimulus import MISTUNINGS_PCT, check_names, checked_mistunings
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit, parse_circuit
 from spiketime.network.conditions import CHANNEL, Parameters, with_sweep
@@ -93,9 +97,7 @@ def mistuned(
     """
     circuit = load_circuit(circuit)
     model = model_of(settings)
-    mistunings = row("mistuning_pct", mistuning_pct, at_least=-50, at_most=50)
-    if len(set(mistunings)) < len(mistunings):
-        raise InputError(f"mistuning_pct={mistunings.tolist()} repeats a value. List each once.")
+    mistunings = checked_mistunings(mistuning_pct)
     trials = whole("trials", trials)
     seed = whole("seed", seed, at_least=0)
     k = number("k", k, above=0)
@@ -114,7 +116,7 @@ def mistuned(
         if compare or estimate_t0:
             low_hz = beside.submit(low_pitches_hz, model, mistunings, low_trials, seed, noiseless)
         if compare:
-            spinet_pct = beside.submit(spinet_shifts_pct, model, mistunings)
+            spinet_pct = beside.submit(spinet_shifts_pct, model, mistunings, trials, seed)
         if estimate_t0:
             if np.isnan(low_hz.result()).any():
                 raise InputError("Some trials have no low pitch to give T0. Lengthen the sound.")
@@ -154,9 +156,7 @@ def mistuned(
         coords={"mistuning_pct": mistunings, "trial": np.arange(trials), "tau": values["tau"]},
     ).merge(result.grid)
     if compare or estimate_t0:
-        ratio = low_hz.result() / model.f0_hz
-        ratio = ratio / 2 ** np.round(np.log2(ratio))  # an octave error is no shift
-        low_mean, low_sem = summary(100 * (ratio - 1))
+        low_mean, low_sem = summary(low_pitch_shifts_pct(low_hz.result(), model.f0_hz))
         data["low_pitch_hz"] = ("mistuning_pct", "low_pitch_trial"), low_hz.result()
         data["low_pitch_shift_pct"] = "mistuning_pct", low_mean
         data["low_pitch_sem_pct"] = "mistuning_pct", low_sem
@@ -192,8 +192,7 @@ def _mistuned_again(saved: Saved) -> xr.Dataset:
         **saved.picked("estimate_t0", "compare"),
         **vars(model_in(data)),
     )
-    points = {name.removeprefix("listener_"): x for name, x in data.items() if "point" in x.dims}
-    return fit_k(again, xr.Dataset(points)) if points else again
+    return fit_k(again, points) if (points := points_in(data)) else again
 
 
 def _comparison_trials(model: MistunedPartial, trials: int) -> int:
@@ -204,13 +203,7 @@ def _comparison_trials(model: MistunedPartial, trials: int) -> int:
 
 def model_of(settings: PartialSettings) -> MistunedPartial:
     """Make the model, with a suggestion for any misspelt setting."""
-    known = [field.name for field in dataclasses.fields(MistunedPartial)]
-    for name in settings:
-        if name not in known:
-            raise InputError(
-                f"Unknown setting {name!r}. {suggestion(name, known)} "
-                "A circuit's own parameters go in parameters={...}."
-            )
+    check_names(MistunedPartial, settings, "A circuit's own parameters go in parameters={...}.")
     return MistunedPartial(**settings)
 
 

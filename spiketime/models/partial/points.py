@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
+from spiketime._base.aliases import Floats
 from spiketime._base.files import PathLike, read_text
 from spiketime._base.tables import check_once, number_in, records
 from spiketime.errors import InputError
@@ -39,11 +40,36 @@ def fit_k(data: xr.Dataset, points: xr.Dataset, *, partial: int | None = None) -
     that one.
     """
     partial = data.attrs["partial"] if partial is None else partial
+    points, model = _paired(data, points, partial)
+    heard = points["shift_pct"].values
+    weights = points["sem_pct"].values ** -2.0 if "sem_pct" in points else 1
+    if (agreement := np.sum(weights * model * heard)) <= 0:
+        raise InputError(
+            f"For partial {partial}, no positive k fits: the model's shifts oppose the listeners'. "
+            "Check that shift_pct is the pitch less the true frequency."
+        )
+    k = float(np.sum(weights * model**2) / agreement)
+    scaled = {f"{name}_over_k_pct": data[f"{name}_pct"] / k for name in ("shift", "sem")}
+    return _beside(data.assign(scaled).assign_attrs(k=k), points, model / k)
+
+
+def beside_listeners(data: xr.Dataset, points: xr.Dataset) -> xr.Dataset:
+    """Return a curve with listeners' points and its error on them. Nothing is fitted."""
+    return _beside(data, *_paired(data, points, data.attrs["partial"]))
+
+
+def points_in(data: xr.Dataset) -> xr.Dataset:
+    """Return the listeners' points that a result holds, which may be none."""
+    theirs = {str(name): x for name, x in data.items() if "point" in x.dims}
+    return xr.Dataset({name.removeprefix("listener_"): x for name, x in theirs.items()})
+
+
+def _paired(data: xr.Dataset, points: xr.Dataset, partial: int) -> tuple[xr.Dataset, Floats]:
+    """Return one partial's points, and the model's shift at each."""
     if "partial" in points:
         points = points.isel(point=(points["partial"] == partial).values)
     curve = data["shift_pct"].sortby("mistuning_pct")
     at = points["mistuning_pct"].values
-    heard = points["shift_pct"].values
     if not at.any():
         raise InputError(f"The listeners have no mistuned point for partial {partial}. Add some.")
     model = np.interp(at, curve["mistuning_pct"], curve, left=np.nan, right=np.nan)
@@ -52,17 +78,13 @@ def fit_k(data: xr.Dataset, points: xr.Dataset, *, partial: int | None = None) -
             f"The listeners have a point at {at[np.isnan(model)][0]:g} %, where the model has no "
             "shift. Run mistunings that span the points."
         )
-    weights = points["sem_pct"].values ** -2.0 if "sem_pct" in points else 1
-    if (agreement := np.sum(weights * model * heard)) <= 0:
-        raise InputError(
-            f"For partial {partial}, no positive k fits: the model's shifts oppose the listeners'. "
-            "Check that shift_pct is the pitch less the true frequency."
-        )
-    k = float(np.sum(weights * model**2) / agreement)
+    return points, model
+
+
+def _beside(data: xr.Dataset, points: xr.Dataset, model_pct: Floats) -> xr.Dataset:
     theirs = {f"listener_{name}": points[name] for name in points if name != "partial"}
-    scaled = {f"{name}_over_k_pct": data[f"{name}_pct"] / k for name in ("shift", "sem")}
-    rms_pct = float(np.sqrt(np.mean((model / k - heard) ** 2)))
-    return data.assign(scaled | theirs).assign_attrs(k=k, listener_rms_pct=rms_pct)
+    rms_pct = float(np.sqrt(np.mean((model_pct - points["shift_pct"].values) ** 2)))
+    return data.assign(theirs).assign_attrs(listener_rms_pct=rms_pct)
 
 
 def _number(cell: str, column: str, place: str) -> float:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from typing import TypedDict
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats
-from spiketime._base.checks import choice, fits_in_memory, number, numbers, settle, whole
+from spiketime._base.checks import fits_in_memory, number, numbers, settle, whole
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerve import Nerve
@@ -21,25 +19,14 @@ from spiketime.engines.plan import DT_S
 from spiketime.errors import InputError
 from spiketime.models.partial.channel import Channel, ScaledChannel
 from spiketime.models.partial.reading import ValleyReader
-from spiketime.models.partial.stimulus import Stimulus
-from spiketime.sound.sound import MAX_LEVEL_DB, Sound, below_nyquist
-from spiketime.sound.tones import PHASES
+from spiketime.models.partial.stimulus import ComplexSettings, MistunedComplex, draw_of, key_of
+from spiketime.sound.sound import Sound
 from spiketime.spikes.spikes import Spikes, stack
 
-MISTUNINGS_PCT = (-8, -4, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8)
 
-
-class PartialSettings(TypedDict, total=False):
+class PartialSettings(ComplexSettings, total=False):
     """The fields of `MistunedPartial`, as keywords."""
 
-    partial: int
-    f0_hz: float
-    n_partials: int
-    level_db: float
-    phase: str
-    inverted: bool
-    duration_s: float
-    rate_hz: float
     cf_hz: float | None
     hair_cell: str
     power: float
@@ -55,21 +42,13 @@ class PartialSettings(TypedDict, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MistunedPartial:
+class MistunedPartial(MistunedComplex):
     """The settings of `mistuned`, and its steps one by one. Defaults are the paper's unless marked.
+
+    The stimulus has the fields of `MistunedComplex`. T0 is always the period of `f0_hz`.
 
     Parameters
     ----------
-    partial, f0_hz, n_partials
-        Which of how many harmonics of what fundamental is mistuned.
-    level_db : float
-        Of each partial, in dB SPL. Assumed: the paper gives no level.
-    phase : str
-        The partials' phases, as in `harmonic_complex`; "random" is one fixed draw.
-    inverted : bool
-        Reverse the sound's polarity.
-    duration_s, rate_hz : float
-        Of the sound, which has no ramps.
     cf_hz : float, optional
         Of the one channel that is used. By default the partial's frequency when in tune.
     hair_cell : {"high", "medium"}
@@ -96,14 +75,6 @@ class MistunedPartial:
         and scaled.
     """
 
-    partial: int = 5
-    f0_hz: float = 200.0
-    n_partials: int = 16
-    level_db: float = 40.0
-    phase: str = "sine"
-    inverted: bool = False
-    duration_s: float = 0.1
-    rate_hz: float = 100_000.0
     cf_hz: float | None = None
     hair_cell: str = "high"
     power: float = 1.0
@@ -118,34 +89,25 @@ class MistunedPartial:
     nerve: str | Nerve = USUAL_NERVE
 
     def __post_init__(self) -> None:
-        for name in ("partial", "n_partials", "fibres", "tau_stride", "valley"):
+        super().__post_init__()
+        for name in ("fibres", "tau_stride", "valley"):
             settle(self, **{name: whole(name, getattr(self, name))})
-        for name in ("f0_hz", "rate_hz", "mean_drive_hz"):
-            settle(self, **{name: number(name, getattr(self, name), "Hz", above=0)})
         if self.cf_hz is not None:
             settle(self, cf_hz=number("cf_hz", self.cf_hz, "Hz", above=0))
-        for name in ("duration_s", "dead_time_s", "discard_s", "smoothing_s"):
+        for name in ("dead_time_s", "discard_s", "smoothing_s"):
             settle(self, **{name: number(name, getattr(self, name), "s", at_least=0)})
         settle(
             self,
-            level_db=number("level_db", self.level_db, at_most=MAX_LEVEL_DB),
+            mean_drive_hz=number("mean_drive_hz", self.mean_drive_hz, "Hz", above=0),
             power=number("power", self.power, above=0, at_most=32),
             dt_s=number("dt_s", self.dt_s, "s", above=0),
         )
-        choice("phase", self.phase, PHASES)
         is_scaled = isinstance(channel_of(self), ScaledChannel)
         for name in ("hair_cell", "power", "mean_drive_hz"):
             if not is_scaled and getattr(self, name) != getattr(MistunedPartial, name):
                 raise InputError(
                     f"{name} has no effect on the {name_of(self.nerve)} nerve. Leave it alone."
                 )
-        for rank in (self.partial, self.n_partials):
-            below_nyquist(f"Partial {rank}", rank * self.f0_hz, self.rate_hz)
-        if self.partial > self.n_partials:
-            raise InputError(
-                f"partial={self.partial} is not among the {self.n_partials} partials. "
-                "Choose a lower one, or add partials."
-            )
         needed_s = self.discard_s + 2 * max(1 / self.f0_hz, self.valley / self.nominal_hz)
         if self.duration_s < needed_s:
             raise InputError(
@@ -159,29 +121,10 @@ class MistunedPartial:
             )
 
     @property
-    def nominal_hz(self) -> float:
-        """The partial's frequency when it is in tune."""
-        return self._stimulus.nominal_hz
-
-    @property
     def step_s(self) -> float:
         """The time step in use."""
         period_s = 1 / self.f0_hz
         return period_s / math.ceil(period_s / self.dt_s - 1e-9)
-
-    def frequency_hz(self, mistuning_pct: ArrayLike) -> Floats:
-        """Return the partial's true frequency."""
-        return self._stimulus.frequency_hz(mistuning_pct)
-
-    def sound(
-        self, mistuning_pct: float, *, alone: bool = False, rate_hz: float | None = None
-    ) -> Sound:
-        """Return the complex, or the partial `alone`; at a lower rate, the partials that fit."""
-        stimulus = self._stimulus
-        if rate_hz is not None:
-            rate_hz = number("rate_hz", rate_hz, "Hz", at_least=0)
-            stimulus = replace(stimulus, rate_hz=rate_hz or self.rate_hz)
-        return stimulus.sound(mistuning_pct, alone)
 
     def drive_hz(self, sound: Sound) -> Floats:
         """Return the drive of the paper's own fibres."""
@@ -205,10 +148,14 @@ class MistunedPartial:
         channel = channel_of(self)
         trains = []
         for mistuning_pct in numbers("mistunings_pct", mistunings_pct):
-            sound = self.sound(mistuning_pct, alone=alone)
-            spikes = channel.trials(sound, trials, [*key_of(seed, mistuning_pct), alone])
-            trains.append(spikes.between(self.discard_s))
-        return stack(trains)
+            key = [*key_of(seed, mistuning_pct), alone]
+            if not self.is_random:
+                trains.append(channel.trials(self.sound(mistuning_pct, alone=alone), trials, key))
+                continue
+            for trial in range(trials):
+                sound = self.sound(mistuning_pct, alone=alone, seed=draw_of(seed, trial))
+                trains.append(channel.trials(sound, 1, [*key, trial]))
+        return stack([spikes.between(self.discard_s) for spikes in trains])
 
     def taus_s(self, mistunings_pct: Sequence[float] | Floats) -> Floats:
         """Return delays that cover the sweeps of all the mistunings."""
@@ -230,10 +177,6 @@ class MistunedPartial:
         valleys = counts if extremum == "minimum" else -counts
         heard_hz, at_edge = self._reader.heard_hz(valleys, numbers("taus_s", taus_s, "s"), true_hz)
         return 100 * (heard_hz - true_hz[:, None]) / self.nominal_hz, at_edge
-
-    @property
-    def _stimulus(self) -> Stimulus:
-        return Stimulus(**{field.name: getattr(self, field.name) for field in fields(Stimulus)})
 
     @property
     def _reader(self) -> ValleyReader:
@@ -262,10 +205,5 @@ def channel_of(model: MistunedPartial) -> Channel:
 
 def check_room(model: MistunedPartial, trials: int) -> None:
     """Refuse more trials than the memory holds."""
-    total = trials * model.fibres * model.mean_drive_hz * model.duration_s
+    total = trials * model.fibres * model.mean_drive_hz * (model.lead_s + model.duration_s)
     fits_in_memory(f"{total:.3g} spikes", 64 * total, "Use fewer trials or fibres.")
-
-
-def key_of(seed: int, mistuning_pct: float) -> list[int]:
-    """Return a NumPy seed that belongs to one mistuning."""
-    return [seed, int(np.float64(mistuning_pct + 0.0).view(np.uint64))]  # + 0.0 makes -0.0 into 0.0

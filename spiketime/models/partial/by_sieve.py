@@ -1,4 +1,4 @@
-"""Both pitches of a complex with a mistuned partial, from one nerve."""
+"""Hearing out with the sieve: both pitches of a complex, from one draw of spikes."""
 
 from __future__ import annotations
 
@@ -7,9 +7,6 @@ import math
 import numpy as np
 import xarray as xr
 
-from spiketime._base.checks import whole
-from spiketime._base.repeating import Saved, repeats
-from spiketime._base.settings import rebuilt
 from spiketime._compute.peaks import peaks
 from spiketime.engines.plan import DT_S
 from spiketime.engines.run import run
@@ -19,71 +16,33 @@ from spiketime.models.low_pitch.spiking import arrays_of
 from spiketime.models.partial.reading import SPAN
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.hearing import Hearing
-from spiketime.readout.reader import HIGH_HZ, LOW_HZ
-from spiketime.sound.files import whole_sound
-from spiketime.sound.sound import Sound
 from spiketime.spikes.spikes import Spikes, in_succession
 
 NOTICED_PCT = 1.5  # assumed: a channel's valley must lie this far off to single out a partial
 _DRIVEN = 0.25  # of the deepest valley: shallower channels say nothing of a partial
 
 
-def hear_out(
-    sound: Sound,
-    model: Sieve | None = None,
-    *,
-    harmonic: int | None = None,
-    low_hz: float = LOW_HZ,
-    high_hz: float = HIGH_HZ,
-    seed: int = 1,
+def heard_by_sieve(
+    model: Sieve, hearing: Hearing, harmonic: int | None, near_hz: float | None
 ) -> xr.Dataset:
-    """Return a complex's low pitch, which partial is mistuned, and that partial's pitch.
+    """Return what `hear_out` does, but for the settings.
 
-    One draw of spikes gives all three. The sieve finds the low pitch. The channel from which most
-    spikes escape at that period, for its number of cycles, names the partial. That harmonic's
-    channel then feeds the three-pathway circuit, with T0 at the period that the sieve found.
-
-    Parameters
-    ----------
-    sound : Sound
-    model : Sieve, optional
-    harmonic : int, optional
-        Attend to this one, as a listener who is cued does, even if it is in tune.
-    low_hz, high_hz, seed
-        As in `pitch`.
-
-    Returns
-    -------
-    Dataset
-        `low_pitch_hz`, `harmonic` and `partial_hz`, each NaN if there is none. The partial's shift
-        is raw, not divided by k. Over `cf_hz`: each channel's `own_hz`, the `depth` of its valley,
-        the `escape` beyond that valley's, both as fractions of its mean output, and its `weight`.
-
-    Examples
-    --------
-    >>> from spiketime import harmonic_complex
-    >>> sound = harmonic_complex(200, range(1, 13), mistuning_pct={4: 4}, duration_s=0.4)
-    >>> heard = hear_out(sound)
-    >>> int(heard.harmonic), bool(heard.low_pitch_hz > 200), bool(heard.partial_hz > 832)
-    (4, True, True)
+    The sieve finds the low pitch. The channel from which most spikes escape at that period, for its
+    number of cycles, names the partial. That harmonic's channel then feeds the three-pathway
+    circuit, with T0 at the period that the sieve found.
     """
-    model = model or Sieve()
-    if not isinstance(model, Sieve):
-        raise InputError(f"Got a {type(model).__name__} for the model. Give a Sieve.")
-    hearing = Hearing(sound, model, low_hz, high_hz, seed)
     arrays = arrays_of(model, hearing.reader.pitches_hz)
     heard = list(arrays.spikes(hearing.pieces(hearing.full_bins.stop), hearing.seed))
     total = hearing.summed(mirrored_evidence(arrays, heard, hearing.seed))
     f0_hz = hearing.pitch(total).pitch_hz
     found = {"low_pitch_hz": f0_hz or np.nan, "harmonic": np.nan, "partial_hz": np.nan}
-    settings = hearing.settings("hear_out")
-    if harmonic is not None:
-        settings["cued"] = harmonic
     if not f0_hz:
-        return xr.Dataset(found, attrs=settings)
+        return xr.Dataset(found)
 
     data = _by_channel(model, total, f0_hz)
-    harmonic = _odd_one(data, f0_hz) if harmonic is None else whole("harmonic", harmonic)
+    if near_hz:
+        harmonic = max(1, round(near_hz / f0_hz))
+    harmonic = harmonic or _odd_one(data, f0_hz)
     if harmonic:
         if harmonic * f0_hz > 1.1 * arrays.cf_hz.max():
             raise InputError(f"No channel lies near harmonic {harmonic}. Choose a lower one.")
@@ -93,17 +52,7 @@ def hear_out(
         settled = spikes.between(hearing.full_bins.start * BIN_S)
         found["harmonic"] = harmonic
         found["partial_hz"] = _partial_hz(settled, f0_hz, harmonic, arrays.engine)
-    return data.assign(found).assign_attrs(settings)
-
-
-@repeats(hear_out)
-def _hear_out_again(saved: Saved) -> xr.Dataset:
-    return hear_out(
-        whole_sound(saved.sound()),
-        rebuilt(Sieve, saved.settings),
-        harmonic=saved.settings.get("cued"),
-        **saved.picked("low_hz", "high_hz", "seed"),
-    )
+    return data.assign(found)
 
 
 def _by_channel(model: Sieve, total: Evidence, f0_hz: float) -> xr.Dataset:

@@ -1,0 +1,129 @@
+"""What `spiketime mistuned` prints and saves, for one curve or several."""
+
+from typing import TYPE_CHECKING, Any
+
+import spiketime as st
+from spiketime.cli import terminal
+from spiketime.cli.output import Draft, Output
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
+Results = dict[tuple[str, int], "Dataset"]  # by model and partial
+
+_HEADINGS = {
+    "mistuning_pct": "mistuning",
+    "shift_pct": "shift",
+    "sem_pct": "s.e.",
+    "shift_over_k_pct": "shift / k",
+    "sem_over_k_pct": "s.e. / k",
+    "found_pct": "trials found (%)",
+    "spinet_shift_pct": "SPINET",
+    "low_pitch_shift_pct": "low pitch",
+    "low_pitch_sem_pct": "its s.e.",
+}
+
+
+def with_listeners(results: Results, points: "Dataset") -> Results:
+    """Lay the listeners' points beside each curve that has any, and fit the paper's k to them."""
+    from spiketime.models.partial.points import beside_listeners
+
+    ranks = {rank for _, rank in results}
+    if "partial" in points:  # if none has points, each is refused for it
+        ranks = ranks & set(points["partial"].values) or ranks
+    add = {"paper": st.fit_k, "population": beside_listeners}
+    return {
+        (name, rank): add[name](data, points) if rank in ranks else data
+        for (name, rank), data in results.items()
+    }
+
+
+def report(results: Results, output: Output, save_audio: bool, as_json: bool) -> None:
+    """Print and save the curves. In the JSON, the first stands at the top too."""
+    curves = [
+        {"model": name, "partial": rank, **_columns(data), "settings": data.attrs}
+        for (name, rank), data in results.items()
+    ]
+    if not as_json:
+        for (name, _), data in results.items():
+            _print(data, name)
+    with output.result("mistuned", "mistuned-*.nc", "mistuned-audio/*.wav") as draft:
+        draft.table(_table(results))
+        for (name, rank), data in results.items():
+            draft.data(data, f"mistuned-{name}-{rank}" if len(results) > 1 else "")
+            if save_audio:
+                _save_audio(data, draft, f"mistuned-audio/{name}-partial{rank}")
+        draft.figure(_figure(results))
+    terminal.report(as_json, curves[0] | {"curves": curves}, output.files)
+
+
+def _columns(data: "Dataset") -> dict[str, list[float]]:
+    return {name: data[name].values.tolist() for name in _HEADINGS if name in data}
+
+
+def _table(results: Results) -> dict[str, list[Any]]:
+    """Return one curve's columns, or all the curves' under one another."""
+    if len(results) == 1:
+        return _columns(*results.values())
+    rows = [
+        {"model": name, "partial": rank, **dict(zip(columns, values, strict=True))}
+        for (name, rank), data in results.items()
+        for columns in [_columns(data)]
+        for values in zip(*columns.values(), strict=True)
+    ]
+    names = [name for name in ("model", "partial", *_HEADINGS) if any(name in row for row in rows)]
+    return {name: [row.get(name, "") for row in rows] for name in names}
+
+
+def _figure(results: Results) -> "Figure":
+    (name, rank), *_ = results
+    if name == "paper" and all(each == rank for _, each in results):
+        return st.plot.mistuned_figure(*results.values())
+    return st.plot.shifts_figure(list(results.values()))
+
+
+def _save_audio(data: "Dataset", draft: Draft, stem: str) -> None:
+    from spiketime.models.partial.stimulus import draw_of
+    from spiketime.models.population.shifts import stimulus_in
+
+    tones = stimulus_in(data)
+    for pct in data["mistuning_pct"].values:
+        for trial in range(data.attrs["trials"] if tones.is_random else 1):
+            sound = tones.sound(pct, seed=draw_of(int(data.attrs["seed"]), trial))
+            which = f"-trial{trial + 1}" if tones.is_random else ""
+            st.write_sound(sound, draft.path(f"{stem}{pct:+z}pct{which}.wav"))
+
+
+def _print(data: "Dataset", model: str) -> None:
+    from spiketime.models.population.shifts import stimulus_in
+
+    about = data.attrs
+    trials = "no noise" if about.get("engine") == "expected" else f"{about['trials']} trials"
+    circuit = f"circuit {about['circuit']}" if model == "paper" else "the population"
+    terminal.print_table(
+        f"Partial {about['partial']} of {about['f0_hz']:g} Hz; {circuit}; {trials}. "
+        f"In % of {stimulus_in(data).nominal_hz:g} Hz:",
+        {_HEADINGS[name]: values for name, values in _columns(data).items()},
+    )
+    error = ""
+    if "listener_rms_pct" in about:
+        error = f"an RMS error of {about['listener_rms_pct']:.2f} %"
+    if model == "paper":
+        fit = f"fitted to your listeners, with {error}" if error else "a fitted divisor"
+        scale = f"k = {about['k']:.3g} is {fit}."
+    else:
+        scale = f"Nothing is divided{f', and your listeners give {error}' if error else ''}."
+    print(f"{scale} SPINET's shift is relative to the tone alone.")
+    if data["low_pitch_shift_pct"].notnull().any():
+        print(f"The low pitch is the whole spiking nerve's, shifted in % of {about['f0_hz']:g} Hz.")
+    if model == "paper":
+        _print_windows(data)
+    print()
+
+
+def _print_windows(data: "Dataset") -> None:
+    windows_us = [f"{1e6 * data['window_s'].sel(pathway=x).max():.4g}" for x in data["pathway"]]
+    if set(windows_us) != {"0"}:
+        step_us = 1e6 * data.attrs["step_s"]
+        print(f"Steps of {step_us:.4g} us gave windows of {', '.join(windows_us)} us.")

@@ -1,0 +1,1 @@
+"""The population model: many small gates, each behind one inner hair cell."""

@@ -1,0 +1,39 @@
+"""The spiking part: hair cells at some places, and an array of one circuit behind each."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from spiketime._base.aliases import Floats
+from spiketime.engines.run import ENGINES, plan_of
+from spiketime.network.circuit import Circuit
+from spiketime.network.conditions import Parameters
+from spiketime.spikes.spikes import Spikes, altered
+
+
+def by_hair_cell(spikes: Spikes, fibres: int) -> Spikes:
+    """Split each channel into hair cells of so many fibres, which then feed a gate each."""
+    cells = spikes.cells_per_channel // fibres
+    cf_hz = None if spikes.cf_hz is None else np.repeat(spikes.cf_hz, cells)
+    return altered(spikes, n_channels=cells * spikes.n_channels, cf_hz=cf_hz)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Gates:
+    """A copy of the circuit for each hair cell, and for each delay of the swept tau."""
+
+    circuit: Circuit
+    values: Parameters
+    engine: str
+    dt_s: float
+    history_s: float  # spikes before this act on later ones, but are not counted
+
+    def counts(self, cells: Spikes, groups: int, seed: int) -> Floats:
+        """Return the output, summed within equal runs of hair cells: (groups, delays)."""
+        bin_s = math.ceil(self.history_s / self.dt_s) * self.dt_s
+        plan = plan_of(self.circuit, cells, self.values, dt_s=self.dt_s, bin_s=bin_s, seed=seed)
+        binned = ENGINES[self.engine]("numpy").summed(plan, cells, groups)
+        return binned[..., 1:].sum(axis=-1, dtype=float)

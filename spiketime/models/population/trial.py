@@ -1,0 +1,170 @@
+"""One trial of hearing out: survey the nerve, attend to a partial, and match a tone to it."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from spiketime._base.aliases import Floats
+from spiketime.ear.nerve import spikes_of
+from spiketime.ear.presets import nerve_of
+from spiketime.engines.plan import DT_S
+from spiketime.errors import InputError
+from spiketime.models.partial.reading import ValleyReader
+from spiketime.models.population import attention
+from spiketime.models.population.gates import Gates, by_hair_cell
+from spiketime.models.population.model import Population, circuit_values, whole_nerve
+from spiketime.models.population.survey import Report, Survey
+from spiketime.network.circuit_file import load_circuit
+from spiketime.readout.evidence import Evidence
+from spiketime.sound.sound import Sound
+from spiketime.sound.tones import tone
+from spiketime.spikes.spikes import Spikes, in_succession
+
+ONSET_S = 0.02  # spikes before this are not counted, as in de Cheveigné (1999)
+_PLACES = 4  # over which the attended hair cells are spread; more if they do not divide evenly
+_PLACE_STEP = 0.0025  # attention moves in these steps of log frequency, so that ears are reused
+_PIECE_S = 0.5
+_LONGEST_S = 10.0  # all of a trial's spikes are held
+_LONGEST_DELAY_S = 0.05  # by when the narrowest channel has forgotten the phase of a noise
+_BOX_CYCLES = 1 / 3
+# Where there is no series, T0 is this many of the tone's own cycles, and so in tune with it. At one
+# cycle the two delayed pathways would be the same.
+_LONE_CYCLES = 2
+
+
+class Valley(NamedTuple):
+    """The attended gates' summed output, smoothed, and the frequency at which it is least."""
+
+    taus_s: Floats
+    counts: Floats
+    hz: float  # NaN if the sweep holds no valley
+
+
+class Match(NamedTuple):
+    """A partial, and a pure tone at the frequency that its channels lock to."""
+
+    report: Report
+    partial: Valley
+    tone: Valley
+
+    @property
+    def pitch_hz(self) -> float:
+        """The frequency of the tone whose valley would lie where the partial's does."""
+        return self.report.locked_hz + self.partial.hz - self.tone.hz
+
+
+def check_duration(duration_s: float, low_hz: float) -> None:
+    """Refuse a sound that leaves under two periods to count, or is too long to be steady."""
+    needed_s = ONSET_S + 3 / low_hz
+    if duration_s < needed_s:
+        raise InputError(
+            f"The sound is too short: it lasts {1e3 * duration_s:.3g} ms. For pitches down to "
+            f"{low_hz:g} Hz, hearing out needs at least {math.ceil(1e3 * needed_s)} ms."
+        )
+    if duration_s > _LONGEST_S:
+        raise InputError(
+            f"The sound lasts {duration_s:.3g} s. Choose a steady part of at most {_LONGEST_S:g} s."
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Trial:
+    """One draw of the spikes to a sound, which is at the model's rate."""
+
+    model: Population
+    sound: Sound
+    pitches_hz: Floats  # as the model tries them
+    seed: tuple[int, ...]
+
+    @cached_property
+    def survey(self) -> Survey:
+        """What each channel of the whole nerve says."""
+        nerve = whole_nerve(self.model)
+        cf_hz = np.array(nerve.cochlea.cf_hz)
+        periods = round(nerve.rate_hz / self.pitches_hz.min())
+        longest_s = min(_LONGEST_DELAY_S, self.sound.duration_s / 5)
+        taus_s = nerve.dt_s * np.arange(1, max(periods, round(longest_s / nerve.dt_s)) + 1)
+        gates = Gates(
+            circuit=load_circuit(nerve.circuit),
+            values={"tau": taus_s},
+            engine=str(nerve.engine),
+            dt_s=nerve.dt_s,
+            history_s=ONSET_S + taus_s[-1],
+        )
+        cells = self._hair_cells(self.sound, cf_hz, nerve.fibres, stage=0)
+        return Survey(
+            repeats=gates.counts(cells, len(cf_hz), seed=0),
+            cf_hz=cf_hz,
+            step_s=nerve.dt_s,
+            periods=periods,
+            reach_erb=self.model.reach_erb,
+        )
+
+    @property
+    def evidence(self) -> Evidence:
+        """The same counts, as the low pitch is read from them."""
+        periods = self.survey.periods
+        repeats = self.survey.repeats[:, periods - len(self.pitches_hz) : periods]
+        return Evidence(self.pitches_hz, repeats.sum(axis=0), by_channel=repeats)
+
+    def attended(self, cue_hz: float | None) -> Report | None:
+        """Return the partial nearest a cue, or with no cue the one that stands out."""
+        partials = attention.partials_in(self.survey.reports)
+        if cue_hz is None:
+            return attention.standing_out(partials, self.model.noticed_pct)
+        return attention.nearest(partials, cue_hz)
+
+    def match(self, partial: Report) -> Match:
+        """Judge a partial, and a tone that is as loud and as long as the whole sound."""
+        hz = partial.locked_hz
+        sound = self.sound
+        pure = tone(hz, level_db=sound.level_db, duration_s=sound.duration_s, rate_hz=sound.rate_hz)
+        lone_s = _LONE_CYCLES / hz
+        t0_s = lone_s if np.isnan(partial.t0_s) else partial.t0_s
+        return Match(
+            report=partial,
+            partial=self._valley(sound, hz, t0_s, stage=1),
+            tone=self._valley(pure, hz, lone_s, stage=2),
+        )
+
+    def _valley(self, sound: Sound, hz: float, t0_s: float, stage: int) -> Valley:
+        model = self.model
+        centre_hz = math.exp(_PLACE_STEP * round(math.log(hz) / _PLACE_STEP))
+        places = next(n for n in itertools.count(min(_PLACES, model.gates)) if model.gates % n == 0)
+        spread = (2 * np.arange(places) + 1) / places - 1
+        cf_hz = centre_hz * (1 + spread * model.attended_pct / 100)
+        cells = self._hair_cells(sound, cf_hz, model.gates // places * model.fibres, stage)
+
+        dt_s = t0_s / math.ceil(t0_s / DT_S)  # a rounded T0 would act like a mistuning
+        reader = ValleyReader(valley=1, stride_s=dt_s, box_s=_BOX_CYCLES / hz)
+        taus_s = reader.taus_s(np.array([hz]))
+        circuit = load_circuit(model.circuit)
+        gates = Gates(
+            circuit=circuit,
+            values=circuit_values(model, taus_s, t0_s),
+            engine=model.engine or circuit.quickest_engine,
+            dt_s=dt_s,
+            history_s=ONSET_S + taus_s[-1],
+        )
+        counts = gates.counts(cells, 1, self._seed_of(stage))
+        valleys = counts if circuit.read == "minimum" else -counts
+        heard_hz, at_edge = reader.heard_hz(valleys[None], taus_s, np.array([hz]))
+        return Valley(
+            *reader.smoothed(counts[0], taus_s), np.nan if at_edge.item() else heard_hz.item()
+        )
+
+    def _hair_cells(self, sound: Sound, cf_hz: Floats, fibres: int, stage: int) -> Spikes:
+        count = math.ceil(sound.duration_s / _PIECE_S)
+        pieces = (Sound(part, sound.rate_hz) for part in np.array_split(sound.pascals, count))
+        nerve = nerve_of(self.model.nerve, self.model.cochlea)
+        fired = spikes_of(nerve, pieces, cf_hz, fibres=fibres, seed=self._seed_of(stage))
+        return by_hair_cell(in_succession(fired), self.model.fibres)
+
+    def _seed_of(self, stage: int) -> int:
+        return int(np.random.default_rng([*self.seed, stage]).integers(2**32))

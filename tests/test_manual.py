@@ -58,7 +58,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_api_page_lists_every_public_name_and_command():
-    listed = set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "api.md")))
+    listed = set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "api.md").replace("-", "_")))
     commands = [command.callback.__name__ for command in app.registered_commands]
     assert {*st.__all__, *st.plot.__all__, *commands} <= listed
 

@@ -34,9 +34,9 @@ CONTEXTS: dict[str, dict[str, Any]] = {
     "stretched": {"stretch_pct": 3},
     "in noise": {"noise_db": 60},
 }
-GRID = {
+GRID: dict[str, list[Any]] = {
     "context": list(CONTEXTS),
-    "f0_hz": [125, 180, 330],
+    "f0_hz": [140, 230, 350],
     "partial": [2, 3, 4, 5, 6, 7],
     "mistuning_pct": [-4, 0, 4],
 }
@@ -70,7 +70,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         mistuned["right_pct"],
         Control("In tune", in_tune["right_pct"]),
         departure=by_trial,
-        why="In a series that is not harmonic, other partials are out of step with T0 too.",
+        why="In noise, T0 may be lost. In a series that is not harmonic, other partials are out of "
+        "step with it too.",
     )
     yield judge(
         "With none mistuned, none stands out in 80 % of the sounds of each kind",

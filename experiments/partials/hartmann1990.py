@@ -5,6 +5,7 @@ at 4 %. The other two models have no way to look for one.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -32,11 +33,16 @@ from .outward import (
 )
 
 PARTIAL_HZ = [800, 1600, 2200, 2800, 3400, 4000, 4600]
+LEAST = "a least vector strength of 0.27, which was set with this limit in view"
 
 
 def measure(seed: int) -> xr.Dataset:
     def at(seed: int, partial_hz: float) -> xr.Dataset:
-        stimulus = STIMULUS | {"partial": 4, "f0_hz": partial_hz / 4, "n_partials": 8}
+        stimulus: dict[str, Any] = STIMULUS | {
+            "partial": 4,
+            "f0_hz": partial_hz / 4,
+            "n_partials": 8,
+        }
         sound = st.MistunedComplex(**stimulus).sound(4, rate_hz=20_000)
         heard_hz = [
             st.hear_out(sound, st.Population(), trials=1, seed=seed + trial)["locked_hz"]
@@ -68,15 +74,17 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _lost,
         found_pct.sel(partial_hz=[800, 1600, 4000, 4600]),
         Control("2.2 kHz for the last two", found_pct.sel(partial_hz=[800, 1600, 2200])),
-        departure="an assumed least vector strength, of 0.27",
+        departure=LEAST,
     )
     yield judge_all(
-        "At 3.4 and 4 kHz, the shift is under a third of that at 0.8 kHz",
+        "At 3.4 and 4 kHz, the shift is lost, or under a third of that at 0.8 kHz",
         limit,
         _shift_lost,
         data.sel(partial_hz=[800, 3400, 4000]),
         Control("At 1.6 kHz", of_population(data).sel(partial_hz=[800, 1600])),
-        why="The human ear is given the cat's phase locking, which lasts to about 4 kHz.",
+        LEAST,
+        "The veto turns the phase of whatever locking is left, so the shift keeps its size until "
+        "the partial is lost. The human ear is given the cat's locking.",
     )
 
 

@@ -1,7 +1,7 @@
 """Hartmann & Doty (1996): the shift against mistuning.
 
-Their harmonics, mistuned by 1 to 8 % either way. SPINET has no point where a partial has no peak of
-its own.
+Their harmonics, mistuned by 1 to 8 % either way. A model has no point where the partial has no
+pitch of its own.
 """
 
 from collections.abc import Iterator
@@ -63,8 +63,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             data.sel(partial=ranks, size_pct=4),
             Control(VETO_OFF, untagged("off", data).sel(partial=ranks)),
             CHOSEN,
-            "At 4 %, partial 11 is nearly half a cycle of T0 out of step, where the veto pushes "
-            "neither way.",
+            "The fundamental's shift at 4 % lies near our criterion of 0.3 %. As the control "
+            "shows, about half the shift of partials 9 and 11 is their neighbours' doing.",
         )
     yield judge_all(
         "Partials 4 and 5 peak at 3 or 4 %, and keep under 0.7 of that at 8 %",

@@ -4,6 +4,7 @@ It has the others' level. The population is cued to the mistuned partial's own f
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -24,7 +25,7 @@ from .outward import (
     over,
 )
 
-GRID = {"in_tune": ["absent", "added back"], "partial": [2, 3, 4]}
+GRID: dict[str, list[Any]] = {"in_tune": ["absent", "added back"], "partial": [2, 3, 4]}
 
 
 def measure(seed: int) -> xr.Dataset:

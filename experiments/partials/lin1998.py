@@ -1,6 +1,7 @@
 """Lin & Hartmann (1998): gaps in the spectrum, level, and F0.
 
-Top: one neighbour, or two, missing on each side. Middle: partial 4 by level. Bottom: by rank and F0.
+Top: one neighbour, or two, missing on each side. Middle: partial 4 by level. Bottom: by rank and
+F0.
 """
 
 from collections.abc import Iterator

@@ -1,9 +1,9 @@
 """Moore, Glasberg & Peters (1986): the mistuning at which a partial is heard out.
 
 Harmonics of 60 dB SPL each, with no cue; four trials a point. The band is the listeners' range of 1
-to 3 %. The paper's model and SPINET have no way to say that a partial stands out, so the sieve takes
-their place. Both models are given a criterion of 1.5 %: this tests only whether their spikes are
-precise enough to apply it.
+to 3 %. The paper's model and SPINET have no way to say that a partial stands out, so the sieve
+takes their place. Both models are given a criterion of 1.5 %: this tests only whether their spikes
+are precise enough to apply it.
 """
 
 from collections.abc import Iterator
@@ -29,8 +29,8 @@ from .outward import (
     over,
 )
 
-MODELS = {"Population": st.Population(), "Sieve": st.Sieve()}
-GRID = {
+MODELS: dict[str, st.Population | st.Sieve] = {"Population": st.Population(), "Sieve": st.Sieve()}
+GRID: dict[str, list[Any]] = {
     "listener": list(MODELS),
     "f0_hz": [100, 200, 400],
     "partial": [1, 2, 3],
@@ -40,7 +40,8 @@ GRID = {
 
 def measure(seed: int) -> xr.Dataset:
     def found(seed: int, listener: str, mistuning_pct: float, **stimulus: Any) -> xr.Dataset:
-        tones = st.MistunedComplex(**STIMULUS | {"level_db": 60, "rate_hz": 20_000}, **stimulus)
+        stimulus = STIMULUS | stimulus | {"level_db": 60, "rate_hz": 20_000}
+        tones = st.MistunedComplex(**stimulus)
         once: dict[str, Any] = {"trials": 1} if listener == "Population" else {}
         named = [
             st.hear_out(tones.sound(sign * mistuning_pct), MODELS[listener], seed=seed + n, **once)

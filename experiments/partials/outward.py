@@ -16,7 +16,7 @@ from spiketime import plot
 
 from ..kit import COLOURS, GREY, MARKERS, Claim, Control, Outcome, judge, listed
 
-PAPER, POPULATION, SPINET = MODELS = ("The paper's model / 8", "Population", "SPINET")
+PAPER, POPULATION, SPINET = MODELS = ("Paper's / 8", "Population", "SPINET")
 STIMULUS: dict[str, Any] = {"n_partials": 12, "level_db": 50, "duration_s": 0.4, "ramp_s": 0.02}
 NO_T0 = st.Population(parameters={"window0": 0})
 VETO_OFF = "The T0 veto off"

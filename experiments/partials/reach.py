@@ -1,10 +1,10 @@
 """Is T0 local or global?
 
-A channel that lies a reach away counts half towards T0; at 32 ERBs all count about alike. (a) The
-mean shift of partials 2, 4 and 6, as a share of that in the whole harmonic series. (b) A stimulus
-that tells the reaches apart: partial 4 and its two neighbours stay at harmonics of 200 Hz, and all
-the other partials move by 3 %. The shift is away from those, and is half the difference between
-moving them down and up.
+A channel that lies a reach away counts half towards T0; at 32 ERBs all count about alike, and at
+0.5 the nearest other partials decide. (a) The mean shift of partials 2, 4 and 6, as a share of that
+in the whole harmonic series. (b) A stimulus that tells the reaches apart: partial 4 and its two
+neighbours stay at harmonics of 200 Hz, and all the other partials move by 3 %. The shift is away
+from those, and is half the difference between moving them down and up.
 """
 
 from collections.abc import Iterator
@@ -28,6 +28,8 @@ from ..kit import (
 )
 from .outward import (
     FITTED_EAR,
+    NO_T0,
+    VETO_OFF,
     curves,
     exceeds,
     outward,
@@ -50,6 +52,9 @@ def measure(seed: int) -> xr.Dataset:
         model = st.Population(reach_erb=reach_erb)
         return outward(seed, model, trials=2, partial=partial, **CONTEXTS[context])
 
+    def veto_off(seed: int, context: str, partial: int) -> xr.Dataset:
+        return outward(seed, NO_T0, trials=2, partial=partial, **CONTEXTS[context])
+
     def split(seed: int, reach_erb: float) -> xr.Dataset:
         model = st.Population(reach_erb=reach_erb)
         down, up = (
@@ -60,10 +65,10 @@ def measure(seed: int) -> xr.Dataset:
         sem_hz = np.hypot(down["partial_sem_hz"], up["partial_sem_hz"]) / 2
         return 100 / 800 * xr.Dataset({"outward_pct": away_hz, "sem_pct": sem_hz})
 
-    grid = {"reach_erb": REACHES_ERB, "context": list(CONTEXTS), "partial": [2, 4, 6]}
-    return over(seed, within, grid).assign(
-        tagged("split", over(seed, split, {"reach_erb": REACHES_ERB}))
-    )
+    grid: dict[str, list[Any]] = {"context": list(CONTEXTS), "partial": [2, 4, 6]}
+    reaches = {"reach_erb": REACHES_ERB}
+    data = over(seed, within, reaches | grid).assign(tagged("off", over(seed, veto_off, grid)))
+    return data.assign(tagged("split", over(seed, split, reaches)))
 
 
 def _split(pct: float) -> st.Sound:
@@ -72,18 +77,17 @@ def _split(pct: float) -> st.Sound:
     return st.harmonic_complex(200, range(1, 13), level_db=50, mistuning_pct=moved, **options)
 
 
-def _shares(data: xr.Dataset) -> xr.Dataset:
+def _shares(shifts: xr.Dataset, data: xr.Dataset) -> xr.Dataset:
     """Return each context's mean shift over the harmonic series', which no reach changes."""
     whole_pct = data["outward_pct"].sel(context="harmonic").mean()
-    sem_pct = (data["sem_pct"] ** 2).sum("partial") ** 0.5 / data.sizes["partial"]
-    means = xr.Dataset({"outward_pct": data["outward_pct"].mean("partial"), "sem_pct": sem_pct})
+    sem_pct = (shifts["sem_pct"] ** 2).sum("partial") ** 0.5 / shifts.sizes["partial"]
+    means = xr.Dataset({"outward_pct": shifts["outward_pct"].mean("partial"), "sem_pct": sem_pct})
     return means.drop_sel(context="harmonic") / whole_pct
 
 
-def _fit_both(shares: xr.DataArray) -> Outcome:
-    worst = shares.min("context")
-    value = f"at least {listed(worst, 2)} at {listed(worst['reach_erb'], 1, 'ERBs')}"
-    return Outcome(value, worst > 0.5, (worst > 0.5).any())
+def _fit_both(shares: xr.Dataset) -> Outcome:
+    worst = shares["outward_pct"].min("context")
+    return Outcome(f"at worst {listed(worst, 2)}", worst > 0.5, (worst > 0.5).any())
 
 
 def _apart(data: xr.Dataset) -> Outcome:
@@ -91,13 +95,13 @@ def _apart(data: xr.Dataset) -> Outcome:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    shares = _shares(data)["outward_pct"]
     yield judge(
-        "Every reach from 2 ERBs up keeps half of the shift, with gaps and in both other series",
+        "Each reach from 0.5 to 32 ERBs keeps half of the shift, with gaps and in both series",
         "Gaps suggest a global T0, and shifted and stretched series a local one.",
         _fit_both,
-        shares.sel(reach_erb=[2, 4, 8, 32]),
-        Control("A shorter reach", shares.sel(reach_erb=[0.5])),
+        _shares(data, data),
+        Control(VETO_OFF, _shares(untagged("off", data), data)),
+        why="The stretched series loses most at a long reach.",
         departure=FITTED_EAR,
     )
     split = untagged("split", data)
@@ -114,9 +118,9 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 def draw(data: xr.Dataset) -> Figure:
     figure = plot.new_figure(2.8)
     kept, split = figure.subplots(1, 2)
-    curves(kept, _shares(data), "reach_erb", "context")
+    curves(kept, _shares(data, data), "reach_erb", "context")
     kept.set(title="The known findings", ylabel="Share of the shift that is kept")
-    kept.legend(loc="lower right")
+    kept.legend(loc="lower left", bbox_to_anchor=(0, 0.05))
     curves(split, untagged("split", data), "reach_erb")
     split.set(title="The far partials moved", ylabel="Shift away from them (%)")
     for ax in figure.axes:

@@ -1,7 +1,7 @@
 """Roberts & Brunstrom (1998, 2001): series that are regular, but not harmonic.
 
-Every partial is raised by 15 % of F0, or each gap is 3 % wider than the one below. The paper's model
-still gets the period of 200 Hz as its T0.
+Every partial is raised by 15 % of F0, or each gap is 3 % wider than the one below. The paper's
+model still gets the period of 200 Hz as its T0.
 """
 
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ SERIES: dict[str, dict[str, Any]] = {
     "shifted": {"shift_hz": 30},
     "stretched": {"stretch_pct": 3},
 }
-GRID = {"series": list(SERIES), "partial": [2, 3, 4, 5, 6, 7]}
+GRID: dict[str, list[Any]] = {"series": list(SERIES), "partial": [2, 3, 4, 5, 6, 7]}
 
 
 def measure(seed: int) -> xr.Dataset:

@@ -5,6 +5,7 @@ Each is moved at random by up to so much of F0, afresh in each of 12 trials.
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -24,7 +25,7 @@ from .outward import (
     over,
 )
 
-GRID = {"partial": [3, 4, 5], "jitter_pct": [0, 10, 20, 30, 40]}
+GRID: dict[str, list[Any]] = {"partial": [3, 4, 5], "jitter_pct": [0, 10, 20, 30, 40]}
 
 
 def measure(seed: int) -> xr.Dataset:

@@ -7,6 +7,7 @@ and the pitch once a tone has been matched to it. The second is near zero by con
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -34,7 +35,7 @@ from .outward import (
     over,
 )
 
-GRID = {"f0_hz": [100, 200, 400], "partial": [2, 3, 4, 5, 6, 7]}
+GRID: dict[str, list[Any]] = {"f0_hz": [100, 200, 400], "partial": [2, 3, 4, 5, 6, 7]}
 TONES_HZ = [200, 400, 800, 1400, 2000, 2800]
 
 
@@ -44,7 +45,9 @@ def measure(seed: int) -> xr.Dataset:
 
     def lone(seed: int, tone_hz: float) -> xr.Dataset:
         sound = st.tone(tone_hz, level_db=50, duration_s=0.4, rate_hz=20_000, ramp_s=0.02)
-        heard = st.hear_out(sound, st.Population(), near_hz=tone_hz, trials=16, seed=seed)
+        heard = st.hear_out(
+            sound, st.Population(), near_hz=tone_hz, high_hz=4000, trials=16, seed=seed
+        )
         return 100 * (heard[["partial_hz", "valley_hz"]] / tone_hz - 1)
 
     data = over(seed, partial(outward, model=st.Population()), GRID)

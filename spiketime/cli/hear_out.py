@@ -92,6 +92,10 @@ def hear_out(
 def _print(data: "Dataset", near_hz: float | None) -> None:
     low_hz, harmonic, hz = (data[x].item() for x in ("low_pitch_hz", "harmonic", "partial_hz"))
     print(f"The low pitch is {low_hz:.1f} Hz." if math.isfinite(low_hz) else "No low pitch.")
+    if math.isnan(hz) and "locked_hz" in data and data["locked_hz"].notnull():
+        found = f"A partial lies at about {data['locked_hz'].item():.0f} Hz"
+        print(f"{found}, but gives no valley, as when stronger neighbours mask it.")
+        return
     if math.isnan(hz):
         unheard = f"No partial is heard near {near_hz:g} Hz." if near_hz else None
         print(unheard or "No partial stands out. To attend to one, give --near.")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial as bound
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 import spiketime as st
 from spiketime.cli import options, shift_report, terminal
@@ -20,6 +20,7 @@ _PAPERS = "The paper's model only."
 
 
 def mistuned(
+    context: Context,
     model: Annotated[str, Option(help="paper, population, or both with a comma.")] = "paper",
     partial: Annotated[
         str, Option(metavar="LIST", help="The harmonic that is mistuned, or several in turn.")
@@ -30,9 +31,7 @@ def mistuned(
     ] = "-8,-4,-2,-1,-0.5,0,0.5,1,2,4,8",
     level: Annotated[float, options.decibels("Of each partial, in dB SPL.")] = 40,
     partials: Annotated[int, Option(help="How many harmonics the complex has.")] = 16,
-    duration: Annotated[
-        float | None, options.seconds("Of the sound.  [default: 0.1; population: 0.4]")
-    ] = None,
+    duration: Annotated[float, options.seconds("Of the sound; 0.4 for the population.")] = 0.1,
     ramp: Annotated[
         float | None, options.seconds("At each end.  [default: 0; population: 0.02]")
     ] = None,
@@ -54,29 +53,21 @@ def mistuned(
     circuit: Annotated[str, Option(help="A shipped name, or a TOML file.")] = "three-pathway",
     settings: Settings = None,
     engine: Annotated[
-        str | None, Option(help="brian2, event or expected.  [default: brian2; population: event]")
-    ] = None,
+        str, Option(help="brian2, event or expected. The population takes event.")
+    ] = "brian2",
     target: Annotated[
-        str | None, Option(help=f"For brian2: numpy, cython or cpp_standalone. {_PAPERS}")
-    ] = None,
-    fibres: Annotated[
-        int | None, Option(help="How many a gate pools.  [default: 100; population: 15]")
-    ] = None,
+        str, Option(help=f"For brian2: numpy, cython or cpp_standalone. {_PAPERS}")
+    ] = "numpy",
+    fibres: Annotated[int, Option(help="How many a gate pools; 15 for the population.")] = 100,
     nerve: Annotated[
-        str | None, Option(help=f"{options.NERVE_HELP}  [default: meddis; population: active]")
-    ] = None,
+        str, Option(help=f"{options.NERVE_HELP} The population takes active.")
+    ] = "meddis",
     cf: Annotated[
         float | None, options.hertz(f"{_PAPERS}  [default: the partial's, in tune]")
     ] = None,
-    dt: Annotated[
-        float | None, options.seconds(f"The longest time step. {_PAPERS}  [default: 1e-05]")
-    ] = None,
-    valley: Annotated[
-        int | None, Option(help=f"Read at this multiple of the period. {_PAPERS}  [default: 1]")
-    ] = None,
-    k: Annotated[
-        float | None, Option("--k", help=f"Divisor of the shift. {_PAPERS}  [default: its 8]")
-    ] = None,
+    dt: Annotated[float, options.seconds(f"The longest time step. {_PAPERS}")] = 1e-5,
+    valley: Annotated[int, Option(help=f"Read at this multiple of the period. {_PAPERS}")] = 1,
+    k: Annotated[float, Option("--k", help=f"The shift's fitted divisor. {_PAPERS}")] = 8,
     estimate_t0: Annotated[
         bool, Option("--estimate-t0", help=f"Take T0 from the spikes, not from --f0. {_PAPERS}")
     ] = False,
@@ -90,6 +81,11 @@ def mistuned(
     """Measure the pitch shift of a mistuned partial."""
     from spiketime._base.checks import choice
 
+    def typed(name: str) -> Any:
+        """Return an option's value if the user gave it. Otherwise each model has its own."""
+        source = context.get_parameter_source(name)
+        return None if source is None or source.name == "DEFAULT" else context.params[name]
+
     output = Output(out, formats)
     points = st.read_points(listeners) if listeners else None
     names = {choice("model", name.strip(), _MODELS) for name in model.split(",")}
@@ -97,7 +93,7 @@ def mistuned(
         f0_hz=f0,
         n_partials=partials,
         level_db=level,
-        duration_s=duration,
+        duration_s=typed("duration"),
         ramp_s=ramp,
         omit=options.integers_in("--omit", omit) if omit else None,
         gap=gap,
@@ -113,20 +109,27 @@ def mistuned(
     for rank in ranks:  # so that a bad one is refused before any has run
         st.MistunedComplex(partial=rank, **stimulus)
 
-    gates = options.given(engine=engine, fibres=fibres, parameters=options.settings_in(settings))
+    gates = options.given(
+        engine=typed("engine"), fibres=typed("fibres"), parameters=options.settings_in(settings)
+    )
     papers = options.given(
-        target=target, cf_hz=cf, dt_s=dt, valley=valley, k=k, estimate_t0=estimate_t0 or None
+        target=typed("target"),
+        cf_hz=cf,
+        dt_s=typed("dt"),
+        valley=typed("valley"),
+        k=typed("k"),
+        estimate_t0=typed("estimate_t0"),
     )
     measures: dict[str, Callable[..., Dataset]] = {}
     if "paper" in names:
-        own_nerve = options.nerve_with(loss, nerve or "meddis")
+        own_nerve = options.nerve_with(loss, nerve)
         measures["paper"] = bound(st.mistuned, circuit, nerve=own_nerve, **gates, **papers)
     elif papers:
         flag = min(papers).removesuffix("_hz").removesuffix("_s").replace("_", "-")
         raise InputError(f"--{flag} belongs to the paper's model. Drop it for the population.")
     if "population" in names:
         population = st.Population(
-            circuit, nerve=options.nerve_with(loss, nerve or "active"), **gates
+            circuit, nerve=options.nerve_with(loss, typed("nerve") or "active"), **gates
         )
         measures["population"] = bound(st.population_shifts, population)
 

@@ -125,7 +125,7 @@ def _escape(data: xr.Dataset, ax: Axes, partial_hz: float) -> None:
         ax.axvline(partial_hz, color=RED, linestyle=":", zorder=0, label="the partial")
         ax.legend(loc="upper left" if partial_hz > 700 else "upper right", handlelength=1)
     log_axis(ax.xaxis, [100, 300, 1000, 3000])
-    ax.set_xlim(0.9 * data["cf_hz"].min(), 1.1 * data["cf_hz"].max())
+    ax.set_xlim(0.9 * data["cf_hz"].values.min(), 1.1 * data["cf_hz"].values.max())
     is_sieve = "depth" in data
     ax.set_ylabel("Share of the output (%)" if is_sieve else "Vetoes missed (% of chance)")
     ax.set_ylim(top=max(ax.get_ylim()[1], 1 if is_sieve else 20))

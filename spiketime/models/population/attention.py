@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from spiketime.models.population.survey import Report
 
 _SAME_PCT = 2.0  # frequencies this close together are one partial's
 _CUE_PCT = 15.0  # a cue finds no partial that is further off
-_CLEAR_LOCKING = 0.15  # a vector strength of 0.27
+_CLEAR_LOCKING = 0.15  # a vector strength of 0.27; with less, a valley is too shallow to place
 _STEADY = 0.8
 _NEIGHBOURS = 4
 _BEYOND_SCATTER = 3.0
@@ -34,7 +36,8 @@ def nearest(partials: list[Report], cue_hz: float) -> Report | None:
     """Return the partial that a cue points to. One that is steady goes before a band of noise."""
     near = [each for each in partials if _apart_pct(each.locked_hz, cue_hz) <= _CUE_PCT]
     steady = [each for each in near if each.steadiness >= _STEADY]
-    return min(steady or near, key=lambda each: _apart_pct(each.locked_hz, cue_hz), default=None)
+    found = min(steady or near, key=lambda each: _apart_pct(each.locked_hz, cue_hz), default=None)
+    return found if found and found.locking >= _CLEAR_LOCKING else None
 
 
 def standing_out(partials: list[Report], noticed_pct: float) -> Report | None:
@@ -75,4 +78,4 @@ def _neighbours(partial: Report, series: list[Report]) -> list[Report]:
 
 def _apart_pct(value: float, other: float) -> float:
     """Return the distance between two frequencies or periods, in per cent on a log scale."""
-    return float(100 * abs(np.log(value / other)))
+    return 100 * abs(math.log(value / other))

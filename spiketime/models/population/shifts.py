@@ -35,6 +35,7 @@ from spiketime.readout.reader import HIGH_HZ, LOW_HZ, Reader
 
 # Assumed. Gates of few fibres need a longer sound than the paper's 100 ms, as listeners had.
 USUAL: ComplexSettings = {"duration_s": 0.4, "ramp_s": 0.02}
+_ITS_OWN = 0.04  # channels that lock further from the partial than this follow another
 
 
 def population_shifts(
@@ -51,6 +52,7 @@ def population_shifts(
 
     The model is given the sound and one cue, the partial's frequency when in tune. With `add_back`
     that would point to the added partial, so the cue is then the mistuned one's frequency.
+    A trial in which it attends to a neighbour, or to nothing, has no shift.
 
     Parameters
     ----------
@@ -95,11 +97,13 @@ def population_shifts(
         cue_hz = float(tones.frequency_hz(pct)) if tones.add_back else tones.nominal_hz
         heard = []
         for index in range(trials):
-            sound = tones.sound(pct, rate_hz=model.rate_hz, seed=draw_of(seed, index))
+            if index == 0 or tones.is_random:
+                sound = tones.sound(pct, rate_hz=model.rate_hz, seed=draw_of(seed, index))
             key = (*key_of(seed, pct), index)
             trial = Trial(model=model, sound=sound, pitches_hz=reader.pitches_hz, seed=key)
             low_hz[row, index] = reader.best_hz(trial.evidence)
-            if partial := trial.attended(cue_hz):
+            partial = trial.attended(cue_hz)
+            if partial and abs(partial.locked_hz / tones.frequency_hz(pct) - 1) <= _ITS_OWN:
                 match = trial.match(partial)
                 heard_hz[row, index] = match.pitch_hz
                 valley_hz[row, index] = match.partial.hz

@@ -24,6 +24,8 @@ _CAPTURED = 0.5  # the same, for a channel to count as the partial's own and not
 _SURE = 5.0  # standard errors
 _AGREED = 0.4  # the least agreement that gives a T0
 _NEARLY = 0.85  # of the tallest peak: the shortest period that reaches this is T0
+_NEARLY_IF_DIVIDING = 0.6  # the same, if it divides the tallest one's; noise lowers short periods
+_MULTIPLE_WITHIN = 0.01
 _LEAST_CYCLES = 0.75  # of the partial in T0; fewer would give it no rank
 _SMOOTHING_CYCLES = 0.1
 
@@ -56,7 +58,7 @@ class Survey:
         """The report of each channel that follows a partial at its own place."""
         cosines = _cosines(self.periods, self.step_s)
         noise = self._error * np.linalg.norm(cosines[:, -1])
-        least = np.maximum(_FAINT * self._spectra.max(axis=1), _SURE * noise)
+        least = np.maximum(_FAINT * self._strongest, _SURE * noise)
         reach_hz = _AT_ITS_PLACE_ERB * erb_hz(self.cf_hz)
         found = []
         for channel, spectrum in enumerate(self._spectra):
@@ -72,7 +74,7 @@ class Survey:
         steadiness = (self._over_chance[channel] @ every_delay).item() / locking
 
         column = abs(_SPECTRUM_HZ - hz).argmin()
-        is_other = self._spectra[:, column] < _CAPTURED * self._spectra.max(axis=1)
+        is_other = self._spectra[:, column] < _CAPTURED * self._strongest
         away_erb = self._place_erb - self._place_erb[channel]
         t0_s, agreement = self._period(is_other / (1 + (away_erb / self.reach_erb) ** 4), hz)
         if np.isnan(t0_s):
@@ -90,10 +92,12 @@ class Survey:
         periods_s, heights = peaks(self.step_s * np.arange(1, self.periods + 1), weights @ excess)
         heights = heights * (periods_s * partial_hz > _LEAST_CYCLES)
         tallest = heights.max(initial=0)
-        in_step = weights @ excess.max(axis=1)
+        in_step = weights @ self._tallest
         if tallest <= max(_AGREED * in_step, _SURE * np.linalg.norm(weights * self._error)):
             return np.nan, np.nan
-        shortest = np.argmax(heights >= _NEARLY * tallest)
+        multiples = periods_s[heights.argmax()] / periods_s
+        divides = abs(multiples / np.maximum(multiples.round(), 1) - 1) < _MULTIPLE_WITHIN
+        shortest = np.argmax(heights >= np.where(divides, _NEARLY_IF_DIVIDING, _NEARLY) * tallest)
         return periods_s[shortest], heights[shortest] / in_step
 
     @cached_property
@@ -117,6 +121,14 @@ class Survey:
     def _spectra(self) -> Floats:
         """Each channel's locking to each frequency."""
         return self._over_chance[:, : self.periods] @ _cosines(self.periods, self.step_s)
+
+    @cached_property
+    def _strongest(self) -> Floats:
+        return self._spectra.max(axis=1)
+
+    @cached_property
+    def _tallest(self) -> Floats:
+        return self._excess[:, : self.periods].max(axis=1)
 
     @cached_property
     def _place_erb(self) -> Floats:

@@ -27,6 +27,7 @@ wheel-check: $(READY)
 
 figures: $(READY)
 	$(BIN)/spiketime reproduce --out figures --gallery $$($(BIN)/spiketime reproduce --list)
+	$(MAKE) demo && cp results/mistuned.png figures/demo.png
 	$(BIN)/spiketime listeners
 	mkdir -p figures/listeners && cp results/listeners/*.png figures/listeners
 

@@ -52,13 +52,17 @@ def explore_figure(data: xr.Dataset) -> Figure:
                 "marker": MARKERS[index],
                 "markerfacecolor": "none",
             }
+            twin = int(
+                np.argmax((best["shift_pct"] == one["shift_pct"]).all("mistuning_pct").values)
+            )
+            is_hidden = twin < index and one["shift_pct"].notnull().all()
+            label = f"{name} (on top of {twin + 1})" if is_hidden else name
             shift_curve(
-                one, curves, label=name, markersize=np.interp(index, [0, 3], [6, 3]), **line
+                one, curves, label=label, markersize=np.interp(index, [0, 3], [6, 3]), **line
             )
             ax = figure.add_subplot(grid[1 + index // 2, index % 2])
             ax.set_title(f"{name}: {one['verdict'].item()}, read at the {one['read'].item()}")
             diagram(parse_circuit(one["toml"].item()), ax)
-        alike = (best["shift_pct"] == best["shift_pct"].isel(rank=0)).all()
-        curves.legend(title="These curves coincide" if alike and best.sizes["rank"] > 1 else None)
+        curves.legend()
         letter([cloud, curves])
     return figure

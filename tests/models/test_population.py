@@ -68,6 +68,12 @@ def test_nothing_stands_out_of(sound):
     assert data.found_pct == 0
 
 
+def test_a_band_of_noise_in_the_partials_place_is_no_partial():
+    band = st.noise(low_hz=800, high_hz=870, level_db=50, duration_s=0.4, rate_hz=RATE_HZ, seed=1)
+    sound = st.mix(complex_of(partial_level_db=-100), band)
+    assert st.hear_out(sound, POPULATION, trials=1).found_pct == 0
+
+
 def test_noise_and_silence_have_no_low_pitch_and_a_complex_has_its_own():
     for sound in (st.noise(duration_s=0.3, seed=2), st.silence(duration_s=0.3)):
         assert st.pitch(sound, POPULATION).pitch_hz is None

@@ -88,6 +88,8 @@ OTHER_VALUES = {
     **{"inverted": True, "duration_s": 0.09, "rate_hz": 80_000, "cf_hz": 980, "power": 2},
     **{"hair_cell": "medium", "mean_drive_hz": 150, "fibres": 60, "dead_time_s": 5e-4},
     **{"discard_s": 0.03, "dt_s": 5e-6, "tau_stride": 2, "smoothing_s": 1e-4, "valley": 2},
+    **{"ramp_s": 0.04, "omit": [4], "gap": 1, "shift_hz": 10, "stretch_pct": 1, "jitter_pct": 20},
+    **{"add_back": True, "lead_s": 0.01, "partial_level_db": 30, "noise_db": 50},
     "nerve": "zilany",
 }
 

@@ -155,8 +155,12 @@ def across_seeds(claims: Sequence[Claim]) -> Claim:
     first = claims[0]
     tally = Counter(claim.status for claim in claims)
     seeds = f"{sum(map(_met, claims))} of {len(claims)}"
-    if len(tally) == 1:
+    unmet = [claim for claim in claims if not _met(claim)]
+    if len(tally) == 1 and len(unmet) in (0, len(claims)):
         return replace(first, seeds=seeds)
+    if len(tally) == 1:
+        reason = f"It depends on the seed, and holds on {seeds}. {unmet[0].reason}"
+        return replace(first, reason=reason, seeds=seeds)
     status = DIFFERS if tally[DIFFERS] > len(claims) / 2 else PARTIAL
     worst = max(claims, key=lambda claim: STATUSES.index(claim.status))
     counts = ", ".join(f"{each} on {tally[each]}" for each in STATUSES if tally[each])

@@ -33,7 +33,7 @@ from .outward import (
 )
 
 PARTIAL_HZ = [800, 1600, 2200, 2800, 3400, 4000, 4600]
-LEAST = "a least vector strength of 0.27, which was set with this limit in view"
+LEAST = "a least vector strength of 0.42, which was fitted to this limit"
 
 
 def measure(seed: int) -> xr.Dataset:

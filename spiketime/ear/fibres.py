@@ -70,11 +70,13 @@ def firing_rate(
 ) -> xr.DataArray:
     """Return the PSTH that countless fibres of `fire` would give, in spikes/s, like `drive`.
 
+    It works in whole samples, which shortens the mean interval by half of one.
+
     Examples
     --------
     >>> drive = xr.DataArray(np.full(1000, 250.0), {"time_s": np.arange(1000) / 20_000})
-    >>> round(float(firing_rate(drive)[-1]))
-    200
+    >>> round(float(firing_rate(drive)[-1]))  # for 200 in continuous time
+    201
     """
     if not (isinstance(drive, xr.DataArray) and "time_s" in drive.coords):
         raise InputError("The drive has no time_s coordinate. Give one from a cochlea's drive().")

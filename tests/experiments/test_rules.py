@@ -80,6 +80,11 @@ def test_a_control_that_passes_on_one_seed_counts_against_the_claim():
     assert (joined.status, joined.seeds) == ("partial", "1 of 2")
 
 
+def test_a_capped_claim_that_fails_on_a_seed_does_not_say_that_it_holds():
+    joined = across_seeds([claim(x, departure="a fit", why="Noise.") for x in (3, 2)])
+    assert joined.reason == "It depends on the seed, and holds on 1 of 2. Noise."
+
+
 def test_claims_of_one_finding_count_once_at_their_worst():
     claims = [claim(3), claim(2), claim(3), claim(3, paper="Another.")]
     assert findings(claims) == {"It is large.": "partial", "Another.": "reproduced"}

@@ -169,7 +169,9 @@ class MistunedComplex:
 
         The seed fixes the jitter and the noise.
         """
-        rate_hz = number("rate_hz", rate_hz or self.rate_hz, "Hz", above=0)
+        if rate_hz is not None:
+            rate_hz = number("rate_hz", rate_hz, "Hz", at_least=0)
+        rate_hz = rate_hz or self.rate_hz
         own = {self.partial: float(self.frequency_hz(mistuning_pct))}
         others = {n: hz for n, hz in self.others_hz(seed).items() if hz < rate_hz / 2 and not alone}
         own_db = self.level_db if self.partial_level_db is None else self.partial_level_db

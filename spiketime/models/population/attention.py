@@ -10,7 +10,7 @@ from spiketime.models.population.survey import Report
 
 _SAME_PCT = 2.0  # frequencies this close together are one partial's
 _CUE_PCT = 15.0  # a cue finds no partial that is further off
-_CLEAR_LOCKING = 0.15  # a vector strength of 0.27; with less, a valley is too shallow to place
+_CLEAR_LOCKING = 0.35  # a vector strength of 0.42, fitted so that matches end near 3.5 kHz
 _STEADY = 0.8
 _NEIGHBOURS = 4
 _BEYOND_SCATTER = 3.0

@@ -1,7 +1,7 @@
 """Hartmann, McAdams & Smith (1990): the limit in frequency.
 
 Partial 4 of eight, as F0 rises. (d) How often the population finds it with no cue, in eight trials
-at 4 %. The other two models have no way to look for one.
+at 4 %. Where it has no pitch, (b) has no point. The other two models have no way to look for one.
 """
 
 from collections.abc import Iterator

@@ -52,11 +52,9 @@ def explore_figure(data: xr.Dataset) -> Figure:
                 "marker": MARKERS[index],
                 "markerfacecolor": "none",
             }
-            twin = int(
-                np.argmax((best["shift_pct"] == one["shift_pct"]).all("mistuning_pct").values)
-            )
-            is_hidden = twin < index and one["shift_pct"].notnull().all()
-            label = f"{name} (on top of {twin + 1})" if is_hidden else name
+            apart_pct = abs(best["shift_pct"].isel(rank=slice(index)) - one["shift_pct"])
+            twins = np.flatnonzero((apart_pct < 1e-6).all("mistuning_pct"))
+            label = f"{name} (on top of {twins[0] + 1})" if twins.size else name
             shift_curve(
                 one, curves, label=label, markersize=np.interp(index, [0, 3], [6, 3]), **line
             )

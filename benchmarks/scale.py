@@ -10,7 +10,7 @@ from timing import ONE_THREAD, publish, spawned
 WHOLE_NERVE = """
 import time, spiketime as st
 cochlea = st.Cochlea(st.erb_space(80, 8000, 300))
-model = st.Spiking(cochlea=cochlea, fibres={fibres}, dt_s=1e-5, nerve="{nerve}")
+model = st.Spiking(cochlea=cochlea, fibres={fibres}, dt_s={dt_s}, nerve="{nerve}")
 sound = st.voice([110, 180], "aei", duration_s={seconds}, rate_hz=16_000)
 st.pitch_track(st.Sound(sound.pascals[:800], 16_000), model)  # loads the kernels
 start = time.perf_counter()
@@ -18,7 +18,7 @@ track = st.pitch_track(sound, model, low_hz={low_hz})
 print(time.perf_counter() - start)
 assert abs(track.pitch_hz.median() / 145 - 1) < 0.02
 """
-BASE = {"seconds": 5, "fibres": 100, "low_hz": 100, "nerve": "meddis"}
+BASE = {"seconds": 5, "fibres": 100, "low_hz": 100, "nerve": "meddis", "dt_s": 1e-5}
 CASES = {
     "30,000 fibres, 5 s, 950 delays": ({}, {}),
     "on one thread": ({}, ONE_THREAD),
@@ -27,6 +27,7 @@ CASES = {
     "ten times the fibres": ({"fibres": 1000}, {}),
     "ten times the delays": ({"low_hz": 10.5}, {}),
     "the active nerve": ({"nerve": "active"}, {}),
+    "the active nerve, at the default 50 µs": ({"nerve": "active", "dt_s": 5e-5}, {}),
     "the active nerve, ten times the duration": ({"nerve": "active", "seconds": 50}, {}),
 }
 rows = []

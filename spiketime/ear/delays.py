@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from spiketime._base.aliases import Floats
+from spiketime._compute.threads import in_parts
 
 
 class ChannelDelays:
@@ -16,8 +17,20 @@ class ChannelDelays:
 
     def process(self, signals: Floats) -> Floats:
         """Delay the next piece, shape (channels, samples), in place."""
-        for channel, signal in enumerate(signals):
-            line = np.concatenate([self._held[channel], signal])
-            self._held[channel] = line[len(signal) :].copy()
-            signal[:] = line[: len(signal)]
+
+        def delay_some(first: int, stop: int) -> None:
+            for channel in range(first, stop):
+                self._held[channel] = _shift_in(self._held[channel], signals[channel])
+
+        in_parts(delay_some, len(signals), signals.size)
         return signals
+
+
+def _shift_in(held: Floats, signal: Floats) -> Floats:
+    """Push held samples into the front of a signal, and return those that are left over."""
+    entering = min(len(held), len(signal))
+    staying = len(signal) - entering
+    left_over = np.concatenate([held[entering:], signal[staying:]])
+    signal[entering:] = signal[:staying]
+    signal[:entering] = held[:entering]
+    return left_over

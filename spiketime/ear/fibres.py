@@ -122,7 +122,8 @@ class Fibres:
         duration_s = n_samples / self._rate_hz
         dead_samples = self._dead_time_s * self._rate_hz
         recovery_samples = self._recovery_s * self._rate_hz
-        means = drive_hz.sum(axis=1) / self._rate_hz
+        sums = in_parts(lambda a, b: drive_hz[a:b].sum(axis=1), n_channels, drive_hz.size)
+        means = np.concatenate(sums) / self._rate_hz
         most = np.minimum(means, n_samples / dead_samples + 1) if dead_samples else means
         bound = self._fibres * most.sum()
         fits_in_memory(f"{bound:.3g} spikes", 64 * bound, "Use fewer fibres, or a shorter sound.")

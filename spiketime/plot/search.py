@@ -54,7 +54,7 @@ def explore_figure(data: xr.Dataset) -> Figure:
             }
             apart_pct = abs(best["shift_pct"].isel(rank=slice(index)) - one["shift_pct"])
             twins = np.flatnonzero((apart_pct < 1e-6).all("mistuning_pct"))
-            label = f"{name} (on top of {twins[0] + 1})" if twins.size else name
+            label = f"{name} (as {twins[0] + 1})" if twins.size else name
             shift_curve(
                 one, curves, label=label, markersize=np.interp(index, [0, 3], [6, 3]), **line
             )

@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test test-slow test-lowest lint wheel-check figures bench bench-commands
+.PHONY: demo test test-long test-slow test-lowest lint wheel-check figures bench bench-commands
 
 demo: $(READY)
 	$(BIN)/spiketime mistuned --model paper,population
 
 test: $(READY)
 	$(BIN)/pytest -n 2
+
+test-long: $(READY)
+	$(BIN)/pytest -n 2 -m long
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow

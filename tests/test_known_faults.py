@@ -138,6 +138,7 @@ def test_a_second_run_is_the_same(engine):
     assert first == second
 
 
+@pytest.mark.long
 def test_two_processes_share_an_empty_cache_and_need_no_compiler(tmp_path):
     code = (
         "import spiketime as st;"

@@ -25,6 +25,7 @@ print(*(int(run.result().counts) for run in runs))
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).stdout == b"2 1\n"
 
 
+@pytest.mark.long
 def test_a_membrane_sweep_runs_on_dask(tmp_path):
     grid = {
         "measure": "rate",

@@ -63,6 +63,7 @@ def test_the_sieve_lets_go_and_cancellation_does_not():
     assert rows[0]["left_at_8"] < 0.5
 
 
+@pytest.mark.long
 def test_a_users_function_runs_through_every_study(cli):
     Path("mine.py").write_text("def deaf(sound):\n    return None\nprint('hello')\n")
     answer = cli.json("listeners", "--quick", "--model", "template", "--function", "mine.py:deaf")

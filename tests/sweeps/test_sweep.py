@@ -130,7 +130,7 @@ def test_a_failing_point_is_recorded_and_the_rest_go_on(swept, inline, monkeypat
     xr.testing.assert_equal(data.sel(stimulus_level_db=[20, 60]), swept(RATES))
 
 
-@pytest.mark.parametrize("name", ["windows", "residue"])
+@pytest.mark.parametrize("name", ["windows", pytest.param("residue", marks=pytest.mark.long)])
 def test_the_examples_run_and_run_again(name, inline):
     data = st.sweep(Path(__file__).parents[2] / "examples" / f"{name}.toml")
     assert (data.error == "").all()
@@ -175,6 +175,7 @@ def until(condition):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="signals and file limits")
+@pytest.mark.long
 @pytest.mark.parametrize("mishap", ["ctrl-c", "kill", "lost worker", "full disk"])
 def test_the_same_command_goes_on_after(mishap, cli, uninterrupted):
     Path("a.toml").write_text(LONG)
@@ -204,6 +205,7 @@ def test_the_same_command_goes_on_after(mishap, cli, uninterrupted):
     xr.testing.assert_equal(st.load("results/a.nc"), uninterrupted)
 
 
+@pytest.mark.long
 def test_dask_gives_the_same_with_no_shared_disk_and_a_lost_worker(cli, uninterrupted):
     Path("mine.toml").write_text(st.load_circuit("cancellation").text)
     Path("a.toml").write_text(LONG.replace('"cancellation"', '"mine.toml"'))

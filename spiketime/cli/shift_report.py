@@ -84,8 +84,7 @@ def _figure(results: Results) -> "Figure":
 
 
 def _save_audio(data: "Dataset", draft: Draft, stem: str) -> None:
-    from spiketime.models.partial.stimulus import draw_of
-    from spiketime.models.population.shifts import stimulus_in
+    from spiketime.models.partial.stimulus import draw_of, stimulus_in
 
     tones = stimulus_in(data)
     for pct in data["mistuning_pct"].values:
@@ -96,7 +95,7 @@ def _save_audio(data: "Dataset", draft: Draft, stem: str) -> None:
 
 
 def _print(data: "Dataset", model: str) -> None:
-    from spiketime.models.population.shifts import stimulus_in
+    from spiketime.models.partial.stimulus import stimulus_in
 
     about = data.attrs
     trials = "no noise" if about.get("engine") == "expected" else f"{about['trials']} trials"

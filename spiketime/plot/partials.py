@@ -29,6 +29,7 @@ from spiketime.plot.shifts import (
     shown_pct,
     spectrum,
     spinet_curve,
+    spinet_shifts,
 )
 
 _SHOWN_CYCLES = 0.2  # either side of the partial's period
@@ -95,7 +96,7 @@ def _many_curves(results: Sequence[xr.Dataset], figure: Figure) -> None:
         name = "Population" if is_population(data) else "The paper's model, undivided"
         panels.setdefault(name, {})[partial] = data
         if "spinet_shift_pct" in data:
-            spinet[partial] = data[["spinet_shift_pct"]].rename(spinet_shift_pct="shift_pct")
+            spinet[partial] = spinet_shifts(data)
     panels |= {"SPINET": spinet} if spinet else {}
     axes = figure.subplots(1, len(panels), squeeze=False)[0]
     for ax, (name, curves) in zip(axes, panels.items(), strict=True):

@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 from spiketime._base.settings import RERUNNABLE
 from spiketime.models.partial.mistuned import model_in
 from spiketime.models.partial.points import points_in
-from spiketime.models.partial.stimulus import draw_of
-from spiketime.models.population.shifts import stimulus_in
+from spiketime.models.partial.stimulus import draw_of, stimulus_in
 from spiketime.plot.look import (
     BLACK,
     BLUE,
@@ -125,11 +124,17 @@ def spectrum(data: xr.Dataset, mistuning_pct: float, ax: Axes) -> float:
     return own_hz
 
 
+def spinet_shifts(data: xr.Dataset) -> xr.Dataset:
+    """Return a result's comparison with SPINET, as a curve of its own."""
+    return data[["spinet_shift_pct"]].rename(spinet_shift_pct="shift_pct")
+
+
 def spinet_curve(data: xr.Dataset, ax: Axes) -> None:
     """Draw SPINET's shifts, if the result has them."""
     if "spinet_shift_pct" in data:
-        spinet = data[["spinet_shift_pct"]].rename(spinet_shift_pct="shift_pct")
-        shift_curve(spinet, ax, color=ORANGE, marker="s", linestyle="--", label="SPINET")
+        shift_curve(
+            spinet_shifts(data), ax, color=ORANGE, marker="s", linestyle="--", label="SPINET"
+        )
 
 
 def mistuned_figure(data: xr.Dataset, population: xr.Dataset | None = None) -> Figure:

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 import numpy as np
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import choice, number, numbers, row, settle, suggestion, whole
+from spiketime._base.settings import nested, rebuilt
 from spiketime.errors import InputError
 from spiketime.sound.editing import join, mix, silence
 from spiketime.sound.noise import noise
@@ -226,6 +228,11 @@ class MistunedComplex:
         if self.partial in ranks:
             raise InputError(f"omit names {self.partial}, the mistuned partial. Name others.")
         return tuple(sorted({whole("omit", rank) for rank in ranks}))
+
+
+def stimulus_in(data: xr.Dataset) -> MistunedComplex:
+    """Return the stimulus of a result of `mistuned` or `population_shifts`."""
+    return rebuilt(MistunedComplex, nested({k: x for k, x in data.attrs.items() if "." not in k}))
 
 
 def check_names(kind: type[MistunedComplex], settings: Mapping[str, object], advice: str) -> None:

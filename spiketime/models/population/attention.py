@@ -1,4 +1,4 @@
-"""Choosing the partial to attend to. All constants here are assumed, and were set by trial."""
+"""Choosing the partial to attend to. The constants were set by trial, unless marked."""
 
 from __future__ import annotations
 

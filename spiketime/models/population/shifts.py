@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from spiketime._base.aliases import Progress
 from spiketime._base.checks import whole
 from spiketime._base.repeating import Saved, repeats
-from spiketime._base.settings import flattened, nested, rebuilt
+from spiketime._base.settings import flattened, rebuilt
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.models.partial.comparisons import low_pitch_shifts_pct, spinet_shifts_pct
 from spiketime.models.partial.mistuned import mean_and_sem
@@ -26,6 +26,7 @@ from spiketime.models.partial.stimulus import (
     checked_mistunings,
     draw_of,
     key_of,
+    stimulus_in,
 )
 from spiketime.models.population.listening import by_channel, check_cue
 from spiketime.models.population.model import Population
@@ -137,11 +138,6 @@ def population_shifts(
         coords={"mistuning_pct": mistunings, "trial": np.arange(trials)},
         attrs=flattened(tones) | settings_of(model) | flattened(options),
     )
-
-
-def stimulus_in(data: xr.Dataset) -> MistunedComplex:
-    """Return the stimulus of a result of `mistuned` or `population_shifts`."""
-    return rebuilt(MistunedComplex, nested({k: x for k, x in data.attrs.items() if "." not in k}))
 
 
 @repeats(population_shifts)

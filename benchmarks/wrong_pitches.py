@@ -96,7 +96,18 @@ def in_noise(random, like):
     return st.mix(note, noise), [f0_hz], f"{count} of {f0_hz:.0f} Hz at {snr_db:.0f} dB SNR"
 
 
-FAMILIES = (mistuned, shifted_residue, residue, uneven, vowel, in_noise)
+def one_strong(random, like):
+    """A few harmonics, one of which is 5 to 20 dB above the others."""
+    f0_hz = _between(random, 80, 700)
+    ranks = np.arange(1, random.integers(2, 9) + 1)
+    strong = random.choice(ranks)
+    above_db = random.uniform(5, 20)
+    like = like | {"level_db": like["level_db"] - above_db * (ranks != strong)}
+    about = f"{len(ranks)} of {f0_hz:.0f} Hz, {strong} up by {above_db:.0f} dB"
+    return st.harmonic_complex(f0_hz, ranks, **like), [f0_hz], about
+
+
+FAMILIES = (mistuned, shifted_residue, residue, uneven, vowel, in_noise, one_strong)
 
 
 def cases(family, part: int, draws: int = DRAWS) -> Iterator[Case]:

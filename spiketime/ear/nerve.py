@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
-from functools import singledispatch
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from spiketime.errors import InputError
 from spiketime.sound.editing import join
 from spiketime.sound.sound import Sound
 from spiketime.spikes.joining import stack
-from spiketime.spikes.spikes import Spikes, altered, origins_of
+from spiketime.spikes.spikes import Spikes, altered, in_trials, origins_of
 
 
 class Nerve(ABC):
@@ -65,7 +64,15 @@ def fired(nerve: Nerve, sound: Sound, cf_hz: Floats, fibres: int, seed: int) -> 
     return _checked(nerve, nerve.fire(sound, cf_hz, fibres, seed), sound, cf_hz, fibres)
 
 
-@singledispatch
+# A nerve that can do what `spikes_of` does more cheaply than by repeating itself puts its way here.
+SHORT_CUTS: dict[type, Callable[..., Iterator[Spikes]]] = {}
+
+
+def author_of(nerve: Nerve) -> type:
+    """Return the class that last wrote how this nerve fires. No parent's way may go round it."""
+    return next(kind for kind in type(nerve).__mro__ if {"fire", "stream"} & vars(kind).keys())
+
+
 def spikes_of(
     nerve: Nerve,
     pieces: Iterable[Sound],
@@ -76,13 +83,17 @@ def spikes_of(
     trials: int = 1,
     delays_s: Floats | None = None,
 ) -> Iterator[Spikes]:
-    """Yield each piece's spikes, with every trial's channels side by side, each late by its delay.
+    """Yield each piece's spikes: every trial's channels side by side, each late by its delay."""
+    author = author_of(nerve)
+    if author in SHORT_CUTS:
+        options = {"fibres": fibres, "seed": seed, "trials": trials, "delays_s": delays_s}
+        heard = SHORT_CUTS[author](nerve, pieces, cf_hz, **options)
+        return (in_trials(spikes, np.arange(trials).repeat(len(cf_hz))) for spikes in heard)
 
-    A nerve that can do this more cheaply than by repeating itself registers its own way.
-    """
+    stream = vars(author).get("stream", Nerve.stream)
     seeds = np.random.default_rng(seed).integers(2**32, size=trials).tolist()
     own_pieces, *copies = itertools.tee(pieces, 1 + trials)
-    streams = [iter(nerve.stream(x, cf_hz, fibres, n)) for x, n in zip(copies, seeds, strict=True)]
+    streams = [iter(stream(nerve, x, cf_hz, fibres, n)) for x, n in zip(copies, seeds, strict=True)]
     heard = (
         stack([_checked(nerve, next(each, None), piece, cf_hz, fibres) for each in streams])
         for piece in own_pieces

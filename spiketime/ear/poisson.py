@@ -13,7 +13,7 @@ from spiketime.ear.active.cochlea import ActiveCochlea
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.delays import ChannelDelays
 from spiketime.ear.fibres import DEAD_TIME_S, Fibres, Seed
-from spiketime.ear.nerve import Nerve, spikes_of
+from spiketime.ear.nerve import SHORT_CUTS, Nerve
 from spiketime.ear.stream import Stream
 from spiketime.sound.sound import Sound
 from spiketime.spikes.spikes import Spikes
@@ -34,10 +34,9 @@ class PoissonNerve(Nerve):
         self, pieces: Iterable[Sound], cf_hz: Floats, fibres: int, seed: int
     ) -> Iterator[Spikes]:
         """Yield each piece's spikes; the cochlea and the fibres keep their state."""
-        return spikes_of(self, pieces, cf_hz, fibres=fibres, seed=seed)
+        return _behind_one_cochlea(self, pieces, cf_hz, fibres=fibres, seed=seed)
 
 
-@spikes_of.register(PoissonNerve)
 def _behind_one_cochlea(
     nerve: PoissonNerve,
     pieces: Iterable[Sound],
@@ -64,6 +63,9 @@ def _behind_one_cochlea(
         if trials > 1:
             drive_hz = np.tile(drive_hz, (trials, 1))
         yield cells.fire(drive_hz, np.tile(cf_hz, trials))
+
+
+SHORT_CUTS[PoissonNerve] = _behind_one_cochlea
 
 
 def _tuned(cochlea: Cochlea | ActiveCochlea, cf_hz: Floats, rate_hz: float) -> Stream:

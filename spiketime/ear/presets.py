@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 
 from spiketime._base.checks import choice
 from spiketime.ear.active.cochlea import ActiveCochlea
-from spiketime.ear.active.nerve import ActiveNerve
+from spiketime.ear.active.nerve import ActiveNerve, with_cochlea
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerve import Nerve
 from spiketime.ear.poisson import PoissonNerve
 from spiketime.ear.stream import Stream
 from spiketime.ear.zilany import ZilanyNerve
-from spiketime.errors import InputError
+from spiketime.errors import InputError, SpiketimeWarning
 
 USUAL_NERVE = "meddis"
 ACTIVE_NERVE = "active"
@@ -38,7 +39,8 @@ def nerve_of(nerve: str | Nerve, cochlea: AnyCochlea, dead_time_s: float = DEAD_
             f"nerve={nerve!r} is no Nerve. Give an instance of a subclass of Nerve, or one of "
             f"{', '.join(NERVES)}."
         )
-    if dead_time_s != DEAD_TIME_S and not isinstance(found, PoissonNerve):
+    is_poisson = isinstance(found, PoissonNerve)
+    if dead_time_s != DEAD_TIME_S and not is_poisson:
         raise InputError(
             f"The {name_of(nerve)} nerve has its own refractoriness. Leave dead_time_s alone."
         )
@@ -47,8 +49,14 @@ def nerve_of(nerve: str | Nerve, cochlea: AnyCochlea, dead_time_s: float = DEAD_
             raise InputError(
                 "The model and its nerve each have an ActiveCochlea. Keep the model's."
             )
-        if type(found) is ActiveNerve:
-            return ActiveNerve(cochlea, mix=found.mix)
+        return with_cochlea(found, cochlea)
+    if isinstance(cochlea, ActiveCochlea) and cochlea.loss_db and not is_poisson:
+        warnings.warn(
+            f"The {name_of(nerve)} nerve takes only the cochlea's CFs, and ignores its loss_db. "
+            f"For a hearing loss, use nerve={ACTIVE_NERVE!r}.",
+            SpiketimeWarning,
+            stacklevel=2,
+        )
     return found
 
 

@@ -19,6 +19,7 @@ from spiketime.sound import decoding
 from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa
 
 LEVEL_DB = 60.0  # assumed for a file unless the user says otherwise
+_NEGLIGIBLE = 1e-3  # of the power; lossy coding can make two like channels differ by so much
 _HIGHEST_VORBIS_HZ = 200_000  # above this, its encoder crashes
 
 
@@ -33,7 +34,8 @@ class AudioFile:
         The channel's overall level in dB SPL, once its mean is removed. None takes the file's
         numbers for pascals, as they are.
     channel : int, optional
-        Counted from 0. By default the strongest one: a mix could cancel.
+        Counted from 0. By default the strongest one: a mix could cancel. There is then a warning
+        if another holds a different sound.
     """
 
     def __init__(
@@ -50,8 +52,16 @@ class AudioFile:
             raise InputError(
                 f"{path} has no channel {channel}. Choose from 0 to {self.n_channels - 1}."
             )
-        self._length, means, powers = self._survey()
+        self._length, means, covariance = self._survey()
+        powers = np.maximum(covariance.diagonal(), 0)
         self.channel = int(powers.argmax() if channel is None else channel)
+        if channel is None and _has_more(covariance, self.channel):
+            warnings.warn(
+                f"The {self.n_channels} channels of {path} differ, and only channel {self.channel} "
+                "is used. Choose one with channel (--channel).",
+                SpiketimeWarning,
+                stacklevel=2,
+            )
         self._offset = 0.0
         self._gain = 1.0
         if wanted_pa is not None:
@@ -101,10 +111,11 @@ class AudioFile:
         return Sound(np.concatenate(parts), self.rate_hz)
 
     def _survey(self) -> tuple[int, Floats, Floats]:
-        """Return the length, and each channel's mean and variance."""
+        """Return the length, and each channel's mean, and their covariance."""
         length = 0
         first = None
-        sums = np.zeros((2, self.n_channels))
+        sums = np.zeros(self.n_channels)
+        products = np.zeros((self.n_channels,) * 2)
         with decoding.opened(self.path) as file:
             for frames in decoding.frames_of(file):
                 if not np.isfinite(frames).all():
@@ -112,7 +123,8 @@ class AudioFile:
                     raise InputError(f"{self.path} holds NaN or infinity at {at_s:g} s. Repair it.")
                 first = frames[0] if first is None else first
                 centred = frames - first  # so that a constant file has a variance of exactly 0
-                sums += centred.sum(axis=0), np.einsum("ij,ij->j", centred, centred)
+                sums += centred.sum(axis=0)
+                products += np.einsum("ij,ik->jk", centred, centred)
                 length += len(frames)
             is_truncated = decoding.is_truncated(file, self.path, length)
         if first is None:
@@ -123,8 +135,17 @@ class AudioFile:
             kept_s = length / self.rate_hz
             message = f"{self.path} is truncated or damaged. Its first {kept_s:.3g} s are used."
             warnings.warn(message, SpiketimeWarning, stacklevel=3)
-        mean, mean_square = sums / length
-        return length, first + mean, np.maximum(mean_square - mean**2, 0)
+        mean = sums / length
+        return length, first + mean, products / length - np.outer(mean, mean)
+
+
+def _has_more(covariance: Floats, kept: int) -> bool:
+    """Return whether another channel is more than a louder or softer copy of the one kept."""
+    power = covariance[kept, kept]
+    if power <= 0:
+        return False
+    unexplained = covariance.diagonal() - covariance[kept] / power * covariance[kept]
+    return bool(unexplained.max() > _NEGLIGIBLE * power)
 
 
 @as_setting.register

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -17,13 +18,14 @@ from spiketime.ear.active.constants import CONSTANTS, Q10S, SPECIES
 from spiketime.ear.active.stream import ActiveStream, Blueprint, blueprint
 from spiketime.ear.cochlea import brief_repr, default_cf_hz
 from spiketime.ear.stream import checked_sound
-from spiketime.errors import InputError
+from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.sound.sound import Sound
 
 MOST_SPONTANEOUS_HZ = 200.0
 USUAL_SPONTANEOUS_HZ = 50.0
 _LOWEST_CF_HZ = 20.0
 _HIGHEST_CF = 0.45  # of the sample rate; what lies above cannot be interpolated
+_LEAST_LOSS_DB = -20.0  # audiometers go down to -10 or -20 dB HL
 _MOST_LOSS_DB = 120.0
 
 Audiogram = tuple[tuple[float, float], ...]  # pairs of Hz and dB, by rising frequency
@@ -52,7 +54,8 @@ class ActiveCochlea:
     loss_db : float or dict
         How far thresholds are raised: one number, or an audiogram such as ``{1000: 10, 4000: 50}``.
         That is joined by straight lines over log frequency, and level beyond its ends. A loss also
-        broadens the tuning and takes compression away.
+        broadens the tuning and takes compression away. A negative one, down to -20 dB, only lowers
+        the thresholds.
 
     Examples
     --------
@@ -151,7 +154,7 @@ def designed(cochlea: ActiveCochlea, rate_hz: float, mix_hz: tuple[float, ...] =
 
 
 def _loss(loss_db: object) -> float | Audiogram:
-    decibels = partial(number, at_least=0, at_most=_MOST_LOSS_DB)
+    decibels = partial(number, at_least=_LEAST_LOSS_DB, at_most=_MOST_LOSS_DB)
     if not isinstance(loss_db, Mapping | tuple | list | np.ndarray):
         return decibels("loss_db", loss_db)
     try:
@@ -164,8 +167,22 @@ def _loss(loss_db: object) -> float | Audiogram:
             "{1000: 10, 4000: 50}."
         )
     frequencies_hz = [number("A frequency of loss_db", hz, "Hz", above=0) for hz, _ in points]
+    if min(frequencies_hz) < _LOWEST_CF_HZ:
+        frequencies_hz = _checked_for_khz(frequencies_hz)
     losses_db = [decibels(f"loss_db at {hz} Hz", db) for hz, db in points]
     return tuple(sorted(zip(frequencies_hz, losses_db, strict=True)))
+
+
+def _checked_for_khz(frequencies: list[float]) -> list[float]:
+    """Warn of frequencies below all hearing. If none lies above, they can only be in kHz."""
+    is_in_khz = max(frequencies) <= _LOWEST_CF_HZ
+    warnings.warn(
+        f"loss_db names {min(frequencies):g} Hz, which is below all hearing. The audiogram is read "
+        f"in {'kHz' if is_in_khz else 'Hz'}. Give it in Hz, as in {{1000: 10, 4000: 50}}.",
+        SpiketimeWarning,
+        stacklevel=4,
+    )
+    return [1000 * each for each in frequencies] if is_in_khz else frequencies
 
 
 @as_setting.register

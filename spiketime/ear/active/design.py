@@ -118,7 +118,7 @@ class Places:
         """Return the part of the loss that the outer hair cells leave, at threshold."""
         threshold_db = _THRESHOLD_DB - 20 * np.log10(abs(self._middle_ear(self.cf_hz)))
         healthy = self.response(self.cf_hz, self.width_at(threshold_db, healthy=True))
-        impaired = self.response(self.cf_hz, self.width_at(threshold_db + self.loss_db))
+        impaired = self.response(self.cf_hz, self.width_at(threshold_db + self._damage_db))
         return self.loss_db - 20 * np.log10(abs(healthy / impaired))
 
     def _exponent(self) -> float:
@@ -127,7 +127,13 @@ class Places:
 
     def _power_floor(self) -> Floats:
         """Return the control's power in silence. Lost outer hair cells act as a steady sound."""
-        return 10 ** (self.constants.outer_share * self.loss_db / self.constants.compression / 10)
+        outer_db = self.constants.outer_share * self._damage_db
+        return 10 ** (outer_db / self.constants.compression / 10)
+
+    @property
+    def _damage_db(self) -> Floats:
+        """An ear that is better than the norm has healthy outer hair cells, and no more."""
+        return np.maximum(self.loss_db, 0)
 
     def _most_growth(self) -> Floats:
         """Return how often the width can double before the gain is spent."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from spiketime.ear.active.constants import ABSOLUTE_REFRACTORY_S, RELATIVE_REFRA
 from spiketime.ear.active.stream import ActiveStream
 from spiketime.ear.delays import ChannelDelays
 from spiketime.ear.fibres import Fibres, Seed
-from spiketime.ear.nerve import Nerve, spikes_of
+from spiketime.ear.nerve import SHORT_CUTS, Nerve
 from spiketime.ear.stream import checked_sound, samples_for
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
@@ -85,10 +86,9 @@ class ActiveNerve(Nerve):
         self, pieces: Iterable[Sound], cf_hz: Floats, fibres: int, seed: int
     ) -> Iterator[Spikes]:
         """Yield each piece's spikes; the cochlea and the fibres keep their state."""
-        return spikes_of(self, pieces, cf_hz, fibres=fibres, seed=seed)
+        return _behind_one_cochlea(self, pieces, cf_hz, fibres=fibres, seed=seed)
 
 
-@spikes_of.register(ActiveNerve)
 def _behind_one_cochlea(
     nerve: ActiveNerve,
     pieces: Iterable[Sound],
@@ -141,6 +141,16 @@ def _behind_one_cochlea(
             cells=np.concatenate([own[x.cells] for own, x in zip(places, fired, strict=True)]),
             duration_s=fired[0].duration_s,
         )
+
+
+SHORT_CUTS[ActiveNerve] = _behind_one_cochlea
+
+
+def with_cochlea(nerve: ActiveNerve, cochlea: ActiveCochlea) -> ActiveNerve:
+    """Return the same nerve, of whatever subclass, behind another cochlea."""
+    changed = copy.copy(nerve)
+    settle(changed, cochlea=ActiveNerve(cochlea).cochlea)  # which checks it
+    return changed
 
 
 def _one_hair_cell(mix: Mix) -> Ints:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from spiketime._base.aliases import Floats, Progress
 from spiketime._base.checks import choice, fits_in_memory, number, settle, whole
 from spiketime._base.settings import Settings, flattened
+from spiketime._compute.threads import serial_products
 from spiketime.ear.erb import erb_place, erb_space
 from spiketime.models.artstream import layers
 from spiketime.models.artstream.periphery import RATE_HZ, Periphery
@@ -161,6 +162,7 @@ def _weights(model: Artstream) -> layers.Weights:
     )
 
 
+@serial_products
 def activity_of(
     model: Artstream,
     energies: Iterable[Floats],

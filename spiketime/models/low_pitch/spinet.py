@@ -14,6 +14,7 @@ from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import number, row, settle, whole
 from spiketime._compute.kernel import kernel
 from spiketime._compute.peaks import peaks
+from spiketime._compute.threads import serial_products
 from spiketime.ear.compiled import NEGLIGIBLE
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.gammatone import GammatoneBank
@@ -97,6 +98,7 @@ class Spinet(PitchModel):
         """The filters' centre frequencies."""
         return erb_space(LOW_HZ, HIGH_HZ, self.channels, formula="moore1983")
 
+    @serial_products
     def spectra(self, sound: Sound) -> xr.Dataset:
         """Return the `excitation` Y (Eq. 4; its maximum is 1) and the `contrast` S (Eq. 7)."""
         pascals = sound.resampled(RATE_HZ).pascals

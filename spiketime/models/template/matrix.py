@@ -20,6 +20,7 @@ from scipy.ndimage import uniform_filter1d
 from spiketime._base.aliases import Floats, Ints, Progress
 from spiketime._base.checks import number, whole
 from spiketime._base.files import PathLike
+from spiketime._compute.threads import serial_products
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerve import Nerve, spikes_of
 from spiketime.ear.presets import USUAL_NERVE, nerve_of
@@ -54,6 +55,7 @@ class MatrixOptions(TypedDict, total=False):
     nerve: str | Nerve
 
 
+@serial_products
 def coincidence_matrix(
     sound: Source,
     stage: EarlyStage | None = None,

@@ -14,6 +14,7 @@ from scipy.ndimage import uniform_filter1d
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import number
 from spiketime._compute.peaks import peaks
+from spiketime._compute.threads import serial_products
 from spiketime.ear.delays import ChannelDelays
 from spiketime.errors import InputError
 from spiketime.models.template.early import PER_OCTAVE, EarlyStage
@@ -28,6 +29,7 @@ _FEWEST_PAIRS = 7  # on a shorter diagonal, chance makes stripes
 _SCALES = np.geomspace(0.3, 4, 60)  # cycles an octave
 
 
+@serial_products
 def residue(sound: Sound, *, latency_s_per_octave: float = 0.01) -> xr.Dataset:
     """Return the pitch of a sound's envelope, read in the paper's two ways.
 

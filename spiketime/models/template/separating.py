@@ -14,6 +14,7 @@ from spiketime._base.checks import number
 from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import rebuilt
 from spiketime._compute.peaks import peaks
+from spiketime._compute.threads import serial_products
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.resynthesis import masked
 from spiketime.models.separation import Separation
@@ -31,6 +32,7 @@ _HOLE = 1.0  # channels: the standard deviation by which the sieve's holes are w
 _OUTPUT_Q = 24.0  # of the filters that the sounds are made with
 
 
+@serial_products
 def separate(
     sound: Sound,
     model: Periodicity | None = None,
@@ -105,6 +107,7 @@ def _separate_again(saved: Saved) -> xr.Dataset:
     return separate(whole_sound(saved.sound()), model, progress=saved.progress, **options).data
 
 
+@serial_products
 def _sifted(data: xr.Dataset, sound: Sound, progress: Progress | None = None) -> tuple[Sound, ...]:
     """Put a sound through the masks of a separation."""
     cf_hz = data["mask_cf_hz"].values

@@ -7,7 +7,14 @@ from typing import Any
 from spiketime._base.checks import suggestion
 from spiketime.engines.run import run
 from spiketime.errors import CircuitError
-from spiketime.network.circuit import NERVE, OUT, STANDARD_PARAMETERS, Circuit, uses_of
+from spiketime.network.circuit import (
+    NERVE,
+    OUT,
+    STANDARD_PARAMETERS,
+    Circuit,
+    crosses_channels,
+    uses_of,
+)
 from spiketime.spikes.spikes import Spikes
 
 _TYPICAL_S = {"tau": 1e-3, "T0": 5e-3}
@@ -33,7 +40,6 @@ def remarks_on(circuit: Circuit) -> list[str]:
             heard |= {gate.input, *(pathway.source for pathway in gate.pathways)}
     remarks = [f"gates.{x} never reaches {OUT!r}." for x in circuit.gates if x not in heard]
     remarks += [f"parameters.{x} is not used." for x in circuit.parameters if not circuit.uses(x)]
-    crosses_channels = any(x.channel for gate in circuit.gates.values() for x in gate.pathways)
-    if not (circuit.uses("tau") or crosses_channels):
+    if not (circuit.uses("tau") or crosses_channels(circuit)):
         remarks.append("No delay depends on tau, so it cannot find a pitch.")
     return remarks

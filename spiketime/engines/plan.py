@@ -29,7 +29,8 @@ _ZERO = np.array(0)
 class Link:
     """Active at step n if `source` fired `spikes` times from step n - `last` to n - `first`.
 
-    The source is in the channel that lies `channel` higher; beyond the last there is none.
+    The source is in the channel that lies `channel` higher; beyond the last there is none. That is
+    where a pathway points which would leave its trial.
     Like all arrays of a plan, these broadcast against the shape of the conditions.
     """
 
@@ -96,7 +97,9 @@ class Plan:
         dt_s: float = DT_S,
         bin_s: float | None = None,
         seed: int = 0,
+        trials: Ints = _ZERO,
     ) -> None:
+        self._trials = trials  # of each channel, or one for all
         self.circuit = circuit
         self.conditions = conditions
         self.duration_s = duration_s
@@ -190,8 +193,28 @@ class Plan:
             np.clip(each(values), -(2**30), 2**30).astype(np.int64)
             for each in (pathway.channel, pathway.spikes)
         )
+        if channel.any() and np.ptp(self._trials):
+            channel = self._within_trials(pathway, channel)
         source = self._axon(pathway)
         return Link(source, pathway.role, first, last, pathway.weight(values), channel, spikes)
+
+    def _within_trials(self, pathway: Pathway, away: Ints) -> Ints:
+        """Turn a distance among a trial's own channels into one among all the channels."""
+        shape = (-1, *(1 for _ in self.conditions.shape[1:]))
+        n_channels = len(self._trials)
+        by_trial = self._trials.argsort(kind="stable")
+        wanted = by_trial.argsort().reshape(shape) + away
+        source = by_trial.take(wanted, mode="clip")
+        exists = (wanted >= 0) & (wanted < n_channels)
+        exists &= self._trials[source] == self._trials.reshape(shape)
+        if not exists.any():
+            warnings.warn(
+                f"{pathway.key} reads another channel, but no trial has one so far away, so it is "
+                "never active. Give it spikes whose trials each have several channels.",
+                SpiketimeWarning,
+                stacklevel=6,
+            )
+        return np.where(exists, source - np.arange(n_channels).reshape(shape), n_channels)
 
     def _axon(self, pathway: Pathway) -> str:
         """Return the node that feeds the pathway, adding an axon if the pathway is unreliable."""

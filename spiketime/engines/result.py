@@ -18,7 +18,7 @@ from spiketime.network.circuit import NERVE, OUT, Circuit
 from spiketime.network.circuit_file import parse_circuit
 from spiketime.network.conditions import CHANNEL
 from spiketime.spikes.columns import as_variables
-from spiketime.spikes.spikes import Spikes, altered, steps_of
+from spiketime.spikes.spikes import Spikes, altered, steps_of, trial_variables
 
 _SPIKE_FIELDS = ("times_s", "cells")
 
@@ -112,7 +112,8 @@ class Result:
 
     def to_dataset(self) -> xr.Dataset:
         """Return the whole result as labelled arrays."""
-        data = self.grid.assign({"counts": self.counts, **as_variables(self.spikes.columns)})
+        about_cells = as_variables(self.spikes.columns) | trial_variables(self.spikes)
+        data = self.grid.assign({"counts": self.counts, **about_cells})
         data.attrs = {
             "circuit": self.circuit.name,
             "circuit_toml": self.circuit.text,

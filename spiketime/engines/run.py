@@ -13,9 +13,10 @@ from spiketime.engines.interface import Engine
 from spiketime.engines.plan import DT_S, Plan
 from spiketime.engines.result import Result, result_of
 from spiketime.errors import InputError
-from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit
+from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit, crosses_channels
 from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import CHANNEL, Parameters, conditions_of
+from spiketime.spikes.joining import separate_trials
 from spiketime.spikes.spikes import Spikes, from_onset, table_of
 from spiketime.spikes.structure import warn_of_pooling
 
@@ -183,4 +184,7 @@ def plan_of(
     conditions = conditions_of(circuit, parameters, spikes.n_channels)
     if record and math.prod(conditions.shape[1:]) > 1:
         raise InputError(f"record=True keeps one condition. Give one {conditions.swept[0]}.")
-    return Plan(circuit, conditions, spikes.duration_s, dt_s=dt_s, bin_s=bin_s, seed=seed)
+    grid: dict[str, Any] = {"dt_s": dt_s, "bin_s": bin_s, "seed": seed}
+    if crosses_channels(circuit):
+        grid["trials"] = separate_trials(spikes)
+    return Plan(circuit, conditions, spikes.duration_s, **grid)

@@ -204,3 +204,8 @@ def check_ranges(circuit: Circuit, values: Mapping[str, Floats | float]) -> None
                 )
             if setting == "failure" and np.any(amounts > 1):
                 raise CircuitError(f"{place}: {amounts.max():g} is no probability. Use 0 to 1.")
+
+
+def crosses_channels(circuit: Circuit) -> bool:
+    """Return whether any pathway reads a channel other than its own."""
+    return any(each.channel for gate in circuit.gates.values() for each in gate.pathways)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import ast
 import re
 from collections.abc import Collection
+from functools import partial
 
 from spiketime._base.checks import suggestion
 from spiketime._base.units import PREFIXES, UNITS, plain
@@ -49,7 +50,7 @@ def read_neuron(name: str, table: Table, parameters: Collection[str]) -> Neuron:
 
     text = table.get("threshold", str)
     with table.blaming("threshold"):
-        threshold = code.arithmetic(text)
+        threshold = code.arithmetic(text, is_condition=True)
 
     text = table.get("reset", str, "")
     with table.blaming("reset"):
@@ -118,7 +119,7 @@ class _Code:
     def equation(self, line: re.Match[str]) -> str:
         left = f"d{line['rate_of']}/dt" if line["rate_of"] else line["name"]
         right = f" = {self.arithmetic(line['value'])}" if line["value"] else ""
-        unit = _rewritten(line["unit"], [*_BASE_UNITS, "Hz"], ())
+        unit = ast.unparse(_parsed(line["unit"], [*_BASE_UNITS, "Hz"], ()))
         return f"{left}{right} : {unit} {line['flag'] or ''}".strip()
 
     def statements(self, text: str, operators: tuple[str, ...]) -> list[tuple[str, str, str]]:
@@ -133,8 +134,9 @@ class _Code:
             statements.append((match[1], match[2], self.arithmetic(match[3])))
         return statements
 
-    def arithmetic(self, text: str) -> str:
-        code = _rewritten(text, [*self.variables, *self._parameters], _UNIT_NAMES)
+    def arithmetic(self, text: str, is_condition: bool = False) -> str:
+        tree = _parsed(text, [*self.variables, *self._parameters], _UNIT_NAMES)
+        code = ast.unparse(_with_truths_as_numbers(tree, is_condition))
         names = set(re.findall(rf"\b{NAME}\b(?!\()", code))  # and not the functions
         if unclear := names & _UNIT_NAMES & {*self.variables, *self._parameters}:
             raise InputError(f"{min(unclear)!r} is both a unit and a name of yours. Rename yours.")
@@ -142,8 +144,8 @@ class _Code:
         return code
 
 
-def _rewritten(text: str, names: list[str], units: Collection[str]) -> str:
-    """Return `text` written out from its syntax tree, if it is plain arithmetic on `names`."""
+def _parsed(text: str, names: list[str], units: Collection[str]) -> ast.expr:
+    """Return the syntax tree of `text`, if it is plain arithmetic on `names`."""
     text = plain(text)
     try:
         if len(text) > MAX_LINE_LENGTH:
@@ -165,7 +167,30 @@ def _rewritten(text: str, names: list[str], units: Collection[str]) -> str:
                 f"{text!r} is not plain arithmetic. Use numbers, names, + - * /, ** with a number "
                 f"up to 16, comparisons and the functions {', '.join(FUNCTIONS)}."
             )
-    return ast.unparse(tree)
+    return tree.body
+
+
+def _with_truths_as_numbers(node: ast.expr, is_condition: bool) -> ast.expr:
+    """Put int() around a truth that stands for a number. To NumPy, true plus true is true."""
+    as_numbers = partial(_with_truths_as_numbers, is_condition=False)
+    as_truths = partial(_with_truths_as_numbers, is_condition=True)
+    match node:
+        case ast.BinOp(left, operator, right):
+            return ast.BinOp(as_numbers(left), operator, as_numbers(right))
+        case ast.Call(ast.Name(name), arguments):
+            inside = map(as_truths if name == "int" else as_numbers, arguments)
+            return ast.Call(node.func, list(inside), [])
+        case ast.UnaryOp(ast.Not(), operand):
+            truth: ast.expr = ast.UnaryOp(node.op, as_truths(operand))
+        case ast.UnaryOp(operator, operand):
+            return ast.UnaryOp(operator, as_numbers(operand))
+        case ast.BoolOp(operator, values):
+            truth = ast.BoolOp(operator, list(map(as_truths, values)))
+        case ast.Compare(left, operators, others):
+            truth = ast.Compare(as_numbers(left), operators, list(map(as_numbers, others)))
+        case _:
+            return node
+    return truth if is_condition else ast.Call(ast.Name("int"), [truth], [])
 
 
 def _is_arithmetic(node: ast.AST) -> bool:

@@ -7,13 +7,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from spiketime._base.aliases import Ints
 from spiketime.errors import InputError
 from spiketime.spikes.columns import side_by_side
-from spiketime.spikes.spikes import Origin, Spikes, altered, origins_of
+from spiketime.spikes.spikes import (
+    Origin,
+    Spikes,
+    altered,
+    in_trials,
+    origins_of,
+    table_of,
+    trials_of,
+)
+from spiketime.spikes.structure import grouped
 
 
 def stack(trains: Sequence[Spikes]) -> Spikes:
-    """Put trials or conditions side by side as channels, so that one run treats them all."""
+    """Put trials or conditions side by side as channels, so that one run treats them all.
+
+    They stay apart: a pathway across channels never reads from another train.
+    """
     shapes = {(train.cells_per_channel, train.duration_s) for train in trains}
     if len(shapes) != 1:
         raise InputError(
@@ -27,7 +40,9 @@ def stack(trains: Sequence[Spikes]) -> Spikes:
     first_cells = np.cumsum([0] + [train.n_cells for train in trains])
     cfs = [train.cf_hz for train in trains if train.cf_hz is not None]
     origins = [origins_of(train) for train in trains]
-    return altered(
+    trials = [trials_of(train) for train in trains]
+    first_trials = np.cumsum([0] + [own.max() + 1 for own in trials])
+    stacked = altered(
         trains[0],
         sum(origins, ()) if all(origins) else (),
         times_s=np.concatenate([train.times_s for train in trains]),
@@ -37,6 +52,24 @@ def stack(trains: Sequence[Spikes]) -> Spikes:
         cf_hz=np.concatenate(cfs) if len(cfs) == len(trains) else None,
         columns=side_by_side([train.columns for train in trains]),
     )
+    return in_trials(stacked, np.concatenate([x + first_trials[i] for i, x in enumerate(trials)]))
+
+
+def separate_trials(spikes: Spikes) -> Ints:
+    """Return a number for each channel, which it shares with those that heard the same sound.
+
+    Channels are apart if they were stacked, or if their columns give them another trial or
+    condition.
+    """
+    if not spikes.columns:
+        return trials_of(spikes)
+    table = table_of(spikes)
+    labels = {"": trials_of(spikes)}
+    for name in table.keys() & {"trial", *spikes.conditions}:
+        ranks = np.unique(table[name], return_inverse=True)[1].reshape(spikes.n_channels, -1)
+        if (ranks == ranks[:, :1]).all():
+            labels[name] = ranks[:, 0]
+    return grouped(labels, list(labels), spikes.n_channels).of_cell
 
 
 def in_succession(pieces: Iterable[Spikes], keep_origins: bool = False) -> Spikes:

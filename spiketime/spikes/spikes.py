@@ -24,6 +24,8 @@ from spiketime.spikes.columns import (
     columns_in,
 )
 
+_TRIALS = "trial_of_channel"
+
 
 @dataclass(frozen=True, eq=False)
 class Origin:
@@ -80,6 +82,8 @@ class Spikes:
     start_s: float
     # Left by `fire`, one a channel, for the engine that computes means in place of counts.
     _origins: tuple[Origin, ...] | None
+    # Left by `stack`: each channel's trial. None if all are places in one cochlea.
+    _trials: Ints | None
 
     def __init__(
         self,
@@ -125,7 +129,8 @@ class Spikes:
                 "Give every channel the same number of cells; some may be silent."
             )
         settle(self, times_s=times, cells=whole_indices, n_cells=n_cells, duration_s=duration_s)
-        settle(self, n_channels=n_channels, cf_hz=cfs, start_s=start_s, _origins=None)
+        settle(self, n_channels=n_channels, cf_hz=cfs, start_s=start_s)
+        settle(self, _origins=None, _trials=None)
         settle(self, columns=_checked_columns(self, columns or {}))
         _freeze(self)
 
@@ -135,9 +140,9 @@ class Spikes:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Spikes):
             return False
-        both = (self, other)
+        both = [altered(each, _trials=None) for each in (self, other)]
         if not (self.columns and other.columns):  # a reader's labels leave the spikes the same
-            both = (altered(self, columns={}), altered(other, columns={}))
+            both = [altered(each, columns={}) for each in both]
         return both[0].to_dataset().identical(both[1].to_dataset())
 
     def __repr__(self) -> str:
@@ -269,7 +274,8 @@ class Spikes:
         names = ["n_cells", "n_channels", "duration_s"] + (["start_s"] if self.start_s else [])
         return xr.Dataset(
             {"times_s": ("spike", self.times_s), "cells": ("spike", self.cells)}
-            | as_variables(self.columns),
+            | as_variables(self.columns)
+            | trial_variables(self),
             coords={} if self.cf_hz is None else {"cf_hz": ("channel", self.cf_hz)},
             attrs={name: getattr(self, name) for name in names},
         )
@@ -277,7 +283,7 @@ class Spikes:
     @classmethod
     def from_dataset(cls, data: xr.Dataset) -> Spikes:
         """Undo `to_dataset`."""
-        return cls(
+        spikes = cls(
             data["times_s"].values,
             data["cells"].values,
             data.attrs["n_cells"],
@@ -287,6 +293,7 @@ class Spikes:
             columns=columns_in(data),
             start_s=data.attrs.get("start_s", 0.0),
         )
+        return in_trials(spikes, data[_TRIALS].values) if _TRIALS in data else spikes
 
 
 class _Changes(TypedDict, total=False):
@@ -298,6 +305,7 @@ class _Changes(TypedDict, total=False):
     cf_hz: Floats | None
     columns: Columns
     start_s: float
+    _trials: Ints | None
 
 
 def _checked_columns(spikes: Spikes, columns: Mapping[str, Any]) -> Columns:
@@ -312,9 +320,12 @@ def _checked_columns(spikes: Spikes, columns: Mapping[str, Any]) -> Columns:
 def altered(spikes: Spikes, origins: Sequence[Origin] = (), **changes: Unpack[_Changes]) -> Spikes:
     """Return a copy with other fields that are known to be sound, at no cost per spike.
 
-    It has only the `origins` that are given, since most changes make the old ones untrue.
+    It has only the `origins` that are given, since most changes make the old ones untrue. New
+    channels are all of one trial.
     """
     changed = copy.copy(spikes)
+    if "n_channels" in changes:
+        settle(changed, _trials=None)
     settle(changed, _origins=tuple(origins) or None, **changes)
     _freeze(changed)
     return changed
@@ -323,6 +334,22 @@ def altered(spikes: Spikes, origins: Sequence[Origin] = (), **changes: Unpack[_C
 def origins_of(spikes: Spikes) -> tuple[Origin, ...]:
     """Return the process behind each channel; none unless the spikes came from `fire`."""
     return spikes._origins or ()  # noqa: SLF001
+
+
+def in_trials(spikes: Spikes, trials: Ints) -> Spikes:
+    """Return the spikes with each channel's trial. No pathway leads from one trial to another."""
+    return altered(spikes, origins_of(spikes), _trials=trials if np.ptp(trials) else None)
+
+
+def trials_of(spikes: Spikes) -> Ints:
+    """Return each channel's trial, as `in_trials` was told it."""
+    trials = spikes._trials  # noqa: SLF001
+    return np.zeros(spikes.n_channels, np.int64) if trials is None else trials
+
+
+def trial_variables(spikes: Spikes) -> dict[str, tuple[str, Ints]]:
+    """Return what a file needs to keep the trials apart."""
+    return {_TRIALS: ("channel", trials_of(spikes))} if trials_of(spikes).any() else {}
 
 
 def table_of(spikes: Spikes) -> Columns:
@@ -377,6 +404,7 @@ def _part(
         are_whole = (sizes == sizes[0]).all() and (np.diff(channels) >= 0).all()
         n_channels = len(sizes) if are_whole else 1
     columns = {name: values[cells] for name, values in spikes.columns.items()}
+    trials = trials_of(spikes)[channels].reshape(n_channels, -1)[:, 0]
     cf_hz = None
     if spikes.cf_hz is not None:
         by_channel = spikes.cf_hz[channels].reshape(n_channels, -1)
@@ -392,6 +420,7 @@ def _part(
         n_channels=n_channels,
         cf_hz=cf_hz,
         columns=columns,
+        _trials=trials if np.ptp(trials) else None,
     )
 
 

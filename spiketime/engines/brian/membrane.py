@@ -11,6 +11,7 @@ from spiketime._base.aliases import Ints
 from spiketime._base.units import UNITS
 from spiketime.engines.brian.names import renamed, safe_names
 from spiketime.engines.brian.parts import Parts, Phase
+from spiketime.engines.interface import DIVERGED
 from spiketime.engines.plan import GateNode
 from spiketime.network.circuit import NERVE, Neuron
 
@@ -26,11 +27,14 @@ def add_membranes(parts: Parts, name: str, neuron: Neuron) -> None:
     swept = {each: pair for each, pair in constants.items() if pair[0].size > 1}
     declarations = [f"{each} : {unit} (constant)" for each, (_, unit) in swept.items()]
     group = parts.add_relay(name, parts.within_run(name))
+    lag = parts.lags[name]
+    late = f"t_in_timesteps >= {lag} and " if lag else ""
     cells = parts.make(
         brian2.NeuronGroup,
         len(group) * parts.fibres,
         "\n".join([neuron.equations, *declarations]),
-        threshold=neuron.threshold,
+        threshold=f"{late}({neuron.threshold})",
+        events={"begin": f"t_in_timesteps == {lag}"} if lag else {},
         reset=neuron.reset,
         refractory="refractory_time",
         method=neuron.method,
@@ -44,9 +48,35 @@ def add_membranes(parts: Parts, name: str, neuron: Neuron) -> None:
         setattr(cells, f"{each}_", parts.flat(value, name).repeat(parts.fibres))
     for variable, expression in neuron.initial.items():
         getattr(cells, variable).set_item(slice(None), expression, namespace={})
+    if lag:
+        _begin_afresh(cells, neuron)
     cells.set_event_schedule("spike", **parts.turn(name, Phase.CELLS_FIRE))
     parts.pool(name, cells, np.arange(len(cells)) // parts.fibres)
     parts.most_in_a_step[name] = parts.fibres
+
+
+def _begin_afresh(cells: brian2.NeuronGroup, neuron: Neuron) -> None:
+    """Give cells that run late their initial values when their own time 0 comes."""
+    lines = []
+    for index, variable in enumerate(_states(cells)):
+        cells.namespace[f"zero_{index}"] = brian2.Quantity(0, dim=cells.variables[variable].dim)
+        lines.append(f"{variable} = zero_{index}")
+    lines += [f"{variable} = {value}" for variable, value in neuron.initial.items()]
+    cells.set_event_schedule("begin", when="start", order=0)
+    cells.run_on_event("begin", "\n".join(lines), when="start", order=1)
+
+
+def _states(cells: brian2.NeuronGroup) -> list[str]:
+    """Return the user's variables that hold a value from step to step."""
+    equations = cells.user_equations
+    stored = equations.names - equations.subexpr_names
+    return sorted(name for name in stored if "constant" not in equations[name].flags)
+
+
+def has_diverged(cells: brian2.NeuronGroup) -> bool:
+    """Return whether any variable has ended as NaN or absurdly large."""
+    values = [cells.variables[name].get_value() for name in _states(cells)]
+    return not (np.abs(values) < DIVERGED).all()
 
 
 def wire_membranes(parts: Parts, name: str, gate: GateNode, neuron: Neuron, cell_of: Ints) -> None:

@@ -11,7 +11,7 @@ from spiketime._base.aliases import Progress
 from spiketime._base.checks import fits_in_memory
 from spiketime.engines.brian import ideal, membrane
 from spiketime.engines.brian.parts import Parts, Phase
-from spiketime.engines.interface import Output
+from spiketime.engines.interface import Output, warn_of_divergence
 from spiketime.engines.plan import AxonNode, Plan
 from spiketime.engines.result import Result, result_of
 from spiketime.errors import InputError
@@ -119,6 +119,9 @@ class Assembly:
         """Read the counts, and any recorded spikes."""
         parts = self.parts
         plan = parts.plan
+        for name, gate in plan.circuit.gates.items():
+            if gate.neuron and membrane.has_diverged(parts.cells[name]):
+                warn_of_divergence(plan, name)
         totals = [parts.groups[OUT].passed[:]]
         if plan.n_bins > 1:
             first = parts.lags[OUT] // plan.bin_steps + 1

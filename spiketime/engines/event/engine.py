@@ -179,7 +179,8 @@ def _wiring(plan: Plan) -> Wiring:
     links = [link for node in nodes for link in node.links]
     axons = [node for node in nodes if isinstance(node, AxonNode)]
     shape = plan.conditions.shape
-    by_channel = any(len(values) > 1 for values in plan.conditions.values.values())
+    arrays = [*plan.conditions.values.values(), *(link.channel for link in links)]
+    by_channel = any(values.ndim and len(values) > 1 for values in arrays)
     rows = (shape[0] if by_channel else 1, *shape[1:])
 
     def table(entries: list[tuple[Any, ...]], width: int, dtype: type) -> Any:

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from spiketime._base.aliases import Ints, Progress
 from spiketime._base.checks import fits_in_memory
 from spiketime._compute.threads import in_parts
-from spiketime.engines.interface import Output
+from spiketime.engines.interface import Output, warn_of_divergence
 from spiketime.engines.membranes import pool
 from spiketime.engines.membranes.machine_code import LANES
 from spiketime.engines.membranes.program import Synapse, program_of
@@ -205,8 +205,15 @@ class _Batch:
         shape = self._shape
         direct, *links = gate.links
         turn = plan.order.index
-        synapses = [Synapse(link.role, turn(link.source) < turn(name)) for link in links]
+        # In a network, spikes act when their source has its turn: first as inputs.
+        in_turn = sorted(enumerate(gate.links, -1), key=lambda pair: turn(pair[1].source))
+        synapses = [Synapse(x.role, k, turn(x.source) < turn(name)) for k, x in in_turn]
         program = program_of(plan.circuit, neuron, synapses)
+        if not program.inputs_add_up and any(map(_has_doubles, self._cells[direct.source])):
+            raise CircuitError(
+                f"{plan.circuit.name}: neurons.{neuron.name}: on_input depends on what it changes, "
+                "and a fibre fires twice in a step. Lower dt_s, or use the brian2 engine."
+            )
 
         values = plan.conditions.values
         # Brian2 rounds the refractory time down, but for a thousandth of a step.
@@ -223,7 +230,7 @@ class _Batch:
             x.neuron and x.input == name for x in plan.circuit.gates.values()
         )
 
-        def one_pool(index: int) -> Ints:
+        def one_pool(index: int) -> tuple[Ints, bool]:
             channel, lanes = self._pools[index]
             wires = pool.Wires(
                 sources=_filled(sources[:, channel, lanes]),
@@ -238,17 +245,21 @@ class _Batch:
                 self._cells[direct.source][index],
                 wires,
                 self._counts,
-                -plan.running_lags[name],  # in a network, a late cell has been running so long
                 keep,
             )
 
-        def some_pools(first: int, stop: int) -> list[Ints]:
+        def some_pools(first: int, stop: int) -> list[tuple[Ints, bool]]:
             return [one_pool(index) for index in range(first, stop)]
 
         cost_ns = len(self._pools) * plan.n_steps * _STEP_NS
-        self._cells[name] = [
-            x for xs in in_parts(some_pools, len(self._pools), cost_ns) for x in xs
-        ]
+        done = [x for xs in in_parts(some_pools, len(self._pools), cost_ns) for x in xs]
+        self._cells[name] = [spikes for spikes, _ in done]
+        if any(has_diverged for _, has_diverged in done):
+            warn_of_divergence(plan, name)
+
+
+def _has_doubles(spikes: Ints) -> bool:
+    return len(np.unique(spikes[:, :2], axis=0)) < len(spikes)
 
 
 def _filled(values: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ import numpy as np
 
 from spiketime._base.aliases import Floats, Ints
 from spiketime._compute.kernel import kernel
+from spiketime.engines.interface import DIVERGED
 from spiketime.engines.membranes.machine_code import LANES, call
 from spiketime.engines.membranes.program import (
     CELLS,
@@ -46,10 +47,9 @@ def simulate(
     inputs: Ints,
     wires: Wires,
     counts: np.ndarray,
-    first_step: int,
     keep: bool,
-) -> Ints:
-    """Fill the pool's rows of `counts`, and if asked return its cells' spikes.
+) -> tuple[Ints, bool]:
+    """Fill the pool's rows of `counts`. Return its cells' spikes if asked, and if any diverged.
 
     Spikes, like `inputs`, are rows of a step, a cell and a bit for each lane, in order of time.
     `cells` is zeros, with shape (1 + cells, rows, LANES); `code` is the two functions' addresses.
@@ -66,7 +66,9 @@ def simulate(
         cells[0, CELLS, lane] = n_cells
 
     due = 0
-    for now in range(first_step, counts.shape[1]):
+    has_diverged = False
+    n_steps = counts.shape[1]
+    for now in range(n_steps):
         while due < len(inputs) and inputs[due, 0] == now:
             cell = inputs[due, 1]
             if not place_of[cell]:
@@ -85,27 +87,38 @@ def simulate(
             for lane in range(len(wires.outputs)):
                 row = wires.sources[pathway, lane]
                 sent = now - wires.delays[pathway, lane]
-                count = counts[np.uint64(row), np.uint64(sent)] if row >= 0 and sent >= 0 else 0
+                exists = row >= 0 and 0 <= sent < n_steps
+                count = counts[np.uint64(row), np.uint64(sent)] if exists else 0
                 shared[FIRST_PATHWAY + pathway, lane] = count * wires.weights[pathway, lane]
         for lane in range(LANES):
             shared[FIRED, lane] = 0
         call(step, cells, n_places, shared)
 
-        if now >= 0:
-            for lane in range(len(wires.outputs)):
-                counts[np.uint64(wires.outputs[lane]), np.uint64(now)] = shared[FIRED, lane]
-            if keep and _bits(shared[FIRED]):
-                for cell in range(n_cells):
-                    lanes = _bits(cells[place_of[cell], FIRES])
-                    if lanes != 0:
-                        spikes.append((now, cell, lanes))
-        if now % _LOOK_EVERY == 0:
+        for lane in range(len(wires.outputs)):
+            counts[np.uint64(wires.outputs[lane]), np.uint64(now)] = shared[FIRED, lane]
+        if keep and _bits(shared[FIRED]):
+            for cell in range(n_cells):
+                lanes = _bits(cells[place_of[cell], FIRES])
+                if lanes != 0:
+                    spikes.append((now, cell, lanes))
+        if now % _LOOK_EVERY == 0 or now == n_steps - 1:
+            has_diverged |= _any_diverged(cells, n_places, len(wires.outputs))
             n_places = _rejoin(cells, n_places, place_of, cell_at, largest)
 
     table = np.empty((len(spikes), 3), np.int64)
     for index in range(len(spikes)):
         table[index, 0], table[index, 1], table[index, 2] = spikes[index]
-    return table
+    return table, has_diverged
+
+
+@kernel()
+def _any_diverged(cells: Floats, n_places: int, lanes_in_use: int) -> bool:
+    found = False
+    for place in range(n_places):
+        for row in range(FIRST_STATE, cells.shape[1]):
+            for lane in range(LANES):
+                found |= (lane < lanes_in_use) & (not abs(cells[place, row, lane]) < DIVERGED)
+    return found
 
 
 @kernel(error_model="numpy")

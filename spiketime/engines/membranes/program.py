@@ -26,9 +26,10 @@ _compiling = threading.Lock()
 
 
 class Synapse(NamedTuple):
-    """What a step needs to know of a pathway."""
+    """What a step needs to know of a pathway, or of the cell's own input."""
 
     role: str
+    pathway: int  # its place among the pathways; the input has none, and so -1
     is_early: bool  # its spikes arrive before the threshold is tested
 
 
@@ -39,12 +40,16 @@ class Program:
     own: tuple[str, ...]
     shared: tuple[str, ...]
     parameters: Mapping[str, str]  # the user's name for those of the shared rows that are theirs
+    inputs_add_up: bool  # two in one step do what one of twice the size would
     start: Any
     step: Any
 
 
 def program_of(circuit: Circuit, neuron: Neuron, synapses: Sequence[Synapse]) -> Program:
-    """Return a gate's program. Gates that differ only in values share one."""
+    """Return a gate's program. Gates that differ only in values share one.
+
+    The synapses are in the order in which they act.
+    """
     key = repr((neuron, [circuit.parameters[name] for name in neuron.parameters], synapses))
     with _compiling:
         if key not in _programs:
@@ -66,19 +71,24 @@ def _program(update: Update, synapses: Sequence[Synapse]) -> Program:
     step = [hoister.statement(line) for line in _step(update, synapses)]
     initial = [hoister.statement(line) for line in ("_since = _refractory", *update.initial)]
     own = (*OWN, *update.variables)
-    pathways = (f"_pathway{k}" for k in range(len(synapses)))
+    pathways = (f"_pathway{k}" for k in range(len(synapses) - 1))
     shared = ("_fired", *pathways, *constants, *(name for name, _ in hoister.hoisted))
     return Program(
         own=own,
         shared=shared,
         parameters=update.parameters,
+        inputs_add_up=not _read_and_changed(update, {"input"}),
         start=compiled([*hoister.hoisted, *initial], own, shared),
         step=compiled(step, own, shared),
     )
 
 
 def _step(update: Update, synapses: Sequence[Synapse]) -> Iterator[str]:
-    _check_effects(update, {synapse.role for synapse in synapses})
+    if tangled := _read_and_changed(update, {synapse.role for synapse in synapses} - {"input"}):
+        raise CircuitError(
+            f"a pathway's effect depends on {min(tangled)}, which pathways change too. The event "
+            "engine needs spikes that add up, as a conductance's do"
+        )
 
     def unless_held(name: str, value: str) -> str:
         return (
@@ -91,20 +101,19 @@ def _step(update: Update, synapses: Sequence[Synapse]) -> Iterator[str]:
         for name, amount in update.effects[role]:
             yield unless_held(name, f"{name} + {count} * ({amount}) if {count} else {name}")
 
-    def pathways(early: bool) -> Iterator[str]:
-        for k, synapse in enumerate(synapses):
-            if synapse.is_early == early:
-                yield from effects(synapse.role, f"_pathway{k}")
+    def arrivals(early: bool) -> Iterator[str]:
+        for role, k, is_early in synapses:
+            if is_early == early:
+                yield from effects(role, "_input" if role == "input" else f"_pathway{k}")
 
     yield "_since = clip(_since + 1, 0, _refractory)"
     yield "not_refractory = _since >= _refractory"
     for line in update.integration:
         yield unless_held(*line.split(" = ", 1))
-    yield from effects("input", "_input")
-    yield from pathways(early=True)
+    yield from arrivals(early=True)
     yield f"_fires = ({update.threshold}) and not_refractory"
     yield "not_refractory = not_refractory and not _fires"
-    yield from pathways(early=False)
+    yield from arrivals(early=False)
     for line in update.reset:
         name, operator, value = line.split(" ", 2)
         value = value if operator == "=" else f"{name} {operator[0]} ({value})"
@@ -113,17 +122,11 @@ def _step(update: Update, synapses: Sequence[Synapse]) -> Iterator[str]:
     yield "_fired = _fired + _fires * _cells"
 
 
-def _check_effects(update: Update, roles: set[str]) -> None:
-    """Refuse a pathway whose spikes do not simply add up, since those of a step act as one."""
+def _read_and_changed(update: Update, roles: set[str]) -> set[str]:
+    """Return the variables that keep these spikes from acting as one when they share a step."""
     effects = [effect for role in roles for effect in update.effects[role]]
-    changed = {name for name, _ in effects}
-    for name, amount in effects:
-        if read := changed & _names_in(ast.parse(amount)):
-            raise CircuitError(
-                f"a pathway changes {name} by an amount that depends on {min(read)}, which "
-                "pathways change too. The event engine needs spikes that add up, as a "
-                "conductance's do"
-            )
+    read = {name for _, amount in effects for name in _names_in(ast.parse(amount))}
+    return read & {name for name, _ in effects}
 
 
 def _names_in(node: ast.AST) -> set[str]:

@@ -22,7 +22,7 @@ from spiketime.models.partial.reading import ValleyReader
 from spiketime.models.partial.stimulus import ComplexSettings, MistunedComplex, draw_of, key_of
 from spiketime.sound.sound import Sound
 from spiketime.spikes.joining import stack
-from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.spikes import Spikes, in_trials
 
 
 class PartialSettings(ComplexSettings, total=False):
@@ -156,7 +156,8 @@ class MistunedPartial(MistunedComplex):
             for trial in range(trials):
                 sound = self.sound(mistuning_pct, alone=alone, seed=draw_of(seed, trial))
                 trains.append(channel.trials(sound, 1, [*key, trial]))
-        return stack([spikes.between(self.discard_s) for spikes in trains])
+        kept = stack([spikes.between(self.discard_s) for spikes in trains])
+        return in_trials(kept, np.arange(kept.n_channels))
 
     def taus_s(self, mistunings_pct: Sequence[float] | Floats) -> Floats:
         """Return delays that cover the sweeps of all the mistunings."""

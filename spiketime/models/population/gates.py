@@ -11,14 +11,18 @@ from spiketime._base.aliases import Floats
 from spiketime.engines.run import ENGINES, plan_of
 from spiketime.network.circuit import Circuit
 from spiketime.network.conditions import Parameters
-from spiketime.spikes.spikes import Spikes, altered
+from spiketime.spikes.spikes import Spikes, altered, in_trials, trials_of
 
 
 def by_hair_cell(spikes: Spikes, fibres: int) -> Spikes:
-    """Split each channel into hair cells of so many fibres, which then feed a gate each."""
+    """Split each channel into hair cells of so many fibres, which then feed a gate each.
+
+    A pathway across channels then leads to the same hair cell of the other channel.
+    """
     cells = spikes.cells_per_channel // fibres
     cf_hz = None if spikes.cf_hz is None else np.repeat(spikes.cf_hz, cells)
-    return altered(spikes, n_channels=cells * spikes.n_channels, cf_hz=cf_hz)
+    split = altered(spikes, n_channels=cells * spikes.n_channels, cf_hz=cf_hz)
+    return in_trials(split, (cells * trials_of(spikes)[:, None] + np.arange(cells)).ravel())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -13,6 +13,7 @@ import xarray as xr
 from spiketime._base.aliases import Progress
 from spiketime._base.checks import whole
 from spiketime._base.settings import Settings, flattened
+from spiketime._compute.threads import serial_products
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.readout import notes
 from spiketime.readout.evidence import BIN_S, Evidence, summed
@@ -74,6 +75,7 @@ class Hearing:
                 "for each 5 ms."
             )
 
+    @serial_products
     def total(self, progress: Progress | None = None) -> Evidence:
         """Return the evidence of the whole sound."""
         return self.summed(self.evidence(self.full_bins.stop, progress))
@@ -82,6 +84,7 @@ class Hearing:
         """Add up the full bins."""
         return summed(evidence, self.full_bins.start)
 
+    @serial_products
     def pitch(self, total: Evidence) -> Pitch:
         """Read the whole sound's pitch, and withhold it if the sound belies it."""
         reader = self.reader
@@ -92,6 +95,7 @@ class Hearing:
         self._warn("No pitch:", note_hz)
         return replace(heard, pitch_hz=None)
 
+    @serial_products
     def track(self, hop_s: float, window_s: float, progress: Progress | None) -> xr.Dataset:
         """Follow the pitch, and withhold it in the frames whose sound belies it."""
         reader = self.reader

@@ -34,6 +34,7 @@ class Thresholds:
     jump_cost: float = 2.0  # for each octave between frames 10 ms apart, where the best peak has 1
     voicing_cost: float = 0.6  # for starting or stopping
     beyond: float = ON_THE_LIMIT  # a candidate may lie this fraction outside the range
+    by_lag: bool = False  # the function is one of whole lags, so a pitch must pass `periods.py` too
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from spiketime._base.aliases import Floats
+from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import number
 from spiketime._base.settings import Settings
+from spiketime._compute.threads import serial_products
 from spiketime.errors import InputError
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.model import PitchModel
 from spiketime.readout.notes import is_within
+from spiketime.readout.periods import ruled_out
 from spiketime.readout.pitch import Pitch
 
 LOW_HZ = 60.0
 HIGH_HZ = 2000.0
 _SURELY_A_PITCH = 0.8
+_MOST_ROUNDS = 3  # a carrier may give way to a subharmonic, and that to the period
 
 
 class Reader:
@@ -47,23 +52,37 @@ class Reader:
         better_hz = self.model.corrected_hz(function, hz)
         return better_hz if self._is_within(better_hz) else hz
 
+    def possible(self, function: Evidence, hz: Floats, best_among: Callable[[Ints], int]) -> Ints:
+        """Return the candidates that are left, once the best is one that may be the period.
+
+        `best_among` takes some candidates' indices, and returns the place of the best among those.
+        """
+        left = np.arange(len(hz))
+        for _ in range(_MOST_ROUNDS if self.model.thresholds.by_lag else 0):
+            is_out = ruled_out(function, self.model.rate_hz, hz[left], best_among(left))
+            if is_out.all() or not is_out.any():
+                break
+            left = left[~is_out]
+        return left
+
+    @serial_products
     def best_hz(self, total: Evidence) -> float:
         """Return the best candidate, however weak; NaN if there is none."""
-        hz, _ = self._ranked(self.model.function(total))
+        hz, _ = self._ranked(self.model.function(total), needed=0)
         return float(hz[0]) if hz.size else np.nan
 
     def pitch(self, total: Evidence, heard_s: float, settings: Settings) -> Pitch:
         """Read the sum of so many seconds of evidence."""
         function = self.model.function(total)
-        hz, strengths = self._ranked(function)
+        thresholds = self.model.thresholds
+        needed = min(thresholds.floor + thresholds.chance / math.sqrt(heard_s), _SURELY_A_PITCH)
+        hz, strengths = self._ranked(function, needed)
         pitch_hz = None
         strength = 0.0
         if hz.size:
             hz[0] = self.corrected_hz(function, hz[0])
             strength = float(strengths[0])
-            thresholds = self.model.thresholds
-            needed = thresholds.floor + thresholds.chance / math.sqrt(heard_s)
-            if strength >= min(needed, _SURELY_A_PITCH):
+            if strength >= needed:
                 pitch_hz = float(hz[0])
 
         rising = np.argsort(self.pitches_hz)
@@ -79,12 +98,25 @@ class Reader:
     def _is_within(self, hz: Any) -> Any:
         return is_within(hz, self.low_hz, self.high_hz, self.model.thresholds.beyond)
 
-    def _ranked(self, function: Evidence) -> tuple[Floats, Floats]:
-        """Return the candidates' pitches and strengths: the chosen one first, then by height."""
+    def _ranked(self, function: Evidence, needed: float) -> tuple[Floats, Floats]:
+        """Return the candidates' pitches and strengths: the chosen one first, then by height.
+
+        A choice that has the `needed` strength is checked. Weaker peaks are too rough for that.
+        """
         hz, heights, strengths = self.candidates(function)
         order = np.argsort(-heights, kind="stable")
-        if hz.size:
-            chosen, chosen_hz = self.model.choose(function, hz, heights)
-            hz[chosen] = chosen_hz
-            order = np.append(chosen, order[order != chosen])
+        if not hz.size:
+            return hz, strengths
+
+        @cache
+        def choice(among: tuple[int, ...]) -> tuple[int, float]:
+            return self.model.choose(function, hz[list(among)], heights[list(among)])
+
+        left = np.arange(len(hz))
+        if strengths[choice(tuple(left))[0]] >= needed:
+            left = self.possible(function, hz, lambda among: choice(tuple(among))[0])
+        place, chosen_hz = choice(tuple(left))
+        chosen = left[place]
+        hz[chosen] = chosen_hz
+        order = np.append(chosen, order[order != chosen])
         return hz[order], strengths[order]

@@ -24,6 +24,9 @@ from spiketime.readout.reader import Reader
 
 WINDOW_S = 0.04
 _CANDIDATES = 8
+# One frame is too rough to rule a peak out, above all at a sound's edges. Others must do so too.
+_NEARBY_S = 0.06
+_AGREEING = 1 / 4  # of the frames that lie so near
 _FUNCTION_POINTS_AN_OCTAVE = 36
 
 
@@ -59,12 +62,17 @@ class Tracker:
         tried_hz = reader.pitches_hz[rising]
 
         functions = np.empty((self._n_frames, n_points), np.float32)
-        hz, scores, strengths = np.full((3, self._n_frames, _CANDIDATES), np.nan)
+        offers = np.full((self._n_frames, 3, _CANDIDATES), np.nan)
+        corrections = {}
         for frame, function in enumerate(self._functions(evidence)):
             functions[frame] = np.interp(shown_hz, tried_hz, function.by_pitch[rising])
-            for table, values in zip((hz, scores, strengths), self._offers(function), strict=True):
-                table[frame, : len(values)] = values
+            offers[frame], corrected = self._offers(function)
+            if corrected is not None:
+                corrections[frame] = corrected
+        for frame in _confirmed(np.array(list(corrections)), round(_NEARBY_S / self._hop_s)):
+            offers[frame] = corrections[frame]
 
+        hz, scores, strengths = offers.transpose(1, 0, 2).copy()
         path = _best_path(hz, scores, reader.model.thresholds, 0.01 / self._hop_s)
         frames = np.arange(self._n_frames)
         is_voiced = path < _CANDIDATES
@@ -117,18 +125,36 @@ class Tracker:
 
         return combined(weighted, evidence)
 
-    def _offers(self, function: Evidence) -> tuple[Floats, Floats, Floats]:
-        """Return the pitch, score and strength of a frame's best peaks. No pitch scores 0."""
+    def _offers(self, function: Evidence) -> tuple[Floats, Floats | None]:
+        """Return a frame's best peaks; and if the best cannot be the period, the best that can."""
         thresholds = self._reader.model.thresholds
         hz, heights, strengths = self._reader.candidates(function)
         if not hz.size or heights.max() <= 0:
-            return hz[:0], hz[:0], hz[:0]
+            return np.full((3, _CANDIDATES), np.nan), None
         merits = heights / heights.max() + thresholds.octave_bonus * np.log2(hz)
+        plain = self._best(function, hz, merits, strengths)
+        if strengths[merits.argmax()] <= thresholds.frame:
+            return plain, None
+        left = self._reader.possible(function, hz, lambda among: int(merits[among].argmax()))
+        if len(left) == len(hz):
+            return plain, None
+        return plain, self._best(function, hz[left], merits[left], strengths[left])
+
+    def _best(self, function: Evidence, hz: Floats, merits: Floats, strengths: Floats) -> Floats:
+        """Return rows of the best peaks' pitches, scores and strengths. No pitch scores 0."""
         best = np.argsort(-merits)[:_CANDIDATES]
-        voicing = min(max(strengths[best[0]] / thresholds.frame - 1, -1), 1)
+        voicing = min(max(strengths[best[0]] / self._reader.model.thresholds.frame - 1, -1), 1)
+        offers = np.full((3, _CANDIDATES), np.nan)
+        offers[:, : len(best)] = hz[best], merits[best] - merits.max() + voicing, strengths[best]
         if voicing > 0:
-            hz[best[0]] = self._reader.corrected_hz(function, hz[best[0]])
-        return hz[best], merits[best] - merits.max() + voicing, strengths[best]
+            offers[0, 0] = self._reader.corrected_hz(function, offers[0, 0])
+        return offers
+
+
+def _confirmed(frames: Ints, reach: int) -> Ints:
+    """Return those of some rising frames that have enough of the others within reach."""
+    nearby = frames.searchsorted(frames + reach, "right") - frames.searchsorted(frames - reach)
+    return frames[nearby >= _AGREEING * (2 * reach + 1)]
 
 
 def _by_channel(bins: Floats, weights: Floats, starts: Ints) -> Floats:

@@ -12,9 +12,7 @@ import numpy as np
 
 from spiketime._base.aliases import Floats
 from spiketime._compute.threads import ahead
-from spiketime.ear.active.nerve import ActiveNerve
-from spiketime.ear.nerve import Nerve, spikes_of
-from spiketime.ear.poisson import PoissonNerve
+from spiketime.ear.nerve import SHORT_CUTS, Nerve, author_of, spikes_of
 from spiketime.engines.plan import Plan
 from spiketime.engines.run import ENGINES, plan_of
 from spiketime.errors import CircuitError
@@ -52,7 +50,7 @@ class Arrays:
         """Yield each piece's spikes, after `history_bins` of earlier ones."""
         heard = self._with_history(pieces, seed, trials)
         # A user's nerve may not expect to be called from another thread.
-        return ahead(heard) if type(self.nerve) in (PoissonNerve, ActiveNerve) else heard
+        return ahead(heard) if author_of(self.nerve) in SHORT_CUTS else heard
 
     def _with_history(self, pieces: Iterable[Sound], seed: int, trials: int) -> Iterator[Spikes]:
         samples_a_bin = round(BIN_S / self.dt_s)

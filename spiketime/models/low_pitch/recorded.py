@@ -31,7 +31,7 @@ from spiketime.readout.reader import Reader
 from spiketime.readout.track import Tracker
 from spiketime.sound.sound import Sound
 from spiketime.spikes import structure
-from spiketime.spikes.spikes import Spikes, altered, from_onset, table_of
+from spiketime.spikes.spikes import Spikes, altered, from_onset, in_trials, table_of, trials_of
 
 _LATENCY_S = 0.003  # from the sound to the spike; assumed, and the same for every CF
 _SMOOTHING_S = 1.5e-4
@@ -46,7 +46,13 @@ class _ReadOut(LagModel):
     variance_a_count: float  # of a sum of bins: 1, or less under a window that averages
 
     thresholds = Thresholds(
-        floor=0.03, chance=0, frame=0.05, octave_bonus=0.03, jump_cost=3, voicing_cost=2
+        floor=0.03,
+        chance=0,
+        frame=0.05,
+        octave_bonus=0.03,
+        jump_cost=3,
+        voicing_cost=2,
+        by_lag=True,
     )
     _multiple_within: ClassVar[float] = 0.03
 
@@ -179,8 +185,9 @@ def _pooled(spikes: Spikes, most: int) -> Spikes:
     size = int((-(-groups.sizes // parts)).max())
     place, part = np.divmod(groups.places, parts[groups.of_cell])
     pool = (parts.cumsum() - parts)[groups.of_cell] + part
+    stacked = trials_of(spikes).repeat(spikes.cells_per_channel)
     order = spikes.times_s.argsort(kind="stable")
-    return altered(
+    pooled = altered(
         spikes,
         times_s=spikes.times_s[order],
         cells=(pool * size + place)[spikes.cells[order]],
@@ -189,3 +196,7 @@ def _pooled(spikes: Spikes, most: int) -> Spikes:
         cf_hz=None,
         columns={},
     )
+    conditions = structure.grouped(table_of(spikes), spikes.conditions, spikes.n_cells).of_cell
+    trials = np.zeros(pooled.n_channels, np.int64)
+    trials[pool] = (conditions * spikes.n_channels + stacked) * parts.max() + part
+    return in_trials(pooled, trials)

@@ -15,6 +15,7 @@ from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import number, settle, whole
+from spiketime._compute.threads import in_parts, serial_products
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.deadtime import DeadTime
 from spiketime.ear.erb import erb_space
@@ -67,7 +68,7 @@ class Sacf(LagModel):
     nerve: str | Nerve = USUAL_NERVE
 
     # Fitted: the first two to lie above white noise, and the others on recordings.
-    thresholds = Thresholds(floor=0.05, chance=0.08, frame=0.25, octave_bonus=0.08)
+    thresholds = Thresholds(floor=0.05, chance=0.08, frame=0.25, octave_bonus=0.08, by_lag=True)
     _multiple_within: ClassVar[float] = 0.01
 
     def __post_init__(self) -> None:
@@ -168,6 +169,7 @@ class Sacf(LagModel):
         return Evidence(evidence.pitches_hz, by_pitch, zero_lag=evidence.zero_lag / mean - 1)
 
 
+@serial_products
 def _summary(rates_hz: np.ndarray, weights: np.ndarray, n_lags: int) -> Floats:
     """Return each bin's weighted products at lags 1 to `n_lags`, summed over channels.
 
@@ -177,13 +179,17 @@ def _summary(rates_hz: np.ndarray, weights: np.ndarray, n_lags: int) -> Floats:
     """
     reach, hop = weights.shape
     n_bins = (len(rates_hz) - n_lags) // hop
-    products = np.empty((hop, hop + n_lags), np.float32)
     weights = weights.astype(np.float32)
-    diagonals = as_strided(products, (hop, n_lags), (4 * (hop + n_lags + 1), 4))
     shares = np.empty((n_bins, reach, n_lags))
-    for index, share in enumerate(shares):
-        recent_hz = rates_hz[index * hop : (index + 1) * hop + n_lags]
-        np.matmul(recent_hz[n_lags:], recent_hz.T, out=products)
-        np.matmul(weights, diagonals, out=share)
+
+    def fill(first_bin: int, stop_bin: int) -> None:
+        products = np.empty((hop, hop + n_lags), np.float32)
+        diagonals = as_strided(products, (hop, n_lags), (4 * (hop + n_lags + 1), 4))
+        for index in range(first_bin, stop_bin):
+            recent_hz = rates_hz[index * hop : (index + 1) * hop + n_lags]
+            np.matmul(recent_hz[n_lags:], recent_hz.T, out=products)
+            np.matmul(weights, diagonals, out=shares[index])
+
+    in_parts(fill, n_bins, cost_ns=rates_hz.size * (hop + n_lags) / 50)
     total = np.sum([shares[age : n_bins - reach + 1 + age, age] for age in range(reach)], axis=0)
     return np.asarray(total[:, ::-1])

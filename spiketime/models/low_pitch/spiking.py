@@ -69,7 +69,7 @@ class Spiking(LagModel):
     nerve: str | Nerve = field(default=USUAL_NERVE, kw_only=True)
 
     # Fitted: the first two to lie above white noise, and the others on recordings.
-    thresholds = Thresholds(floor=0.05, chance=0.09, frame=0.25, octave_bonus=0.08)
+    thresholds = Thresholds(floor=0.05, chance=0.09, frame=0.25, octave_bonus=0.08, by_lag=True)
     _resting: ClassVar[float] = 0.03
     _multiple_within: ClassVar[float] = 0.03
 

@@ -14,7 +14,7 @@ from spiketime._base.aliases import Floats
 from spiketime._base.checks import number, settle, whole
 from spiketime._base.files import PathLike
 from spiketime.ear.active.constants import Q10S, SPECIES
-from spiketime.ear.active.nerve import ActiveNerve
+from spiketime.ear.active.nerve import ActiveNerve, with_cochlea
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.erb import erb_space
 from spiketime.ear.nerve import Nerve
@@ -110,6 +110,7 @@ class Population(PitchModel):
         jump_cost=3,
         voicing_cost=1.2,
         beyond=0.03,
+        by_lag=True,
     )
     _fitted: ClassVar[Fitted] = Fitted()
 
@@ -203,7 +204,7 @@ def whole_nerve(model: Population) -> Spiking:
     return Spiking(
         "coincidence",
         engine=model.engine,
-        cochlea=nerve.cochlea if type(nerve) is ActiveNerve else model.cochlea.at(cf_hz),
+        cochlea=nerve.cochlea if isinstance(nerve, ActiveNerve) else model.cochlea.at(cf_hz),
         fibres=HAIR_CELLS * model.fibres,
         dt_s=_DT_S,
         nerve=nerve,
@@ -213,13 +214,13 @@ def whole_nerve(model: Population) -> Spiking:
 def nerve_at(model: Population, cf_hz: Floats) -> Nerve:
     """Return the model's nerve for some places, tuned no more sharply than `most_q10`."""
     nerve = nerve_of(model.nerve, model.cochlea)
-    if type(nerve) is not ActiveNerve:
+    if not isinstance(nerve, ActiveNerve):
         return nerve
     cochlea = nerve.cochlea.at(cf_hz)
     if cochlea.q10 is None:
         q10 = np.minimum(SPECIES[cochlea.species].q10(cf_hz), model.most_q10)
         cochlea = replace(cochlea, q10=tuple(q10))
-    return ActiveNerve(cochlea, mix=nerve.mix)
+    return with_cochlea(nerve, cochlea)
 
 
 def circuit_values(model: Population, taus_s: Floats, t0_s: float) -> Parameters:

@@ -13,6 +13,7 @@ import numpy as np
 
 from spiketime._base.aliases import Floats
 from spiketime._compute.peaks import peaks
+from spiketime._compute.threads import serial_products
 from spiketime.ear.erb import erb_hz
 from spiketime.models.low_pitch.valleys import own_valleys
 
@@ -54,6 +55,7 @@ class Survey:
     reach_erb: float
 
     @cached_property
+    @serial_products
     def reports(self) -> list[Report]:
         """The report of each channel that follows a partial at its own place."""
         cosines = _cosines(self.periods, self.step_s)

@@ -66,6 +66,13 @@ def ear_of(nerve: Nerve, cochlea: AnyCochlea, rate_hz: float) -> Stream:
     return nerve.cochlea.at(ear.cf_hz).stream(rate_hz) if isinstance(nerve, ActiveNerve) else ear
 
 
+def audiogram_db(nerve: Nerve) -> tuple[float, ...]:
+    """Return a nerve's hearing loss at each frequency that names one; 0 if we know of none."""
+    cochlea = getattr(nerve, "cochlea", None)
+    loss_db = cochlea.loss_db if isinstance(cochlea, ActiveCochlea) else 0.0
+    return tuple(db for _, db in loss_db) if isinstance(loss_db, tuple) else (loss_db,)
+
+
 def name_of(nerve: str | Nerve) -> str:
     """Return what messages call a nerve."""
     return nerve if isinstance(nerve, str) else type(nerve).__name__

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -21,9 +22,16 @@ from spiketime.readout.model import PitchModel, settings_of
 from spiketime.readout.pitch import Pitch
 from spiketime.readout.reader import Reader
 from spiketime.readout.track import Tracker
-from spiketime.sound.editing import Source, pieces
+from spiketime.sound.audibility import Audibility, audibility, audibility_near
+from spiketime.sound.editing import Source, pieces, silence
 from spiketime.sound.files import AudioFile
 from spiketime.sound.sound import Sound
+
+# A faint sound's pitch must be stronger than what the same nerve shows in catch trials of silence.
+_CATCH_S = 1.0
+_CATCH_TRIALS = 4
+_BEYOND_CHANCE = 1.6  # times their mean strength; assumed
+_BEYOND_FRAMES = 1.25  # times the strongest of a track's frames; assumed
 
 
 class Hearing:
@@ -84,34 +92,47 @@ class Hearing:
         """Add up the full bins."""
         return summed(evidence, self.full_bins.start)
 
+    @cached_property
+    def audibility(self) -> Audibility:
+        """How far above this ear's threshold the sound is."""
+        return audibility(self.sound, self.model.losses_db)
+
     @serial_products
     def pitch(self, total: Evidence) -> Pitch:
-        """Read the whole sound's pitch, and withhold it if the sound belies it."""
-        reader = self.reader
-        heard = reader.pitch(total, len(self.full_bins) * BIN_S, self.settings("pitch"))
-        note_hz = notes.rival_hz(self.sound, heard.pitch_hz, reader.low_hz, reader.high_hz)
-        if note_hz is None:
-            return heard
-        self._warn("No pitch:", note_hz)
-        return replace(heard, pitch_hz=None)
+        """Read the whole sound's pitch, and withhold it if the sound cannot have caused it."""
+        heard = self.unchecked_pitch(total)
+        if self.audibility.warn_if_inaudible():
+            return replace(heard, pitch_hz=None)
+        if why := self._objection(heard):
+            _warn(f"No pitch: {why}")
+            return replace(heard, pitch_hz=None)
+        return heard
 
     @serial_products
     def track(self, hop_s: float, window_s: float, progress: Progress | None) -> xr.Dataset:
-        """Follow the pitch, and withhold it in the frames whose sound belies it."""
+        """Follow the pitch, and withhold it in the frames whose sound cannot have caused it."""
         reader = self.reader
-        tracker = Tracker(reader, self.sound.duration_s, hop_s, window_s)
-        data = tracker.follow(self.evidence(tracker.bins_needed, progress))
-
+        data = self.unchecked_track(hop_s, window_s, progress)
+        data.attrs = self.settings("pitch_track") | data.attrs
         time_s = data["time_s"].values
         heard_hz = data["pitch_hz"].values
+
+        nearby = audibility_near(self.sound, time_s, window_s / 2, self.model.losses_db)
+        nearby.warn_if_inaudible()
+        heard_hz[nearby.is_inaudible] = np.nan
+        if np.isfinite(heard_hz[nearby.is_faint]).any():
+            in_silence = self._catch_trial(_CATCH_S, 0).unchecked_track(hop_s, window_s, None)
+            by_chance = _BEYOND_FRAMES * in_silence["strength"].max().item()
+            heard_hz[nearby.is_faint & (data["strength"].values <= by_chance)] = np.nan
+
         notes_hz = notes.rivals_hz(self.sound, time_s, heard_hz, reader.low_hz, reader.high_hz)
-        belied = np.flatnonzero(np.isfinite(notes_hz))
+        belied = np.flatnonzero(np.isfinite(notes_hz) & ~nearby.is_inaudible)
+        heard_hz[belied] = np.nan
         if belied.size:
             middle = belied[len(belied) // 2]
-            where = f"No pitch in {len(belied):,} frames. At {time_s[middle]:g} s"
-            self._warn(where, notes_hz[middle])
-            heard_hz[belied] = np.nan
-        data.attrs = self.settings("pitch_track") | data.attrs
+            level = replace(nearby, above_db=nearby.above_db[middle])
+            why = self._explanation(notes_hz[middle], level)
+            _warn(f"No pitch in {len(belied):,} frames. At {time_s[middle]:g} s {why}")
         return data
 
     def settings(self, made_by: str) -> Settings:
@@ -126,9 +147,46 @@ class Hearing:
         }
         return flattened(about) | settings_of(self.model)
 
-    def _warn(self, opening: str, note_hz: float) -> None:
-        why = notes.explanation(note_hz, self.model.name, self.reader.low_hz, self.reader.high_hz)
-        warnings.warn(f"{opening} {why}", SpiketimeWarning, stacklevel=4)
+    def unchecked_pitch(self, total: Evidence) -> Pitch:
+        """Return the model's own answer."""
+        return self.reader.pitch(total, len(self.full_bins) * BIN_S, self.settings("pitch"))
+
+    def unchecked_track(
+        self, hop_s: float, window_s: float, progress: Progress | None
+    ) -> xr.Dataset:
+        """Return the model's own track."""
+        tracker = Tracker(self.reader, self.sound.duration_s, hop_s, window_s)
+        return tracker.follow(self.evidence(tracker.bins_needed, progress))
+
+    def _objection(self, heard: Pitch) -> str | None:
+        """Say why the model's answer cannot stand, or why it has none; or return None."""
+        level = self.audibility
+        if level.is_faint and heard.pitch_hz and heard.strength <= self._chance_strength():
+            return level.explanation()
+        reader = self.reader
+        note_hz = notes.rival_hz(self.sound, heard.pitch_hz, reader.low_hz, reader.high_hz)
+        return None if note_hz is None else self._explanation(note_hz, level)
+
+    def _explanation(self, note_hz: float, level: Audibility) -> str:
+        low_hz, high_hz = self.reader.low_hz, self.reader.high_hz
+        if level.is_faint and notes.is_within(note_hz, low_hz, high_hz):
+            return level.explanation()
+        why = notes.explanation(note_hz, self.model.name, low_hz, high_hz)
+        return f"{why} Besides, {level.explanation('it')}" if level.is_faint else why
+
+    def _chance_strength(self) -> float:
+        """Return a strength that this model hardly reaches in a silence as long as the sound."""
+        duration_s = min(self.sound.duration_s, _CATCH_S)
+        catches = [self._catch_trial(duration_s, index) for index in range(_CATCH_TRIALS)]
+        usual = np.mean([catch.unchecked_pitch(catch.total()).strength for catch in catches])
+        shrinking = math.sqrt(len(catches[0].full_bins) / len(self.full_bins))
+        return float(_BEYOND_CHANCE * usual * shrinking)
+
+    def _catch_trial(self, duration_s: float, index: int) -> Hearing:
+        """Return the same model's hearing of silence, with other spikes."""
+        nothing = silence(duration_s=duration_s, rate_hz=self.model.rate_hz)
+        seed = int(np.random.default_rng([self.seed, index]).integers(2**31))
+        return Hearing(nothing, self.model, self.reader.low_hz, self.reader.high_hz, seed)
 
     def _checked(self, piece: object) -> Evidence:
         name = self.model.name
@@ -144,3 +202,7 @@ class Hearing:
         if not np.isfinite(by_pitch.sum() + scale.sum()):
             raise InputError(f"{name} gave NaN or infinity. Leave any division to the scale.")
         return replace(piece, by_pitch=by_pitch, scale=scale)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, SpiketimeWarning, stacklevel=5)

@@ -61,6 +61,8 @@ class PitchModel(ABC):
         For tables and figures. By default that of the class.
     rate_hz : float
         The sample rate that the model hears at, a multiple of 200 Hz. By default 16 kHz.
+    losses_db : tuple of float
+        The ear's audiogram, by default (0,). A sound that it leaves inaudible gets no pitch.
     thresholds
         The strength that a pitch needs: `floor` plus `chance` over the root of the seconds heard,
         or `frame` in a track; and a track's `octave_bonus`. The defaults are assumed. Change them
@@ -78,6 +80,11 @@ class PitchModel(ABC):
     def rate_hz(self) -> float:
         """The sample rate that the model hears at."""
         return 16_000.0
+
+    @cached_property
+    def losses_db(self) -> tuple[float, ...]:
+        """The hearing loss at each frequency of the ear's audiogram."""
+        return (0.0,)
 
     @abstractmethod
     def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:

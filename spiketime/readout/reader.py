@@ -20,6 +20,7 @@ from spiketime.readout.model import PitchModel
 from spiketime.readout.notes import is_within
 from spiketime.readout.periods import ruled_out
 from spiketime.readout.pitch import Pitch
+from spiketime.sound.audibility import Audibility
 
 LOW_HZ = 60.0
 HIGH_HZ = 2000.0
@@ -70,6 +71,11 @@ class Reader:
         """Return the best candidate, however weak; NaN if there is none."""
         hz, _ = self._ranked(self.model.function(total), needed=0)
         return float(hz[0]) if hz.size else np.nan
+
+    def forced_hz(self, total: Evidence, heard_s: float, level: Audibility) -> float:
+        """Return `best_hz`, unless the sound is so faint that it may be a chance peak."""
+        is_doubtful = level.is_faint and not self.pitch(total, heard_s, {}).pitch_hz
+        return np.nan if level.is_inaudible or is_doubtful else self.best_hz(total)
 
     def pitch(self, total: Evidence, heard_s: float, settings: Settings) -> Pitch:
         """Read the sum of so many seconds of evidence."""

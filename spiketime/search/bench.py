@@ -15,6 +15,7 @@ from spiketime._base.aliases import Floats
 from spiketime.engines.event import engine as event
 from spiketime.engines.run import plan_of, run
 from spiketime.errors import SpiketimeWarning
+from spiketime.models.partial.doubts import warn_if_unheard
 from spiketime.models.partial.mistuned import circuit_values
 from spiketime.models.partial.procedure import MistunedPartial
 from spiketime.models.partial.stimulus import MistunedComplex
@@ -132,6 +133,7 @@ class _Channel:
         self._taus_s = model.taus_s(self._rows_pct)
         draws: dict[str, Any] = {"trials": bench.trials, "seed": bench.seed}
         in_complex = model.spikes(bench.mistunings_pct, **draws)
+        self._is_unheard = warn_if_unheard(model, in_complex, self._rows_pct[:-1])
         self._spikes = stack([in_complex, model.spikes([0], alone=True, **draws)])
         self._digits = event.pack(self._spikes, model.step_s)
 
@@ -158,5 +160,7 @@ class _Channel:
     def errors_pct(self, counts: np.ndarray, read: str) -> Floats:
         """Return the pitch less the true frequency, shape (rows, trials)."""
         errors_pct, at_edge = self._model.read(counts, self._taus_s, self._rows_pct, read)
-        errors_pct[at_edge] = np.nan  # no pitch; a curve cut off there would seem to peak
+        errors_pct[at_edge | self._is_unheard] = (
+            np.nan
+        )  # no pitch; a curve cut off there would seem to peak
         return errors_pct

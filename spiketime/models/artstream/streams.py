@@ -18,6 +18,7 @@ from spiketime.errors import InputError
 from spiketime.models.artstream.model import HIGH_HZ, Artstream, activity_of
 from spiketime.models.artstream.periphery import RATE_HZ, WORKING_ENERGY, Periphery
 from spiketime.models.separation import Separation
+from spiketime.sound.audibility import audibility
 from spiketime.sound.files import whole_sound
 from spiketime.sound.sound import Sound
 
@@ -89,6 +90,7 @@ def streams(
 
     data = activity_of(model, levelled(), _HOP, sound.duration_s, lambda x: report(x / 2))
     is_present = (data["spectrum"].max("cf_hz") > _ACTIVE) & (data["pitch"].max("node_hz") > 0)
+    is_present &= not audibility(sound).warn_if_inaudible()  # levelling lifts any sound
     data = data.assign(
         gain_db=(("cf_hz", "time_s"), 10 * np.log10(gains.T, dtype=np.float32)),
         pitch_hz=data["pitch"].idxmax("node_hz").where(is_present),

@@ -23,7 +23,7 @@ from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.haircell import HairCell
 from spiketime.ear.nerve import Nerve, spikes_of
 from spiketime.ear.poisson import PoissonNerve
-from spiketime.ear.presets import USUAL_NERVE, AnyCochlea, name_of, nerve_of
+from spiketime.ear.presets import USUAL_NERVE, AnyCochlea, audiogram_db, name_of, nerve_of
 from spiketime.errors import InputError
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.lags import LagModel
@@ -93,6 +93,11 @@ class Sacf(LagModel):
     def rate_hz(self) -> float:
         """The paper's sample rate."""
         return RATE_HZ
+
+    @cached_property
+    def losses_db(self) -> tuple[float, ...]:
+        """The hearing loss at each frequency of the ear's audiogram."""
+        return audiogram_db(nerve_of(self.nerve, self.cochlea, self.dead_time_s))
 
     def correlogram(
         self, sound: Sound, *, max_lag_s: float = 1 / 60, seed: int = 0

@@ -15,7 +15,7 @@ from spiketime._base.files import PathLike
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerve import Nerve
-from spiketime.ear.presets import USUAL_NERVE, AnyCochlea, ear_of, nerve_of
+from spiketime.ear.presets import USUAL_NERVE, AnyCochlea, audiogram_db, ear_of, nerve_of
 from spiketime.engines.run import check_engine
 from spiketime.errors import InputError
 from spiketime.models.low_pitch.arrays import SATURATED_HZ, Arrays
@@ -97,6 +97,11 @@ class Spiking(LagModel):
     def rate_hz(self) -> float:
         """The sample rate that `dt_s` gives."""
         return round(BIN_S / self.dt_s) / BIN_S
+
+    @cached_property
+    def losses_db(self) -> tuple[float, ...]:
+        """The hearing loss at each frequency of the ear's audiogram."""
+        return audiogram_db(nerve_of(self.nerve, self.cochlea, self.dead_time_s))
 
     def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:
         """Yield the arrays' counts, summed over channels, less their mean over the delays."""

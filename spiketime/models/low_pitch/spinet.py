@@ -21,6 +21,7 @@ from spiketime.ear.gammatone import GammatoneBank
 from spiketime.errors import InputError
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.model import PitchModel, Thresholds, Timing
+from spiketime.sound.audibility import audibility
 from spiketime.sound.sound import Sound
 
 RATE_HZ = 16_000.0
@@ -127,7 +128,9 @@ class Spinet(PitchModel):
         within_hz = number("within_hz", within_hz, "Hz")
         positions_hz, heights = peaks(self.cf_hz, self.spectra(sound)["contrast"].values)
         close_hz = positions_hz[(heights > 0) & (abs(positions_hz - near_hz) <= within_hz)]
-        return float(close_hz[abs(close_hz - near_hz).argmin()]) if close_hz.size else np.nan
+        if not close_hz.size or audibility(sound).is_inaudible:
+            return np.nan
+        return float(close_hz[abs(close_hz - near_hz).argmin()])
 
     def pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
         """Return pitches 0.1 % apart, to 1 % beyond the range."""

@@ -42,7 +42,7 @@ class ScaledChannel(Channel):
         ear = self.nerve.cochlea.stream(sound.rate_hz)
         sharpened = ear.drive_hz(sound.pascals)[0] ** self.power
         mean = sharpened[round(self.settled_s * sound.rate_hz) :].mean()
-        return sharpened * (self.mean_drive_hz / mean)
+        return sharpened * (self.mean_drive_hz / (mean or 1))
 
     def trials(self, sound: Sound, count: int, seed: Seed) -> Spikes:
         """Return so many draws from one drive, side by side as channels."""

@@ -9,6 +9,7 @@ from spiketime.models.low_pitch import spinet
 from spiketime.models.low_pitch.spiking import Spiking, arrays_of
 from spiketime.models.partial.procedure import MistunedPartial
 from spiketime.models.partial.stimulus import MistunedComplex, draw_of, key_of
+from spiketime.readout.evidence import BIN_S, summed
 from spiketime.readout.hearing import Hearing
 
 _SEARCH = 2.5  # the low pitch is sought this factor either side of F0, so octave errors can happen
@@ -42,7 +43,10 @@ def spinet_shifts_pct(
 def low_pitches_hz(
     model: MistunedPartial, mistunings_pct: Floats, trials: int, seed: int, noiseless: bool
 ) -> Floats:
-    """Return the cancellation model's pitch, shape (mistunings, trials); NaN where it has none."""
+    """Return the cancellation model's pitch, shape (mistunings, trials); NaN where it has none.
+
+    The model hears a partial's lead, but is read only once the whole complex sounds.
+    """
     engine = "expected" if noiseless else "event"
     listener = Spiking(
         engine=engine, fibres=model.fibres, dead_time_s=model.dead_time_s, nerve=model.nerve
@@ -60,19 +64,22 @@ def low_pitches_hz(
             seeds = np.random.SeedSequence([*key_of(seed, pct), 2, first])
             hearing = Hearing(sound, listener, low_hz, high_hz, int(seeds.generate_state(1)[0]))
             part = row[first : first + at_once]
-            part[:] = _best_of_trials_hz(hearing, listener, len(part))
+            part[:] = _best_of_trials_hz(hearing, listener, len(part), model.lead_s)
     return pitches_hz
 
 
-def _best_of_trials_hz(hearing: Hearing, model: Spiking, trials: int) -> list[float]:
+def _best_of_trials_hz(hearing: Hearing, model: Spiking, trials: int, lead_s: float) -> list[float]:
     """Return the best candidate, however weak, in each of several draws of the spikes."""
     arrays = arrays_of(model, hearing.reader.pitches_hz)
     heard = arrays.spikes(hearing.pieces(hearing.full_bins.stop), hearing.seed, trials)
-    totals = hearing.summed(
+    evidence = (
         arrays.evidence(arrays.counts(spikes, hearing.seed + index, groups=trials))
         for index, spikes in enumerate(heard)
     )
-    return [hearing.reader.best_hz(totals[trial]) for trial in range(trials)]
+    bins = hearing.full_bins[round(lead_s / BIN_S) :] or hearing.full_bins[-1:]
+    totals = summed(evidence, bins.start)
+    forced_hz = hearing.reader.forced_hz
+    return [forced_hz(totals[k], len(bins) * BIN_S, hearing.audibility) for k in range(trials)]
 
 
 def low_pitch_shifts_pct(pitches_hz: Floats, f0_hz: float) -> Floats:

@@ -25,13 +25,18 @@ from spiketime.models.partial.comparisons import (
     low_pitches_hz,
     spinet_shifts_pct,
 )
+from spiketime.models.partial.doubts import warn_if_unheard, warn_of_lead, warn_of_working_range
 from spiketime.models.partial.points import fit_k, points_in
 from spiketime.models.partial.procedure import (
     MistunedPartial,
     PartialSettings,
     channel_of,
 )
-from spiketime.models.partial.stimulus import MISTUNINGS_PCT, check_names, checked_mistunings
+from spiketime.models.partial.stimulus import (
+    MISTUNINGS_PCT,
+    check_names,
+    checked_mistunings,
+)
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit, parse_circuit
 from spiketime.network.conditions import CHANNEL, Parameters, with_sweep
@@ -87,7 +92,8 @@ def mistuned(
         `shift_pct` and its standard error `sem_pct`, in per cent of the in-tune frequency; both
         over k; `spinet_shift_pct`; `low_pitch_shift_pct` and `low_pitch_sem_pct`, in per cent of
         the fundamental; each trial's shift and `counts`; and the grid's real delays and
-        windows. Every setting is an attribute.
+        windows. Every setting is an attribute. If the partial is inaudible, or the fibres do not
+        lock to it, the shifts are NaN and a warning says why.
 
     Examples
     --------
@@ -119,7 +125,10 @@ def mistuned(
             spinet_pct = beside.submit(spinet_shifts_pct, model, mistunings, trials, seed)
         if estimate_t0:
             if np.isnan(low_hz.result()).any():
-                raise InputError("Some trials have no low pitch to give T0. Lengthen the sound.")
+                raise InputError(
+                    "Some trials have no low pitch to give T0. Lengthen the sound, or raise its "
+                    "level."
+                )
             values["T0"] = xr.DataArray(1 / low_hz.result().ravel(), dims=CHANNEL)
         result = run(
             circuit,
@@ -133,7 +142,13 @@ def mistuned(
         )
     counts = result.counts.values.reshape(len(mistunings), trials, -1)
     shifts, at_edge = model.read(counts, values["tau"], mistunings, circuit.read)
-    _warn_of_poor_readings(shifts, at_edge, circuit)
+    if warn_if_unheard(model, spikes, mistunings):
+        shifts[:] = np.nan
+        at_edge[:] = False
+    else:
+        _warn_of_poor_readings(shifts, at_edge, circuit)
+        passing = counts.sum(axis=(0, 1)) / len(spikes.times_s)
+        warn_of_working_range(circuit, passing, model.fibres)
 
     def summary(by_trial_pct: Floats) -> tuple[Floats, Floats]:
         mean, sem = mean_and_sem(by_trial_pct)
@@ -156,6 +171,7 @@ def mistuned(
         coords={"mistuning_pct": mistunings, "trial": np.arange(trials), "tau": values["tau"]},
     ).merge(result.grid)
     if compare or estimate_t0:
+        warn_of_lead(model.lead_s)
         low_mean, low_sem = summary(low_pitch_shifts_pct(low_hz.result(), model.f0_hz))
         data["low_pitch_hz"] = ("mistuning_pct", "low_pitch_trial"), low_hz.result()
         data["low_pitch_shift_pct"] = "mistuning_pct", low_mean

@@ -16,6 +16,7 @@ from spiketime._base.aliases import Floats
 from spiketime._base.checks import choice, number, numbers, row, settle, suggestion, whole
 from spiketime._base.settings import nested, rebuilt
 from spiketime.errors import InputError
+from spiketime.sound.audibility import Audibility, threshold_db
 from spiketime.sound.editing import join, mix, silence
 from spiketime.sound.noise import noise
 from spiketime.sound.sound import MAX_LEVEL_DB, Sound, below_nyquist
@@ -229,6 +230,12 @@ class MistunedComplex:
         if self.partial in ranks:
             raise InputError(f"omit names {self.partial}, the mistuned partial. Name others.")
         return tuple(sorted({whole("omit", rank) for rank in ranks}))
+
+
+def partial_audibility(tones: MistunedComplex, losses_db: Sequence[float]) -> Audibility:
+    """Return how far the mistuned partial is above an ear's threshold."""
+    level_db = tones.level_db if tones.partial_level_db is None else tones.partial_level_db
+    return Audibility(level_db - threshold_db(tones.nominal_hz), losses_db)
 
 
 def stimulus_in(data: xr.Dataset) -> MistunedComplex:

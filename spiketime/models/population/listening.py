@@ -11,7 +11,7 @@ from spiketime.models.partial.mistuned import mean_and_sem
 from spiketime.models.population import attention
 from spiketime.models.population.model import Population, whole_nerve
 from spiketime.models.population.survey import Report
-from spiketime.models.population.trial import Match, Trial, check_duration
+from spiketime.models.population.trial import Match, Trial, check_duration, check_working_range
 from spiketime.readout.hearing import Hearing
 from spiketime.sound.files import whole_sound
 
@@ -49,6 +49,7 @@ def heard_by_population(
         matches[index] = trials[index].match(partial)
         progress((1 + (index + 1) / count) / 2)
     progress(1)
+    check_working_range(model, list(matches.values()))
 
     data = _partial(matches, count).merge(by_channel(trials))
     period_s = data["t0_s"].item() if np.isnan(low_pitch_hz) else 1 / low_pitch_hz

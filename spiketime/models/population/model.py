@@ -147,6 +147,11 @@ class Population(PitchModel):
         """The sample rate that the ear runs at."""
         return whole_nerve(self).rate_hz
 
+    @cached_property
+    def losses_db(self) -> tuple[float, ...]:
+        """The hearing loss at each frequency of the ear's audiogram."""
+        return whole_nerve(self).losses_db
+
     def pitches_hz(self, low_hz: float, high_hz: float) -> Floats:
         """Return the pitch of every whole delay, from one step to beyond the range."""
         return self.rate_hz / np.arange(1, math.ceil(_longest_s(low_hz) / _DT_S - 1e-6) + 1)

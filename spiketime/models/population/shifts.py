@@ -16,6 +16,7 @@ from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import flattened, rebuilt
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.models.partial.comparisons import low_pitch_shifts_pct, spinet_shifts_pct
+from spiketime.models.partial.doubts import warn_of_lead
 from spiketime.models.partial.mistuned import mean_and_sem
 from spiketime.models.partial.points import beside_listeners, points_in
 from spiketime.models.partial.stimulus import (
@@ -26,12 +27,13 @@ from spiketime.models.partial.stimulus import (
     checked_mistunings,
     draw_of,
     key_of,
+    partial_audibility,
     stimulus_in,
 )
 from spiketime.models.population.listening import by_channel, check_cue
 from spiketime.models.population.model import Population
 from spiketime.models.population.survey import Report
-from spiketime.models.population.trial import Trial, check_duration
+from spiketime.models.population.trial import Trial, check_duration, check_working_range
 from spiketime.readout.model import settings_of
 from spiketime.readout.reader import LOW_HZ
 
@@ -92,6 +94,7 @@ def population_shifts(
 
     heard_hz, valley_hz, low_hz = np.full((3, len(mistunings), trials), np.nan)
     escapes = []
+    matches = []
     done = itertools.count(1)
     for row, pct in enumerate(mistunings):
         heard = []
@@ -100,6 +103,7 @@ def population_shifts(
             low_hz[row, index] = trial.low_pitch_hz()
             if partial := mistuned_partial(trial, tones, pct):
                 match = trial.match(partial)
+                matches.append(match)
                 heard_hz[row, index] = match.pitch_hz
                 valley_hz[row, index] = match.partial.hz
             heard.append(trial)
@@ -111,7 +115,11 @@ def population_shifts(
     shifts_pct = 100 * (heard_hz - true_hz) / tones.nominal_hz
     if lost := np.isnan(shifts_pct).sum():
         message = f"In {lost} of {shifts_pct.size} trials the partial has no pitch of its own."
+        if (level := partial_audibility(tones, model.losses_db)).is_faint:
+            message += f" {level.explanation('It')}"
         warnings.warn(message, SpiketimeWarning, stacklevel=2)
+    check_working_range(model, matches)
+    warn_of_lead(tones.lead_s)
     mean, sem = mean_and_sem(shifts_pct)
     low_mean, low_sem = mean_and_sem(low_pitch_shifts_pct(low_hz, tones.f0_hz))
     columns = {
@@ -146,11 +154,13 @@ def trial_of(
     """Return a trial, whose spikes depend on its seed, mistuning and number alone."""
     sound = tones.sound(mistuning_pct, rate_hz=model.rate_hz, seed=draw_of(seed, index))
     key = (*key_of(seed, mistuning_pct), index)
-    return Trial(model=model, sound=sound, low_hz=_lowest_hz(tones), seed=key)
+    return Trial(model=model, sound=sound, low_hz=_lowest_hz(tones), seed=key, lead_s=tones.lead_s)
 
 
 def mistuned_partial(trial: Trial, tones: MistunedComplex, mistuning_pct: float) -> Report | None:
     """Return the partial that the cue points to, if that is the mistuned one."""
+    if partial_audibility(tones, trial.model.losses_db).is_inaudible:
+        return None  # though its neighbours' distortion may lie in its place
     true_hz = float(tones.frequency_hz(mistuning_pct))
     partial = trial.attended(true_hz if tones.add_back else tones.nominal_hz)
     return partial if partial and abs(partial.locked_hz / true_hz - 1) <= _ITS_OWN else None

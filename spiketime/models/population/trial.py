@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -17,14 +17,16 @@ from spiketime.engines.plan import DT_S
 from spiketime.engines.result import Result
 from spiketime.engines.run import run
 from spiketime.errors import InputError
+from spiketime.models.partial.doubts import warn_of_working_range
 from spiketime.models.partial.reading import ValleyReader
 from spiketime.models.population import attention
 from spiketime.models.population.gates import Gates, by_hair_cell
 from spiketime.models.population.model import Population, circuit_values, nerve_at, whole_nerve
 from spiketime.models.population.survey import Report, Survey
 from spiketime.network.circuit_file import load_circuit
-from spiketime.readout.evidence import Evidence
+from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.reader import HIGH_HZ, LOW_HZ, Reader
+from spiketime.sound.audibility import audibility
 from spiketime.sound.sound import Sound
 from spiketime.sound.tones import tone
 from spiketime.spikes.joining import in_succession
@@ -48,6 +50,7 @@ class Valley(NamedTuple):
     taus_s: Floats
     counts: Floats
     hz: float  # NaN if the sweep holds no valley
+    offered: int  # the spikes that came in while they were counted
 
 
 class Match(NamedTuple):
@@ -61,6 +64,14 @@ class Match(NamedTuple):
     def pitch_hz(self) -> float:
         """The frequency of the tone whose valley would lie where the partial's does."""
         return self.report.locked_hz + self.partial.hz - self.tone.hz
+
+
+def check_working_range(model: Population, matches: Sequence[Match]) -> None:
+    """Warn if the circuit passes far too many of the partial's spikes, or too few."""
+    valleys = [match.partial for match in matches]
+    if offered := sum(valley.offered for valley in valleys):
+        extremes = np.sum([(x.counts.min(), x.counts.max()) for x in valleys], axis=0)
+        warn_of_working_range(load_circuit(model.circuit), extremes / offered, model.fibres)
 
 
 def check_duration(duration_s: float, low_hz: float) -> None:
@@ -85,38 +96,35 @@ class Trial:
     sound: Sound
     low_hz: float  # of the series that a partial may belong to
     seed: tuple[int, ...]
+    lead_s: float = 0.0  # the low pitch is read after this, once the whole complex sounds
 
     @cached_property
     def survey(self) -> Survey:
         """What each channel of the whole nerve says."""
         nerve = whole_nerve(self.model)
-        cf_hz = np.array(nerve.cochlea.cf_hz)
-        periods = math.ceil(nerve.rate_hz / self.low_hz) + 1
         for_low_pitch = len(self.model.pitches_hz(self.low_hz, HIGH_HZ))
         for_steadiness = round(min(_LONGEST_DELAY_S, self.sound.duration_s / 5) / nerve.dt_s)
-        taus_s = nerve.dt_s * np.arange(1, max(for_low_pitch, for_steadiness) + 1)
-        gates = Gates(
-            circuit=load_circuit(nerve.circuit),
-            values={"tau": taus_s},
-            engine=str(nerve.engine),
-            dt_s=nerve.dt_s,
-            history_s=ONSET_S + taus_s[-1],
-        )
-        cells = self._hair_cells(self.sound, cf_hz, nerve.fibres, stage=0)
         return Survey(
-            repeats=gates.counts(cells, len(cf_hz), seed=0),
-            cf_hz=cf_hz,
+            repeats=self._repeats(max(for_low_pitch, for_steadiness), start_s=0),
+            cf_hz=np.array(nerve.cochlea.cf_hz),
             step_s=nerve.dt_s,
-            periods=periods,
+            periods=math.ceil(nerve.rate_hz / self.low_hz) + 1,
             reach_erb=self.model.reach_erb,
         )
 
     def low_pitch_hz(self) -> float:
-        """Return the best candidate for the low pitch, however weak, from these same spikes."""
+        """Return the best candidate for an audible sound's low pitch, from these same spikes."""
         reader = Reader(self.model, self.low_hz, HIGH_HZ)
-        repeats = self.survey.repeats[:, : len(reader.pitches_hz)]
-        any_scale = np.ones(())  # it sets only the strength
-        return reader.best_hz(Evidence(reader.pitches_hz, repeats.sum(0), any_scale, None, repeats))
+        delays = len(reader.pitches_hz)
+        repeats = self._repeats(delays, self.lead_s) if self.lead_s else self.survey.repeats
+        history_s = self.lead_s + ONSET_S + repeats.shape[1] / self.model.rate_hz
+        heard_s = self.sound.duration_s - history_s
+        if heard_s <= 0:
+            return np.nan
+        repeats = repeats[:, :delays]
+        bins = np.array(heard_s / BIN_S)
+        total = Evidence(reader.pitches_hz, repeats.sum(axis=0), bins, by_channel=repeats)
+        return reader.forced_hz(total, heard_s, audibility(self.sound, self.model.losses_db))
 
     def attended(self, cue_hz: float | None) -> Report | None:
         """Return the partial nearest a cue, or with no cue the one that stands out."""
@@ -156,6 +164,21 @@ class Trial:
             record=True,
             **values,
         )
+
+    def _repeats(self, delays: int, start_s: float) -> Floats:
+        """Count the spikes that repeat after 1, 2, ... steps: shape (channels, delays)."""
+        nerve = whole_nerve(self.model)
+        cf_hz = np.array(nerve.cochlea.cf_hz)
+        taus_s = nerve.dt_s * np.arange(1, delays + 1)
+        gates = Gates(
+            circuit=load_circuit(nerve.circuit),
+            values={"tau": taus_s},
+            engine=str(nerve.engine),
+            dt_s=nerve.dt_s,
+            history_s=start_s + ONSET_S + taus_s[-1],
+        )
+        cells = self._hair_cells(self.sound, cf_hz, nerve.fibres, stage=0)
+        return gates.counts(cells, len(cf_hz), seed=0)
 
     def _attended_cells(self, sound: Sound, hz: float, stage: int) -> Spikes:
         model = self.model
@@ -200,5 +223,7 @@ def _valley(model: Population, cells: Spikes, hz: float, t0_s: float, seed: int)
     valleys = counts if circuit.read == "minimum" else -counts
     heard_hz, at_edge = reader.heard_hz(valleys[None], taus_s, np.array([hz]))
     return Valley(
-        *reader.smoothed(counts[0], taus_s), np.nan if at_edge.item() else heard_hz.item()
+        *reader.smoothed(counts[0], taus_s),
+        hz=np.nan if at_edge.item() else heard_hz.item(),
+        offered=int(np.count_nonzero(cells.times_s >= gates.history_s)),
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -163,7 +164,7 @@ def _template_again(saved: Saved) -> Template:
 
 
 def _options_of(make: Callable[..., xr.DataArray]) -> Settings:
-    return dict(make.__kwdefaults__ or {})
+    return dict(inspect.unwrap(make).__kwdefaults__ or {})
 
 
 @cache

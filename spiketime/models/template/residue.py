@@ -19,6 +19,7 @@ from spiketime.ear.delays import ChannelDelays
 from spiketime.errors import InputError
 from spiketime.models.template.early import PER_OCTAVE, EarlyStage
 from spiketime.models.template.multiscale import multiscale
+from spiketime.sound.audibility import audibility
 from spiketime.sound.sound import Sound
 
 STAGE = EarlyStage(low_hz=1400, channels=57, rate_hz=32_000)
@@ -72,6 +73,8 @@ def residue(sound: Sound, *, latency_s_per_octave: float = 0.01) -> xr.Dataset:
     power = np.array([np.mean(multiscale(sections, x, sharpness=8) ** 2) for x in _SCALES[:, None]])
 
     stripe = first_stripe(diagonals[: 1 - _FEWEST_PAIRS])
+    if audibility(sound).warn_if_inaudible():  # the envelopes were scaled, however faint
+        stripe = np.nan
     to_hz = 1 / gradient_s if gradient_s and np.isfinite(stripe) else np.nan
     scales, heights = peaks(_SCALES, power / _SCALES)  # finer layers gather over more ripples
     return xr.Dataset(

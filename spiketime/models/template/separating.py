@@ -23,6 +23,7 @@ from spiketime.models.template.matching import Matcher
 from spiketime.models.template.periodicity import Periodicity, matcher_of
 from spiketime.readout.evidence import BIN_S
 from spiketime.readout.hearing import Hearing
+from spiketime.sound.audibility import audibility_near
 from spiketime.sound.files import whole_sound
 from spiketime.sound.sound import Sound
 
@@ -48,7 +49,7 @@ def separate(
     found in the rest; then each is found again without the other. Every channel is shared out by
     the squares of the two templates. Two sources are always assumed, and their pitches must not
     cross, or lie an octave apart. The one of lower pitch comes first, and the two add up to the
-    mixture within the range of the channels.
+    mixture within the range of the channels. Where nothing is audible, the pitches are NaN.
 
     Parameters
     ----------
@@ -83,9 +84,11 @@ def separate(
     holes = np.array([[sieve.holes(hz, cf_hz) for hz in track] for track in pitches_hz])
     shares = holes**2 + 1e-6
     masks = np.swapaxes(shares / shares.sum(axis=0), 1, 2)
+    level = audibility_near(sound, time_s, window_s / 2)
+    level.warn_if_inaudible()
     data = xr.Dataset(
         {
-            "pitch_hz": (("source", "time_s"), pitches_hz),
+            "pitch_hz": (("source", "time_s"), np.where(level.is_inaudible, np.nan, pitches_hz)),
             "mask": (("source", "mask_cf_hz", "time_s"), masks.astype(np.float32)),
             "spectrum": (("cf_hz", "time_s"), spectra.T.astype(np.float32)),
         },

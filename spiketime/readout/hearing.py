@@ -117,7 +117,8 @@ class Hearing:
         time_s = data["time_s"].values
         heard_hz = data["pitch_hz"].values
 
-        nearby = audibility_near(self.sound, time_s, window_s / 2, self.model.losses_db)
+        reach_s = data.attrs["window_s"] / 2
+        nearby = audibility_near(self.sound, time_s, reach_s, self.model.losses_db)
         nearby.warn_if_inaudible()
         heard_hz[nearby.is_inaudible] = np.nan
         if np.isfinite(heard_hz[nearby.is_faint]).any():

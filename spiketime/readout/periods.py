@@ -97,11 +97,21 @@ def _has_own_harmonics(curve: _Curve, lag: float, chain: _Chain) -> bool:
         return False
     width = lag / _LOW_HARMONICS  # a box so wide removes that harmonic, and most of those above
     others = np.array([_mean(curve, each, width) for each in earlier]).mean()
-    # Noise tilts the function. The peaks on the far side, if there are any, take the tilt away.
+    # Noise or an onset tilts the function. Any peaks on the far side take the tilt away.
     later = (lag + earlier)[lag + earlier < curve.first + len(curve.heights)]
     if len(later):
         others = (others + np.array([_mean(curve, each, width) for each in later]).mean()) / 2
+    else:
+        others += max(_tilt(curve, lag, earlier[0]), 0) * (lag - earlier.mean())
     return bool(_mean(curve, lag, width) - others >= _OF_ITS_OWN * _height(curve, lag))
+
+
+@kernel()
+def _tilt(curve: _Curve, lag: float, period: float) -> float:
+    """Return the slope between the first trough and the last, which periodicity leaves level."""
+    first, last = period / 2, lag - period / 2
+    rise = _mean(curve, last, period / 2) - _mean(curve, first, period / 2)
+    return rise / max(last - first, 1)
 
 
 @kernel()

@@ -107,7 +107,8 @@ class Reader:
     def _ranked(self, function: Evidence, needed: float) -> tuple[Floats, Floats]:
         """Return the candidates' pitches and strengths: the chosen one first, then by height.
 
-        A choice that has the `needed` strength is checked. Weaker peaks are too rough for that.
+        A choice that has the `needed` strength is checked. Weaker peaks are too rough for that,
+        and the model's own correction of a subharmonic goes first.
         """
         hz, heights, strengths = self.candidates(function)
         order = np.argsort(-heights, kind="stable")
@@ -119,7 +120,9 @@ class Reader:
             return self.model.choose(function, hz[list(among)], heights[list(among)])
 
         left = np.arange(len(hz))
-        if strengths[choice(tuple(left))[0]] >= needed:
+        first, first_hz = choice(tuple(left))
+        knows_better = self.corrected_hz(function, first_hz) > 1.5 * first_hz
+        if strengths[first] >= needed and not knows_better:
             left = self.possible(function, hz, lambda among: choice(tuple(among))[0])
         place, chosen_hz = choice(tuple(left))
         chosen = left[place]

@@ -160,7 +160,6 @@ class _Channel:
     def errors_pct(self, counts: np.ndarray, read: str) -> Floats:
         """Return the pitch less the true frequency, shape (rows, trials)."""
         errors_pct, at_edge = self._model.read(counts, self._taus_s, self._rows_pct, read)
-        errors_pct[at_edge | self._is_unheard] = (
-            np.nan
-        )  # no pitch; a curve cut off there would seem to peak
+        # An edge is no pitch: a curve cut off there would seem to peak.
+        errors_pct[at_edge | self._is_unheard] = np.nan
         return errors_pct

@@ -161,7 +161,7 @@ def test_an_audiogram_raises_thresholds_by_its_losses(cf_hz):
         ({"q10": [2, 3]}, "q10 has 2 values"),
         ({"q10": 0.1}, "q10"),
         ({"loss_db": [10, 20]}, "audiogram"),
-        ({"loss_db": {1000: -5}}, "loss_db at 1000 Hz"),
+        ({"loss_db": {1000: -25}}, "loss_db at 1000 Hz"),
         ({"cf_hz": 7500}, "Resample the sound to 16667 Hz"),
     ],
 )

@@ -78,7 +78,8 @@ def test_models_hear_through_it_unless_it_is_deaf(kind):
     healthy = kind(nerve="active", fibres=100, cochlea=st.Cochlea(cf_hz))
     deaf = kind(nerve="active", fibres=100, cochlea=st.ActiveCochlea(cf_hz, loss_db=90))
     assert st.pitch(SOUND, healthy).pitch_hz == pytest.approx(200, rel=0.01)
-    assert st.pitch(SOUND, deaf).pitch_hz != pytest.approx(200, rel=0.01)
+    with pytest.warns(st.SpiketimeWarning, match="loss of up to 90 dB"):
+        assert st.pitch(SOUND, deaf).pitch_hz is None
 
 
 def test_a_mistuned_result_keeps_its_nerve(tmp_path):

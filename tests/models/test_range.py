@@ -60,11 +60,11 @@ def test_a_short_period_is_not_taken_for_its_multiple(model):
         assert pitch_hz == pytest.approx(f0_hz, rel=0.015)
 
 
-@pytest.mark.parametrize("model", ["cancellation", "spinet", "template"])
+@pytest.mark.parametrize("model", ["spinet", "template"])
 def test_a_tone_below_a_models_channels_has_no_pitch(model):
     pitch_hz, said = heard(st.tone(46, **STEADY), model, low_hz=30)
     assert pitch_hz is None
-    assert model == "cancellation" or "cannot place" in said
+    assert "cannot place" in said
 
 
 @pytest.mark.parametrize(

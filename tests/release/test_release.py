@@ -16,6 +16,12 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 RELEASES = {"release-0.1.0": bb9a238, "release-f25bbca": f25bbca}
 FILES = FIXTURES / "release-f25bbca" / "files"
 
+# Results that were wrong, and what they are now.
+CORRECTED = {
+    # The summary autocorrelation heard 200 Hz at 67 Hz.
+    "sweep, pitch": lambda now: now["pitch_hz"].values == pytest.approx([200] * 4, rel=0.015),
+}
+
 
 def recorded(release, name):
     return json.loads((FIXTURES / release / f"{name}.json").read_text(encoding="utf-8"))
@@ -51,8 +57,11 @@ def test_names_arguments_flags_and_defaults_stay(release):
     ],
 )
 def test_seeded_results_stay(release, name):
-    now = digest(RELEASES[release].CASES[name]())
-    assert_as_before(now, recorded(release, "results")[name])
+    now = RELEASES[release].CASES[name]()
+    if name in CORRECTED:
+        assert CORRECTED[name](now)
+    else:
+        assert_as_before(digest(now), recorded(release, "results")[name])
 
 
 @pytest.mark.parametrize("name", recorded("release-f25bbca", "files"))

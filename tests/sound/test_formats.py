@@ -19,9 +19,9 @@ def test_every_sample_file_is_heard_or_explained(shared_data):
                 st.AudioFile(path)
         elif soundfile.info(path).duration < 0.03:
             with pytest.raises(st.InputError, match="too short"):
-                st.pitch(st.AudioFile(path))
+                st.pitch(st.AudioFile(path, channel=0))
         else:
-            assert st.pitch(st.AudioFile(path)).strength >= 0
+            assert st.pitch(st.AudioFile(path, channel=0)).strength >= 0
 
 
 @pytest.mark.parametrize("pattern", ["speechrec-*", "converted-oboe-*"])

@@ -15,8 +15,8 @@ from spiketime.network.circuit import Circuit
 from spiketime.spikes.spikes import Spikes
 
 _BY_CHANCE = 1e-3  # how seldom spikes that ignore the partial may seem to lock to it
-# Assumed. With the shipped cell, the shift changes sign where about this share passes.
-_MOST_PASSING = 0.5
+# Shares of the spikes. With the shipped cell, the shift changes sign where about half pass.
+_MOST_PASSING = 0.4
 _LEAST_PASSING = 0.002
 
 

@@ -83,11 +83,11 @@ def at(data: xr.Dataset, *mistunings: float) -> xr.Dataset:
     return data.sel(mistuning_pct=list(mistunings))
 
 
-def follows_mistuning(data: xr.Dataset) -> bool:
-    """Return whether every shift surely has the sign of its mistuning."""
+def follows_mistuning(data: xr.Dataset) -> xr.DataArray:
+    """Return whether each shift surely has the sign of its mistuning."""
     mistuned = data.drop_sel(mistuning_pct=0, errors="ignore")
     signed = mistuned["shift_pct"] * np.sign(mistuned["mistuning_pct"])
-    return bool((signed > SURE * mistuned["sem_pct"]).all())
+    return signed > SURE * mistuned["sem_pct"]
 
 
 def shifts_outward(data: xr.Dataset) -> Outcome:
@@ -117,7 +117,7 @@ def grows_in_size_alone(family: xr.Dataset) -> Outcome:
     r = xr.corr(shifts, shifts[-1], "mistuning_pct")
     grows = peaks[1:] > 1.2 * peaks[:-1]
     value = f"peaks of {peaks_text(family)}; r = {listed(r, 2)}"
-    return Outcome(value, [grows, r > 0.9], partly=grows)
+    return Outcome(value, [grows, r > 0.9], partly=grows, cases=grows)
 
 
 def shifts_at(data: xr.Dataset, *mistunings: float) -> str:

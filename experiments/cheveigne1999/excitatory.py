@@ -33,8 +33,8 @@ def _disfavours(counts: xr.DataArray) -> Outcome:
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     def same_shifts(curve: xr.Dataset) -> Outcome:
         inhibitory = data["shift_pct"].sel(circuit="three-pathway")
-        largest = float(abs(curve["shift_pct"] - inhibitory).max())
-        return Outcome(f"apart by up to {largest:.2f} %", largest < 1e-6)
+        apart = abs(curve["shift_pct"] - inhibitory)
+        return Outcome(f"apart by up to {float(apart.max()):.2f} %", apart < 1e-6)
 
     yield judge(
         "Excitatory pathways give the inhibitory circuit's shifts, if either suffices",
@@ -52,6 +52,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _disfavours,
         data["counts"],
         Control("An inhibitory one", data["inhibitory_counts"]),
+        identity="It passes just what the inhibitory branch stops, so this restates Fig. 7.",
     )
 
 

@@ -41,6 +41,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         is_standard,
         data["modified"],
         Control("With a window of 50 us", data["open"]),
+        identity="A window of no width stops nothing, so the two circuits are the same.",
     )
 
 

@@ -53,8 +53,8 @@ def _falls(curve: xr.Dataset) -> Outcome:
 
 
 def _none_reaches_half_a_step(curve: xr.Dataset) -> Outcome:
-    largest = float(abs(curve["shift_pct"]).max())
-    return Outcome(f"at most {largest:.2f} %", largest < ONE_STEP_PCT / 2)
+    sizes = abs(curve["shift_pct"])
+    return Outcome(f"at most {float(sizes.max()):.2f} %", sizes < ONE_STEP_PCT / 2)
 
 
 def _no_shift(point: xr.Dataset) -> Outcome:

@@ -41,7 +41,7 @@ def _reverses_at_8(curve: xr.Dataset) -> Outcome:
     far = curves.at(curve, -8, 8)
     outward = curves.follows_mistuning(curve.sel(mistuning_pct=slice(-4, 4)))
     inward = curves.follows_mistuning(far.assign(shift_pct=-far["shift_pct"]))
-    return Outcome(curves.shifts_at(curve, -8, -4, 4, 8), [outward, inward])
+    return Outcome(curves.shifts_at(curve, -8, -4, 4, 8), [outward, inward], cases=inward)
 
 
 def _rises(curve: xr.Dataset) -> Outcome:

@@ -58,8 +58,9 @@ def _at_the_centre(tens: xr.DataArray) -> Outcome:
 
 
 def _at_the_edges(tens: xr.DataArray) -> Outcome:
-    count = sum(map(_has_edge_peaks, tens))
-    return Outcome(f"{count} of 10 do", count >= 9, partly=count > 0)
+    has_peaks = list(map(_has_edge_peaks, tens))
+    count = sum(has_peaks)
+    return Outcome(f"{count} of 10 do", count >= 9, partly=count > 0, cases=has_peaks)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:

@@ -1,10 +1,12 @@
 """Section II B: pink noise.
 
 Means of 100 draws, with the surround of Eq. 7 and without it. Without, the excitation is summed
-over harmonics as it is. The pitch functions are scaled to 1 at 1 kHz.
+over harmonics as it is. The first control widens the surround tenfold, which leaves it nearly
+flat. The pitch functions are scaled to 1 at 1 kHz.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -29,8 +31,12 @@ def _summed(spectrum: xr.DataArray, pitch_hz: xr.DataArray) -> xr.DataArray:
 
 def measure(seed: int) -> xr.Dataset:
     seeds = np.random.default_rng(seed).integers(2**32, size=TOKENS)
-    spectra = [MODEL.spectra(PINK(seed=int(x), **SHORT)) for x in seeds]
-    data = xr.concat(spectra, "token").mean("token")
+    noises = [PINK(seed=int(x), **SHORT) for x in seeds]
+    wide = replace(MODEL, inhibition_width=10 * MODEL.inhibition_width)
+    data, widened = (
+        xr.concat(map(model.spectra, noises), "token").mean("token") for model in (MODEL, wide)
+    )
+    data["wide_contrast"] = widened["contrast"]
     strength = tokens(PINK, seed, 50, 1000).mean("token")
     return data.assign(
         strength=strength, uninhibited=_summed(data["excitation"], strength["pitch_hz"])
@@ -46,15 +52,15 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
     inner = data.sel(cf_hz=slice(200, 4000))
 
     def near_zero(spectrum: xr.DataArray) -> Outcome:
-        pct = float(100 * abs(spectrum / inner["excitation"]).max())
-        return Outcome(f"at most {pct:.1f} % of the excitation", pct < 5)
+        pct = 100 * abs(spectrum / inner["excitation"])
+        return Outcome(f"at most {float(pct.max()):.1f} % of the excitation", pct < 5)
 
     yield judge(
         "From 200 to 4000 Hz, the mean spectrum after inhibition is within 5 % of 0",
         "Lateral inhibition leaves pink noise with no activation.",
         near_zero,
         inner["contrast"],
-        Control("Without the surround", inner["excitation"]),
+        Control("With a surround ten times as wide", inner["wide_contrast"]),
     )
     yield judge(
         "The pitch function is under twice as high at 50 Hz as at 1 kHz",

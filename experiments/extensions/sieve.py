@@ -71,7 +71,7 @@ def _pushed(push_pct: xr.DataArray) -> Outcome:
 
 
 def _named(named: xr.DataArray) -> Outcome:
-    return Outcome(listed(100 * named.mean(), 0, "%"), named.mean() >= 0.9)
+    return Outcome(listed(100 * named.mean(), 0, "%"), named.mean() >= 0.9, cases=named)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:

@@ -62,8 +62,9 @@ def percept(
     """Judge a percept under the printed set, and failing that under the set "joint"."""
 
     def criterion(heard: xr.Dataset) -> Outcome:
-        count = int((margin(heard) >= 0).sum())
-        return Outcome(f"{count} of 20", count >= NEEDED, partly=count > 10)
+        has_it = margin(heard) >= 0
+        count = int(has_it.sum())
+        return Outcome(f"{count} of 20", count >= NEEDED, partly=count > 10, cases=has_it)
 
     def under(name: str, departure: str = "") -> Claim:
         return judge(

@@ -75,6 +75,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _glides,
         near["winner"],
         Control("2.5 widths apart", data["winner"].sel(apart=25)),
+        identity="Two Gaussians under two widths apart have one maximum. No network is run.",
     )
     yield judge(
         "It passes half-way at the same time, within 15 %, whatever the separation",
@@ -82,6 +83,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _keeps_time,
         near["winner"],
         Control("With slower changes for wider separations", near["uneven_winner"]),
+        identity="By symmetry, it is half-way when the two are equally high. No network is run.",
     )
     yield judge(
         "In ARTSTREAM, the pitch visits every node between two successive tones",

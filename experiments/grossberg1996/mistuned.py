@@ -72,7 +72,8 @@ def measure(seed: int) -> xr.Dataset:
 def _freed_at_8_alone(counts: xr.Dataset) -> Outcome:
     bound = int(counts["bound_at_3"])
     apart = int(counts["apart_at_8"])
-    return Outcome(f"{bound} and {apart} of 20", min(bound, apart) >= NEEDED)
+    fewest = min(bound, apart)
+    return Outcome(f"{bound} and {apart} of 20", fewest >= NEEDED, cases=fewest >= 10)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:

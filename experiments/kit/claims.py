@@ -12,6 +12,7 @@ import numpy as np
 
 STATUSES = ("reproduced", "partial", "differs")  # from the best to the worst
 REPRODUCED, PARTIAL, DIFFERS = STATUSES
+CHECK = "check"  # holds, but could hardly have failed; it is no finding
 NOT_RANDOM = "not random"
 
 Measured = TypeVar("Measured")
@@ -20,12 +21,15 @@ Measured = TypeVar("Measured")
 class Outcome(NamedTuple):
     """What a criterion finds: the values as text, whether it holds, and whether a weaker one does.
 
-    The last two are truth values, or arrays of them that must all be true.
+    `holds` and `partly` are truth values, or arrays of them that must all be true. A control must
+    miss in most `cases`. Those are the elements of `holds`, unless it tallies them, or also has
+    conditions that are not the effect in question.
     """
 
     value: str
     holds: Any
     partly: Any = False
+    cases: Any = None
 
 
 class Control(NamedTuple, Generic[Measured]):
@@ -47,7 +51,8 @@ class Claim:
         What the paper says, in our words. Claims that share it are one finding.
     value : str
         What we measured.
-    status : {"reproduced", "partial", "differs"}
+    status : {"reproduced", "partial", "differs", "check"}
+        A check holds by construction. It tests the code, and is not counted as a finding.
     reason : str
         Why, unless it is reproduced.
     control : str
@@ -55,7 +60,7 @@ class Claim:
     seeds : str
         On how many seeds the criterion held and its control failed, such as "4 of 5".
     control_passed : bool
-        Whether the control met the criterion too, which then shows nothing.
+        Whether the control met the criterion too, in half of its cases or more.
     departure : str
         What was fitted, or is not as in the paper.
     headline : bool
@@ -74,8 +79,8 @@ class Claim:
     headline: bool = False
 
     def __post_init__(self) -> None:
-        if self.status not in STATUSES:
-            raise ValueError(f"status={self.status!r} is none of {', '.join(STATUSES)}.")
+        if self.status not in (*STATUSES, CHECK):
+            raise ValueError(f"status={self.status!r} is none of {', '.join(STATUSES)}, {CHECK}.")
         caveat = _caveat(self.control, self.control_passed, self.departure)
         if self.status == REPRODUCED and caveat:
             raise ValueError(f"{self.claim!r} cannot be reproduced. {caveat}")
@@ -94,11 +99,13 @@ def judge(
     departure: str = "",
     why: str = "",
     headline: bool = False,
+    identity: str = "",
 ) -> Claim:
     """Apply one criterion to a measurement, to its variants and to its control.
 
     `variants` are other ways to measure the same finding, and must hold too. `why` is the cause
-    that we know of, should the criterion fail.
+    that we know of, should the criterion fail. `identity` says why it could hardly fail, which
+    makes the claim a check.
     """
     outcome = criterion(measured)
     values = [outcome.value]
@@ -116,6 +123,8 @@ def judge(
     elif failed:
         status = PARTIAL
         reason = f"It fails in a variant ({'; '.join(failed)}). {why}".strip()
+    elif identity:
+        status, reason = CHECK, identity
     else:
         reason = _caveat(report, control_passed, departure)
         status = PARTIAL if reason else REPRODUCED
@@ -162,8 +171,9 @@ def across_seeds(claims: Sequence[Claim]) -> Claim:
         reason = f"It depends on the seed, and holds on {seeds}. {unmet[0].reason}"
         return replace(first, reason=reason, seeds=seeds)
     status = DIFFERS if tally[DIFFERS] > len(claims) / 2 else PARTIAL
-    worst = max(claims, key=lambda claim: STATUSES.index(claim.status))
-    counts = ", ".join(f"{each} on {tally[each]}" for each in STATUSES if tally[each])
+    ranked = (CHECK, *STATUSES)
+    worst = max(claims, key=lambda claim: ranked.index(claim.status))
+    counts = ", ".join(f"{each} on {tally[each]}" for each in ranked if tally[each])
     reason = f"It depends on the seed: {counts}. {worst.reason}"
     return replace(first, status=status, reason=reason, seeds=seeds)
 
@@ -172,6 +182,8 @@ def findings(claims: Iterable[Claim]) -> dict[str, str]:
     """Return one paper's findings, each with the worst status of the claims that test it."""
     statuses: dict[str, str] = {}
     for claim in claims:
+        if claim.status == CHECK:
+            continue
         so_far = statuses.get(claim.paper, REPRODUCED)
         statuses[claim.paper] = max(so_far, claim.status, key=STATUSES.index)
     return statuses
@@ -185,8 +197,12 @@ def listed(values: Any, digits: int = 1, unit: str = "") -> str:
 
 def _true(truths: Any) -> bool:
     """Return whether there are truth values, and all are true."""
-    parts = truths if isinstance(truths, list) else [truths]
-    return bool(parts) and all(np.size(part) > 0 and bool(np.all(part)) for part in parts)
+    parts = _parts(truths)
+    return bool(parts) and all(part.size and part.all() for part in parts)
+
+
+def _parts(truths: Any) -> list[np.ndarray]:
+    return [np.ravel(part) for part in (truths if isinstance(truths, list) else [truths])]
 
 
 def _controlled(
@@ -196,14 +212,18 @@ def _controlled(
     if control is None:
         return "", False
     outcome = criterion(control.measured)
-    passed = _true(outcome.holds)
-    return f"{control.change}: {outcome.value} ({'passes' if passed else 'fails'})", passed
+    parts = _parts(outcome.holds if outcome.cases is None else outcome.cases)
+    met = sum(np.count_nonzero(part) for part in parts)
+    count = sum(part.size for part in parts)
+    passed = 2 * met >= count
+    verdict = "passes" if met == count else f"passes in {met} of {count}" if passed else "fails"
+    return f"{control.change}: {outcome.value} ({verdict})", bool(passed)
 
 
 def _caveat(control: str, control_passed: bool, departure: str) -> str:
     """Say what keeps a claim whose criterion holds from being reproduced; "" if nothing does."""
     if control_passed:
-        return "The control meets the criterion too, so it does not show the mechanism."
+        return "The control meets half of the criterion or more, so it does not show the mechanism."
     if departure:
         return f"It holds with {departure}."
     return "" if control else "It has no control."

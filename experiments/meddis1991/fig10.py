@@ -48,6 +48,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         exact(harmonic),
         Control("25 Hz beyond each", exact(data["pitch_hz"].sel(lowest=whole + 0.25))),
         variants=from_spikes(harmonic),
+        identity="These sounds repeat every 10 ms, so any autocorrelation peaks there.",
     )
     yield judge(
         "The slope falls by 0.005 at each step of the lowest harmonic",

@@ -32,7 +32,9 @@ def measure(seed: int) -> xr.Dataset:
 
 def _low_harmonics_win(acfs: xr.DataArray) -> Outcome:
     hz = np.array([highest(acfs.sel(lowered=m), 240, 375)[0] for m in (1, 4)])
-    return Outcome(listed(hz, 1, "Hz"), abs(hz / [330, 270] - 1) < 0.02, partly=hz[0] > 300 > hz[1])
+    close = abs(hz / [330, 270] - 1) < 0.02
+    # At m = 1 low and high harmonics both speak for 330 Hz. Only m = 4 opposes them.
+    return Outcome(listed(hz, 1, "Hz"), close, partly=hz[0] > 300 > hz[1], cases=close[1])
 
 
 def _crosses_at_2_4(acfs: xr.DataArray) -> Outcome:

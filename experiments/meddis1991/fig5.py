@@ -111,8 +111,9 @@ def _recovery(cell: xr.Dataset) -> Outcome:
 
 def _locks(cell: xr.Dataset) -> Outcome:
     synchrony = cell["synchrony"].values
+    locks = synchrony > 0.1
     value = f"{listed(synchrony[::2], 2)} at 1 to 5 kHz"
-    return Outcome(value, [np.diff(synchrony) < 0, synchrony[-1] > 0.1])
+    return Outcome(value, [np.diff(synchrony) < 0, locks], cases=locks)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:

@@ -33,7 +33,8 @@ def measure(seed: int) -> xr.Dataset:
 
 def _swings(acfs: xr.DataArray) -> Outcome:
     hz = np.array([highest(acfs.sel(shift_hz=x), 80, 125)[0] for x in (0, 25, 75, 100)])
-    return Outcome(listed(hz, 1, "Hz"), [abs(hz[[0, 3]] - 100) < 1, hz[1] > 101, hz[2] < 99])
+    moves = [hz[1] > 101, hz[2] < 99]
+    return Outcome(listed(hz, 1, "Hz"), [abs(hz[[0, 3]] - 100) < 1, moves], cases=moves)
 
 
 def _two_equal_peaks(acf: xr.DataArray) -> Outcome:
@@ -62,6 +63,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _two_equal_peaks,
         acfs.sel(shift_hz=50),
         Control("A shift of 25 Hz", acfs.sel(shift_hz=25)),
+        identity="The sound repeats every 20 ms, so any autocorrelation is symmetric about 10 ms.",
     )
 
 

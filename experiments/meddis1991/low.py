@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import GREY, Claim, Control, Outcome, judge, listed
+from ..kit import GREY, Claim, Outcome, judge, listed
 from .summaries import ACF_LABEL, cosines, highest, summary
 
 F0S_HZ = [20, 30, 40, 80]
@@ -44,7 +44,6 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         "Unlike listeners' pitch, the model's does not weaken at very low fundamentals.",
         _as_clear_as_80_hz,
         data["summary"],
-        Control("With lags up to 16.7 ms", data["summary"].sel(lag_s=slice(USUAL_LAG_S))),
         why="The peaks are clear, but sharp. The sound ends on a pulse, before the filters have "
         "answered it in full.",
     )

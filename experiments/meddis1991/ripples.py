@@ -25,7 +25,7 @@ def always_peaks(acfs: xr.DataArray) -> Outcome:
     """Test that 95 % of the draws have a peak within 5 % of the delay."""
     found = [np.isfinite(highest(acf, 0.95 / DELAY_S, 1.05 / DELAY_S)[0]) for acf in acfs]
     pct = 100 * np.mean(found)
-    return Outcome(f"{pct:.0f} %", pct >= 95, partly=pct > 75)
+    return Outcome(f"{pct:.0f} %", pct >= 95, partly=pct > 75, cases=found)
 
 
 def draw_six(data: xr.Dataset) -> Figure:

@@ -66,7 +66,7 @@ def _smooth(correlation: xr.DataArray) -> Outcome:
 
 def _same_pitch(share: xr.DataArray) -> Outcome:
     value = f"in {listed(100 * share, 0, '%')} of trials"
-    return Outcome(value, share >= 0.9, partly=share.median() >= 0.9)
+    return Outcome(value, share >= 0.9, partly=share.median() >= 0.9, cases=share >= 0.5)
 
 
 def _agree(pitch_hz: xr.DataArray) -> Outcome:

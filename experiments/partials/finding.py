@@ -57,7 +57,7 @@ def measure(seed: int) -> xr.Dataset:
 def _mostly(share_pct: xr.DataArray) -> Outcome:
     mean_pct = share_pct.mean([dim for dim in share_pct.dims if dim != "context"])
     named = (f"{x['context'].item()} {x.item():.0f} %" for x in mean_pct)
-    return Outcome(", ".join(named), mean_pct >= 80, mean_pct[0] >= 80)
+    return Outcome(", ".join(named), mean_pct >= 80, mean_pct[0] >= 80, cases=share_pct > 50)
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:

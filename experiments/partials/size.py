@@ -99,7 +99,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _unshifted,
         data["matched_pct"],
         Control("The valley, unmatched", data["valley_pct"]),
-        departure="a read-out that matches a tone, which removes the valley's own bias",
+        identity="The read-out matches a tone to it, which removes the valley's own bias.",
     )
 
 

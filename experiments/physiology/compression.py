@@ -52,7 +52,7 @@ def _slopes(motion_db: xr.DataArray) -> xr.DataArray:
 
 
 def _compressed(slopes: xr.DataArray) -> Outcome:
-    return Outcome(listed(slopes, 2, "dB a dB"), [slopes >= SLOPES[0], slopes <= SLOPES[1]])
+    return Outcome(listed(slopes, 2, "dB a dB"), (slopes >= SLOPES[0]) & (slopes <= SLOPES[1]))
 
 
 def _linear(slopes: xr.DataArray) -> Outcome:
@@ -67,7 +67,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _compressed,
         slopes.sel(ear=ACTIVE, tone="CF"),
         Control("The linear ear", slopes.sel(ear=LINEAR, tone="CF")),
-        departure="a slope that is built in",
+        identity="The slope is built in.",
     )
     yield judge(
         "An octave below, it grows by over 0.9 dB a dB",

@@ -43,7 +43,7 @@ def _follows(pair: tuple[xr.DataArray, xr.DataArray]) -> Outcome:
     heard_hz, reference_hz = pair
     close = abs(heard_hz / reference_hz - 1) <= 0.03
     share = 100 * close.sum("frame_s") / reference_hz.count("frame_s")
-    return Outcome(listed(share, 0, "%"), share >= 90, partly=share >= 50)
+    return Outcome(listed(share, 0, "%"), share >= 90, partly=share >= 50, cases=share >= 50)
 
 
 def _both_gain(gain_db: xr.DataArray) -> Outcome:

@@ -45,12 +45,15 @@ def test_a_user_can_extend_the_network(monkeypatch):
 
 
 def test_the_network_makes_the_decisions():
-    built = st.build_network("cancellation", SPIKES, tau=1e-3)
-    for each in built.network.objects:
-        if isinstance(each, brian2.Synapses) and "until" in each.pre.code:
-            each.active = False
-    built.network.run(built.duration)
-    assert built.result().counts == len(SPIKES)
+    def passed(has_veto):
+        built = st.build_network("cancellation", SPIKES, tau=1e-3)
+        for each in built.network.objects:
+            if isinstance(each, brian2.Synapses) and "until" in each.pre.code:
+                each.active = has_veto
+        built.network.run(built.duration)
+        return built.result().counts
+
+    assert 0 < passed(has_veto=True) < passed(has_veto=False) == len(SPIKES)
 
 
 def test_an_interrupted_run_gives_no_partial_counts():

@@ -24,7 +24,7 @@ def published(name=None):
     page = GALLERY.read_text(encoding="utf-8")
     if name:
         page = page.split(f"`spiketime reproduce {name}`")[1].split("\n#")[0]
-    row = r"\| ([^|]+) \| (\d+ of \d+|not random) \| \**(reproduced|partial|differs)\b"
+    row = r"\| ([^|]+) \| (\d+ of \d+|not random) \| \**(reproduced|partial|differs|check)\b"
     return re.findall(row, page)
 
 

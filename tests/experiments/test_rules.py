@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from spiketime.experiments.kit.claims import (
     Control,
@@ -50,6 +51,29 @@ def test_a_claim_cannot_be_made_reproduced_by_hand(change):
 @pytest.mark.parametrize("truths", [[], [[]], [True, [True, False]]])
 def test_a_criterion_holds_only_if_it_has_parts_and_all_do(truths):
     assert judge("", "", lambda x: Outcome("", x), truths).status == "differs"
+
+
+@pytest.mark.parametrize(
+    ("control", "status"),
+    [
+        (Outcome("", [True] * 9 + [False]), "partial"),
+        (Outcome("", np.arange(4) < 2), "partial"),
+        (Outcome("", [np.arange(4) < 1, True]), "reproduced"),
+        (Outcome("17 of 20", False, cases=np.arange(20) < 17), "partial"),
+        (Outcome("9 of 20", False, cases=np.arange(20) < 9), "reproduced"),
+        (Outcome("nothing measured", []), "partial"),
+    ],
+)
+def test_a_control_must_fail_in_most_of_its_cases(control, status):
+    assert judge("", "", lambda x: x, Outcome("", True), Control("Off", control)).status == status
+
+
+def test_an_identity_is_a_check_and_no_finding_unless_it_fails():
+    held, failed = (claim(x, identity="By definition.") for x in (3, 0))
+    assert (held.status, held.reason) == ("check", "By definition.")
+    assert findings([held, across_seeds([held, held])]) == {}
+    assert findings([held, failed]) == {"It is large.": "differs"}
+    assert across_seeds([held, held, failed]).status == "partial"
 
 
 def test_a_departure_rescues_a_claim_to_partial_at_best():

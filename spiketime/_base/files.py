@@ -17,6 +17,7 @@ from spiketime.errors import InputError, SpiketimeWarning
 
 PathLike = str | os.PathLike[str]
 MAX_TEXT_BYTES = 1_000_000
+FIGURE_FORMATS = ("png", "svg", "pdf", "eps", "tif", "tiff")
 
 
 def check_readable(path: PathLike) -> None:

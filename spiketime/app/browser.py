@@ -1,4 +1,4 @@
-"""The three things that need the browser itself: sound, keys and dropped files."""
+"""What needs the browser itself: sound, keys, dropped files, and a memory across reloads."""
 
 from __future__ import annotations
 
@@ -44,6 +44,26 @@ class Keys(JSComponent):
     def _handle_msg(self, key: Any) -> None:
         if isinstance(key, str) and key in self._actions:
             self._actions[key]()
+
+
+class TabOut(JSComponent):
+    """Lets the Tab key leave a code editor."""
+
+    _esm = _script("tab.js")
+
+    def __init__(self) -> None:
+        super().__init__(width=0, height=0, margin=0)
+
+
+class Memory(JSComponent):
+    """Text that the browser's tab holds. On opening, `recalled` gets what was last `kept`."""
+
+    kept = param.String()
+    recalled = param.String()
+    _esm = _script("memory.js")
+
+    def __init__(self) -> None:
+        super().__init__(width=0, height=0, margin=0)
 
 
 class DropZone(JSComponent):

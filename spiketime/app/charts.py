@@ -11,11 +11,11 @@ import xarray as xr
 from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem, Range1d, Span
 from bokeh.plotting import figure
 
-# Okabe & Ito's colours, as in the figures.
+# Okabe & Ito's colours, in the order that the exported figure gives them.
 _BLUE = "#0072B2"
 _RED = "#D55E00"
 _GREY = "#777777"
-PIN_COLOURS = ("#009E73", "#E69F00", "#CC79A7", "#000000")
+PIN_COLOURS = (_RED, "#009E73", "#E69F00", "#CC79A7")
 _PIN_MARKERS = ("square", "triangle", "diamond", "inverted_triangle")
 _FROM_MS = 30
 _SHOWN_CYCLES = 15

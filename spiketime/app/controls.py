@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import panel as pn
@@ -65,9 +65,24 @@ class Stimulus:
         values = {name: slider.value for name, slider in self._sliders.items()}
         return {name: x for name, x in values.items() if x != getattr(self._usual, name)}
 
+    def positions(self) -> dict[str, float]:
+        """Return where the sliders stand."""
+        return self.fields() | {"mistuning_pct": self.mistuning.value}
+
+    def restore(self, positions: Mapping[str, float]) -> None:
+        """Put the sliders where they stood."""
+        for name, slider in self._sliders.items():
+            if positions.get(name) in _STIMULUS[name].values:
+                slider.value = int(positions[name])
+        if positions.get("mistuning_pct") in MISTUNINGS_PCT:
+            self.mistuning.value = positions["mistuning_pct"]
+
     def options(self) -> dict[str, Any]:
         """Return the same as options of the command."""
         return {_STIMULUS[name].option: value for name, value in self.fields().items()}
+
+
+_Key = tuple[str, float, str]  # a name, and its default and unit in SI
 
 
 class _Parameter(NamedTuple):
@@ -81,15 +96,17 @@ class Parameters:
 
     def __init__(self, on_change: Callable[..., Any]) -> None:
         self._on_change = on_change
-        self._sliders: dict[tuple[str, float, str], _Parameter] = {}
+        self._sliders: dict[_Key, _Parameter] = {}
+        self._seen: dict[_Key, _Parameter] = {}  # also those that a slip in the typing took away
         self.view = pn.Column(sizing_mode="stretch_width")
 
     def follow(self, circuit: st.Circuit, afresh: bool) -> None:
         """Show a circuit's sliders. Unless `afresh`, one whose default is unchanged stays put."""
         names = [x for x in circuit.defaults if circuit.uses(x) and x not in ("tau", "T0")]
         keys = [(x, circuit.defaults[x], circuit.parameters[x]) for x in names[:_MOST_SLIDERS]]
-        kept = {} if afresh else self._sliders
+        kept = {} if afresh else self._seen
         self._sliders = {key: kept.get(key) or self._slider(*key, circuit) for key in keys}
+        self._seen = kept | self._sliders
         self.view.objects = [each.slider for each in self._sliders.values()]
 
     def changed(self) -> dict[str, str]:
@@ -99,6 +116,16 @@ class Parameters:
             for (name, _, _), (slider, default, unit) in self._sliders.items()
             if not math.isclose(slider.value, default)
         }
+
+    def positions(self) -> dict[str, float]:
+        """Return where the sliders stand, each under its name, default and unit."""
+        return {str(key): each.slider.value for key, each in self._sliders.items()}
+
+    def restore(self, positions: Mapping[str, float]) -> None:
+        """Put the sliders where they stood."""
+        for key, (slider, _, _) in self._sliders.items():
+            if slider.start <= positions.get(str(key), math.nan) <= slider.end:
+                slider.value = positions[str(key)]
 
     def _slider(self, name: str, default: float, unit: str, circuit: st.Circuit) -> _Parameter:
         size = abs(default) or _SIZES_AT_ZERO.get(unit, 0.25)

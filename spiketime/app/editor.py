@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 import panel as pn
 
 import spiketime as st
+from spiketime.app.browser import TabOut
 from spiketime.app.folder import Folder
 from spiketime.app.parts import Text, from_address, mistake, to_address
 from spiketime.app.work import drawn
@@ -21,23 +22,27 @@ _HEIGHT = 200
 
 
 class Editor:
-    """`circuit` is the last sound one, and `source` is what a command calls it."""
+    """`circuit` is the last sound one, and `source` is what a command calls it.
+
+    The first change to a shipped circuit begins a new one of the user's `drafts`. All of those stay
+    in the list, so that no other circuit takes the place of one.
+    """
 
     def __init__(self, folder: Folder, on_change: Callable[[bool], Awaitable[None]]) -> None:
         self._folder = folder
         self._on_change = on_change  # told whether another circuit was picked
         self._shipped = {name: st.load_circuit(name) for name in st.list_circuits()}
-        self._own_text = ""
-        asked = from_address("circuit")
-        self.source = (
-            asked if asked in self._shipped else str(folder.circuit_named(asked) or _USUAL)
-        )
+        self.source = folder.source_of(from_address("circuit")) or _USUAL
         try:
             self.circuit = st.load_circuit(self.source)
         except st.InputError:  # changed since it was kept
             self.source = _USUAL
             self.circuit = self._shipped[_USUAL]
         self.is_faulty = False
+        self._draft = None if self.source in self._shipped else _EDITED
+        self.drafts = {self._draft: self.circuit.text} if self._draft else {}
+        self._choice: str | None = None
+        self._was_picked = False
 
         self.picker = pn.widgets.Select(sizing_mode="stretch_width", margin=(4, 12))
         self._text = pn.widgets.CodeEditor(
@@ -59,10 +64,17 @@ class Editor:
             sizing_mode="stretch_both",
             styles={"flex": "1 1 0", "min-width": "0"},
         )
-        self.view = pn.Row(self._text, beside, sizing_mode="stretch_both", min_height=_HEIGHT)
+        self.view = pn.Row(
+            self._text, beside, TabOut(), sizing_mode="stretch_both", min_height=_HEIGHT
+        )
         self._show_choice()
         self.picker.param.watch(self._picked, "value")
         self._text.param.watch(self._typed, "value")
+
+    @property
+    def has_no_curve(self) -> bool:
+        """Whether the text is that of a shipped circuit with another job than finding a period."""
+        return self._choice in self._shipped and not self.circuit.uses("tau")
 
     async def draw(self) -> None:
         """Draw the circuit's diagram."""
@@ -80,18 +92,34 @@ class Editor:
         mark = {"row": (line or 0) - 1, "column": 0, "type": "error", "text": "See beside"}
         self._text.annotations = [mark] if line else []
 
+    def restore(self, drafts: Mapping[str, str]) -> None:
+        """Put the user's own texts from before a reload in the list."""
+        texts = [*drafts.values(), *self.drafts.values()]
+        self.drafts = {}
+        for text in dict.fromkeys(texts):
+            self.drafts[self._new_name()] = text
+        self._draft = next((x for x in self.drafts if self.drafts[x] == self._text.value), None)
+        self._show_choice()
+
     async def _picked(self, event: Any) -> None:
-        if event.new != self._choice:
-            shipped = self._shipped.get(event.new)
-            self._text.value = shipped.text if shipped else self._own_text
+        if event.new == self._choice:
+            return
+        self._choice = event.new
+        self._draft = event.new if event.new in self.drafts else None
+        text = self.drafts[event.new] if self._draft else self._shipped[event.new].text
+        self._was_picked = text != self._text.value
+        self._text.value = text
 
     async def _typed(self, event: Any) -> None:
         text = event.new
+        was_picked, self._was_picked = self._was_picked, False
         shipped = next((name for name, x in self._shipped.items() if x.text == text), None)
-        await asyncio.sleep(0 if shipped else _PAUSE_S)
+        if not shipped:
+            self._draft = self._draft or self._new_name()
+            self.drafts[self._draft] = text
+        await asyncio.sleep(0 if was_picked else _PAUSE_S)
         if text != self._text.value:
             return
-        was_picked = shipped is not None and shipped == self.picker.value
         try:
             self.source = shipped or self._kept(text)
             self.circuit = st.load_circuit(self.source)
@@ -106,16 +134,15 @@ class Editor:
     def _kept(self, text: str) -> str:
         if len(text) > _LONGEST_TEXT:
             raise st.InputError(f"The page takes {_LONGEST_TEXT:,} characters. Use a command.")
+        if not text.strip():
+            raise st.InputError("The text is empty. Undo with Ctrl-Z, or pick a circuit.")
         st.parse_circuit(text)
         return str(self._folder.keep_circuit(text))
 
-    @property
-    def _choice(self) -> str:
-        return self.source if self.source in self._shipped and not self.is_faulty else _EDITED
+    def _new_name(self) -> str:
+        return f"{_EDITED} {len(self.drafts) + 1}" if self.drafts else _EDITED
 
     def _show_choice(self) -> None:
-        """The user's own text stays in the list, so that a look at another does not lose it."""
-        if self._choice == _EDITED:
-            self._own_text = self._text.value
-        names = [*self._shipped, _EDITED] if self._own_text else list(self._shipped)
-        self.picker.param.update(options=names, value=self._choice)
+        is_shipped = self.source in self._shipped and not self.is_faulty
+        self._choice = self.source if is_shipped else self._draft
+        self.picker.param.update(options=[*self._shipped, *self.drafts], value=self._choice)

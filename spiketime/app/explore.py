@@ -3,63 +3,47 @@
 from __future__ import annotations
 
 import asyncio
+import json
 import math
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 import xarray as xr
 
 import spiketime as st
-from spiketime.app.browser import Player
+from spiketime.app.browser import Memory, Player
 from spiketime.app.charts import PIN_COLOURS, Charts
-from spiketime.app.controls import MISTUNINGS_PCT, Parameters, Stimulus
+from spiketime.app.controls import Parameters, Stimulus
 from spiketime.app.editor import Editor
-from spiketime.app.exports import Exports, as_csv, command
+from spiketime.app.exports import Exports, as_csv
 from spiketime.app.folder import Folder
-from spiketime.app.parts import Text, button, heading, mistake
-from spiketime.app.work import Job, Progress, Request, SupersededError
+from spiketime.app.parts import STALE_OPACITY, Text, button, heading, mistake
+from spiketime.app.question import TRIALS, Question
+from spiketime.app.work import Job, Request, SupersededError
 
-_MODELS = {"Paper's model": "paper", "Population": "population"}
-_TRIALS = {"paper": 10, "population": 4}
+_MODEL_LABELS = {"Paper's model": "paper", "Population": "population"}
 _VOLUME_DB = -24
+_NO_CURVE = "is for learning templates. It has no delay to sweep, and so no pitch shift."
 
 
-@dataclass(frozen=True)
-class _Question:
-    """All that a shift curve depends on."""
-
-    model: str
-    circuit: st.Circuit
-    parameters: dict[str, str]
-    stimulus: dict[str, Any]
-
-    def curve(self, progress: Progress, **less: Any) -> xr.Dataset:
-        run = {"mistuning_pct": MISTUNINGS_PCT, "trials": _TRIALS[self.model], **less}
-        run |= {"compare": False, "progress": progress, **self.stimulus}
-        if self.model == "paper":
-            engine = self.circuit.quickest_engine
-            return st.mistuned(self.circuit, engine=engine, parameters=self.parameters, **run)
-        return st.population_shifts(st.Population(self.circuit, parameters=self.parameters), **run)
-
-
-@dataclass(frozen=True)
-class _Answer:
-    question: _Question
-    curve: xr.Dataset
-    name: str
-    command: str
+class _Curve(NamedTuple):
+    data: xr.Dataset
+    warnings: list[str]
 
 
 class Explore:
     """The controls on the left; the charts, the circuit and the exports on the right."""
 
     def __init__(self, folder: Folder) -> None:
-        self._answer: _Answer | None = None
+        self._folder = folder
+        self._has_started = False
+        self._asked: Question | None = None  # and answered
+        self._curves: dict[Question, _Curve] = {}
         self._trial = xr.Dataset()
-        self._pins: list[_Answer] = []
+        self._pins: list[Question] = []
+        self._memory = Memory()
         self._job = Job()
         self._player = Player()
         self._charts = Charts()
@@ -69,7 +53,7 @@ class Explore:
         self._parameters = Parameters(self._update)
         self._parameters.follow(self._editor.circuit, afresh=True)
         self._model = pn.widgets.RadioButtonGroup(
-            options=_MODELS,
+            options=_MODEL_LABELS,
             color="primary",
             variant="outline",
             sizing_mode="stretch_width",
@@ -98,6 +82,7 @@ class Explore:
             self._editor.picker,
             self._parameters.view,
             self._player,
+            self._memory,
             width=270,
             sizing_mode="stretch_height",
             styles={"background": "#f3f5f7", "overflow-y": "auto"},
@@ -116,56 +101,94 @@ class Explore:
         self.view = pn.Row(
             controls, results, sizing_mode="stretch_width", styles={"height": "calc(100vh - 48px)"}
         )
-        pn.state.onload(self._start)
+        self._memory.param.watch(self._start, "recalled")
 
-    async def _start(self) -> None:
+    async def _start(self, _: object) -> None:
+        """Bring back what this tab had before a reload, and answer it."""
+        with suppress(AttributeError, KeyError, TypeError, ValueError):  # nothing, or nothing sound
+            self._restore(json.loads(self._memory.recalled))
+        self._has_started = True
         await asyncio.gather(self._update(), self._editor.draw())
+
+    def _restore(self, kept: dict[str, Any]) -> None:
+        self._editor.restore({name: str(text) for name, text in kept["drafts"].items()})
+        if kept["now"]["model"] in TRIALS:
+            self._model.value = kept["now"]["model"]
+        self._stimulus.restore(kept["now"]["stimulus"])
+        self._parameters.restore(kept["now"]["parameters"])
+        pins = (Question.recalled(each, self._folder) for each in kept["pins"][: len(PIN_COLOURS)])
+        self._pins = [pin for pin in pins if pin]
+
+    def _question(self) -> Question:
+        editor = self._editor
+        return Question.of(
+            self._model.value, editor.source, editor.circuit, self._stimulus, self._parameters
+        )
+
+    def _remember(self) -> None:
+        pins = [pin.positions for pin in self._pins]
+        kept = {"now": self._question().positions, "pins": pins, "drafts": self._editor.drafts}
+        self._memory.kept = json.dumps(kept)
 
     async def _circuit_changed(self, was_picked: bool) -> None:
         self._parameters.follow(self._editor.circuit, afresh=was_picked)
         await self._update()
 
     async def _update(self, *_: object) -> None:
+        if not self._has_started:
+            return
         request = self._job.begin()
-        self._pin.disabled = True
+        self._remember()
+        self._mark(is_stale=True)
         with suppress(SupersededError):
+            status = "The charts are those from before the mistake."
             try:
-                if not self._editor.is_faulty:
+                if self._editor.has_no_curve:
+                    status = "The charts are those of the circuit before."
+                    self._editor.show_mistake(None)
+                    self._mistake.show("")
+                    self._reading.show(f"{self._editor.source} {_NO_CURVE}")
+                elif not self._editor.is_faulty:
                     await self._answer_the_controls(request)
                     return
             except st.CircuitError as error:
                 self._editor.show_mistake(error)
             except st.SpiketimeError as error:
                 self._mistake.show(error)
-            self._charts.view.styles = {"opacity": "0.35"}
+            request.finish(status if self._asked else "Stopped.")
+
+    def _mark(self, *, is_stale: bool) -> None:
+        self._pin.disabled = is_stale
+        self._exports.mark(is_stale=is_stale)
+        if is_stale:
             self._reading.show("")
-            request.finish("The charts are those from before the mistake.")
+            # The delay spares a quick answer the flicker.
+            self._charts.view.styles = {"opacity": STALE_OPACITY, "transition": "opacity 0s 0.4s"}
 
     async def _answer_the_controls(self, request: Request) -> None:
-        question = _Question(
-            self._model.value,
-            self._editor.circuit,
-            self._parameters.changed(),
-            self._stimulus.fields(),
-        )
-        mistuning_pct = self._stimulus.mistuning.value
-        name, line = self._name_and_command(question, mistuning_pct)
-        if self._answer and self._answer.question == question:
-            curve = self._answer.curve
-        else:
-            if question.model == "population":  # its curve is slow, so one trial goes first
-                first = partial(question.curve, mistuning_pct=[mistuning_pct], trials=1)
-                await self._show_trial(
-                    request, await request.step("Listening", first), mistuning_pct
-                )
-                self._charts.show_curves([None, *(pin.curve for pin in self._pins)])
-            curve = await request.step("Measuring the curve", question.curve)
+        question = self._question()
+        mistuning_pct = question.mistuning_pct
+        if question.model == "population" and question not in self._curves:
+            # Its curve is slow, so one trial goes first.
+            first = partial(question.curve, mistuning_pct=[mistuning_pct], trials=1)
+            await self._show_trial(request, await request.step("Listening", first), mistuning_pct)
+            self._charts.show_curves([None, *map(self._known_curve, self._pins)])
+        for each in (*self._pins, question):
+            request.warnings.clear()
+            if each not in self._curves:
+                curve = await request.step("Measuring the curve", each.curve)
+                self._curves[each] = _Curve(curve, request.warnings.copy())
+        curve, request.warnings[:] = self._curves[question]
         await self._show_trial(request, curve, mistuning_pct)
-        self._answer = _Answer(question, curve, name, line)
+        self._asked = question
+        self._curves = {each: self._curves[each] for each in (*self._pins, question)}
         self._reading.show(_in_words(curve, mistuning_pct))
-        self._pin.disabled = False
         self._show_answers()
+        self._mark(is_stale=False)
         request.finish()
+
+    def _known_curve(self, question: Question) -> xr.Dataset | None:
+        return self._curves[question].data if question in self._curves else None
 
     async def _show_trial(self, request: Request, curve: xr.Dataset, mistuning_pct: float) -> None:
         trial = await request.step(
@@ -180,37 +203,19 @@ class Explore:
         else:
             self._reading.show("")
 
-    def _name_and_command(self, question: _Question, mistuning_pct: float) -> tuple[str, str]:
-        settings = [f"{name}={value}" for name, value in question.parameters.items()]
-        stimulus = self._stimulus.options()
-        changes = [*settings, *(f"{name}={value}" for name, value in stimulus.items())]
-        line = command(
-            "mistuned",
-            model=question.model,
-            circuit=self._editor.source,
-            engine=question.circuit.quickest_engine,
-            set=settings,
-            **stimulus,
-            trials=_TRIALS[question.model],
-            close_up=mistuning_pct,
-        )
-        return ", ".join([question.model, question.circuit.name, *changes]), line
-
     def _show_answers(self) -> None:
-        assert self._answer
+        assert self._asked
         trial = self._trial
-        answers = [self._answer, *self._pins]
-        self._charts.show_curves([each.curve for each in answers])
         pins = {f"Pin {number}: {pin.name}": pin for number, pin in enumerate(self._pins, start=1)}
+        questions = {self._asked.name: self._asked} | pins
+        curves = {name: self._curves[each].data for name, each in questions.items()}
+        self._charts.show_curves(list(curves.values()))
         self._pin_names.show(".  ".join(pins))
         self._unpin.visible = bool(pins)
 
-        curves = {self._answer.name: self._answer.curve} | {x: pins[x].curve for x in pins}
-        shifts = self._answer.curve[["shift_pct", "sem_pct"]]
-        for number, pin in enumerate(self._pins, start=1):
-            shifts = shifts.assign(
-                {f"pin{number}_{x}": pin.curve[x] for x in ("shift_pct", "sem_pct")}
-            )
+        shifts, *pinned = (curve[["shift_pct", "sem_pct"]] for curve in curves.values())
+        for number, curve in enumerate(pinned, start=1):
+            shifts = shifts.assign({f"pin{number}_{name}": curve[name] for name in curve})
         self._exports.offer(
             {"figure": lambda: st.plot.close_up_figure(trial, curves)},
             {
@@ -218,18 +223,23 @@ class Explore:
                 "output": lambda: as_csv(trial[["output"]].rename(tau="tau_s")),
                 "shifts": lambda: as_csv(shifts),
             },
-            self._answer.question.circuit,
-            list(dict.fromkeys(each.command for each in answers)),
+            self._asked.circuit,
+            list(dict.fromkeys(each.command for each in questions.values())),
+            dict(self._asked.parameters),
         )
 
     def _pin_curve(self, _: object) -> None:
-        if self._answer:
-            self._pins = [*self._pins, self._answer][-len(PIN_COLOURS) :]
+        if self._asked and not self._pin.disabled:
+            self._pins = [*self._pins, self._asked][-len(PIN_COLOURS) :]
+            self._remember()
             self._show_answers()
 
     def _clear_pins(self, _: object) -> None:
+        is_stale = self._pin.disabled
         self._pins = []
+        self._remember()
         self._show_answers()
+        self._exports.mark(is_stale=is_stale)
 
     def _play(self, _: object) -> None:
         try:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import io
+import json
 import os
 import shlex
+import string
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
+import tomlkit
 import xarray as xr
 
 import spiketime as st
-from spiketime.app.parts import Text
+from spiketime.app.parts import STALE_OPACITY, Text
 from spiketime.app.work import drawn
 
 
@@ -42,6 +45,18 @@ def as_csv(numbers: xr.Dataset) -> str:
     return str(table.to_csv(index=table.index.name in numbers.coords, lineterminator="\n"))
 
 
+def _with_values(circuit_text: str, parameters: Mapping[str, str]) -> str:
+    """Return a circuit's text with other defaults, such as "110us", and its comments intact."""
+    if not parameters:
+        return circuit_text
+    document: Any = tomlkit.parse(circuit_text.replace("\N{NO-BREAK SPACE}", " ").lstrip("\ufeff"))
+    for name, value in parameters.items():
+        number = value.rstrip(string.ascii_letters)
+        unit = value.removeprefix(number)
+        document["parameters"][name] = f"{number} {unit}" if unit else json.loads(number)
+    return tomlkit.dumps(document)
+
+
 class Exports:
     """A row of downloads above the commands."""
 
@@ -50,6 +65,7 @@ class Exports:
         self._makers: dict[str, Callable[[], Any]] = {}
         self._row = pn.FlexBox(sizing_mode="stretch_width", margin=(0, 6))
         self._commands = Text(classes=["command"], sizing_mode="stretch_width")
+        self._stale = Text(classes=["note"], align="center")
         self.view = pn.Column(self._row, self._commands, sizing_mode="stretch_width")
 
     def offer(
@@ -58,16 +74,25 @@ class Exports:
         tables: Mapping[str, Callable[[], str]],
         circuit: st.Circuit | None,
         commands: Sequence[str],
+        parameters: Mapping[str, str] | None = None,
     ) -> None:
         """Offer these figures and tables, by their files' stems. Each is made when asked for."""
         self._makers = {f"{x}.{kind}": figures[x] for x in figures for kind in ("svg", "pdf")}
         self._makers |= {f"{stem}.csv": table for stem, table in tables.items()}
         if circuit:
-            self._makers["circuit.toml"] = lambda: circuit.text
+            self._makers["circuit.toml"] = lambda: _with_values(circuit.text, parameters or {})
         if list(self._makers) != list(self._buttons):
             self._buttons = {name: self._button(name) for name in self._makers}
-            self._row.objects = list(self._buttons.values())
+            self._row.objects = [*self._buttons.values(), self._stale]
         self._commands.show("\n".join(commands))
+        self.mark(is_stale=False)
+
+    def mark(self, *, is_stale: bool) -> None:
+        """Withhold the files while they belong to other settings than those on the screen."""
+        for download in self._buttons.values():
+            download.disabled = is_stale
+        self._commands.styles = {"opacity": STALE_OPACITY if is_stale else "1"}
+        self._stale.show("Out of date: the settings have changed." if is_stale else "")
 
     def clear(self) -> None:
         """Offer nothing."""

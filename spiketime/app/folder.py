@@ -29,10 +29,12 @@ class Folder:
         content = text.encode(errors="replace")
         return _write(self.root / "circuits" / f"edited-{_digest(content)}.toml", content)
 
-    def circuit_named(self, name: str) -> Path | None:
-        """Return a circuit that was kept."""
+    def source_of(self, circuit: str) -> str | None:
+        """Return what a command calls the shipped or kept circuit of this name, if there is one."""
+        if circuit in st.list_circuits():
+            return circuit
         kept = self.root.glob("circuits/*")
-        return next((path for path in kept if path.name == f"{name}.toml"), None)
+        return next((str(path) for path in kept if path.name == f"{circuit}.toml"), None)
 
     def keep_upload(self, name: str, content: bytes) -> Path:
         """Save a user's file, under as much of its name as is safe anywhere."""

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +23,14 @@ from spiketime.app.session import Session
 
 _QUIET_DB = -42  # below the sound card's limit
 _VOLUME_STEP_DB = 3
-_MOST_LISTED = 30
 _TASK = (
     "You will hear a buzz, in which one partial is out of tune and stands out as a faint whistle. "
     "A pure tone follows. Tune it until it has the whistle's pitch. Use headphones."
+)
+_FROM_QUIET = "The sound starts very quiet. Raise it until it is as loud as soft speech."
+_AS_BEFORE = (
+    "The volume is the one that this run had. If the headphones or the computer's volume have "
+    "changed, try it with the headphones off first. Each match is saved with its own volume."
 )
 _UNCALIBRATED = (
     "The level is uncalibrated: the page cannot know how loud your headphones are. The shift grows "
@@ -87,7 +93,7 @@ class Listen:
                 listener="".join(filter(str.isprintable, listener.value))[:80],
                 volume_db=_QUIET_DB,
             )
-            self._check_volume(session)
+            self._check_volume(session, _FROM_QUIET)
 
         self._stage.objects = [
             Text("Measure your own pitch shift", ["large"]),
@@ -103,11 +109,9 @@ class Listen:
 
     def _earlier_sessions(self) -> list[Any]:
         names: dict[str, Path] = {}
-        for path in self._folder.sessions()[:_MOST_LISTED]:
-            with suppress(st.InputError):
-                session = Session.read(path)
-                done = f"{len(session.match_hz)} of {len(session.experiment)} trials"
-                names[f"{path.name}, {session.listener or 'no label'}: {done}"] = path
+        for path in self._folder.sessions():
+            with suppress(st.InputError, OSError):
+                names[_summary(path, (path / "matches.nc").stat().st_mtime_ns)] = path
         if not names:
             return []
         choice = pn.widgets.Select(options=list(names), width=520)
@@ -116,15 +120,15 @@ class Listen:
             session = Session.read(names[choice.value])
             if session.is_finished:
                 self._go_on(session)
-            else:  # the headphones may be others by now
-                self._check_volume(replace(session, volume_db=_QUIET_DB))
+            else:
+                self._check_volume(session, _AS_BEFORE)
 
         return [
             heading("Earlier runs"),
             pn.Row(choice, button("Open", lambda _: self._guarded(reopen))),
         ]
 
-    def _check_volume(self, session: Session) -> None:
+    def _check_volume(self, session: Session, advice: str) -> None:
         volume_db = session.volume_db
         shown = Text(classes=["status"])
         # In tune, so that this sound gives no trial away.
@@ -138,7 +142,7 @@ class Listen:
             self._player.play(sound, example.peak_pa, volume_db)
 
         def begin() -> None:
-            self._guarded(lambda: self._go_on(replace(session, volume_db=volume_db).saved()))
+            self._guarded(lambda: self._go_on(session.begun(volume_db)))
 
         actions = {
             " ": ("▶ Play (space)", lambda: play(0)),
@@ -147,7 +151,7 @@ class Listen:
         }
         self._stage.objects = [
             Text("Set the volume", ["large"]),
-            prose("The sound starts very quiet. Raise it until it is as loud as soft speech."),
+            prose(advice),
             prose(_UNCALIBRATED),
             pn.Row(*(button(label, lambda _, do=do: do()) for label, do in actions.values())),
             shown,
@@ -169,8 +173,21 @@ class Listen:
         self._set_up()
 
 
+@cache
+def _summary(folder: Path, changed_ns: int) -> str:
+    """Return a run's line in the list. Its file is read again only once it has changed."""
+    session = Session.read(folder)
+    done = f"{len(session.match_hz)} of {len(session.experiment)} trials"
+    return f"{folder.name}, {session.listener or 'no label'}: {done}"
+
+
 def _numbers_in(text: str) -> list[float]:
-    words = text.replace("\N{MINUS SIGN}", "-").replace("%", " ").replace(",", " ").split()
+    if found := re.search(r"\d+,\d+", text):
+        raise st.InputError(
+            f"The mistunings have {found[0]}, which may be one number or two. Write decimals with "
+            "a point, and a space after each comma: -4, 0.5, 4."
+        )
+    words = re.sub("[%,;]", " ", text.replace("\N{MINUS SIGN}", "-")).split()
     try:
         return [float(word) for word in words]
     except ValueError:

@@ -155,6 +155,8 @@ class OwnFile:
 
     async def _show_sound(self, request: Request, path: Path) -> None:
         level_db = self._level.value
+        if level_db is None:
+            raise st.InputError("The level is empty. Type one in dB SPL, such as 60.")
         model = self._model.value
         audio = await request.step("Reading", lambda _: st.AudioFile(path, level_db=level_db))
         self._sound = sound = await request.step("Reading", lambda _: audio.read(0, _SHOWN_S))

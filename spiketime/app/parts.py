@@ -11,6 +11,7 @@ import panel as pn
 
 FILES = Path(__file__).parent / "static"
 STYLE = (FILES / "style.css").read_text(encoding="utf-8")
+STALE_OPACITY = "0.35"
 
 
 class Text(pn.pane.HTML):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import io
+import tempfile
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -59,11 +61,9 @@ async def drawn(figure: Callable[[], Any], kind: str) -> io.BytesIO:
     """Make a Matplotlib figure, and return it as a PNG, SVG or PDF file."""
 
     def draw() -> io.BytesIO:
-        file = io.BytesIO()
-        with st.plot.style():
-            figure().savefig(file, format=kind, dpi=220)
-        file.seek(0)
-        return file
+        with st.plot.style(), tempfile.TemporaryDirectory() as folder:
+            path = st.plot.save(figure(), Path(folder, f"figure.{kind}"), dpi=220)
+            return io.BytesIO(path.read_bytes())
 
     return await asyncio.wrap_future(_DRAWING.submit(draw))
 
@@ -106,7 +106,7 @@ class Request:
         self._job = job
         self._number = number
         self._began_s = time.perf_counter()
-        self._warnings: list[str] = []
+        self.warnings: list[str] = []
 
     async def step(self, doing: str, work: Callable[[Progress], Any]) -> Any:
         """Return what `work` gives. It gets a function to report progress to, which may stop it."""
@@ -118,7 +118,7 @@ class Request:
             self.check()
 
         def run() -> Any:
-            _OWN.warnings = self._warnings
+            _OWN.warnings = self.warnings
             self.check()
             return work(progress)
 
@@ -144,4 +144,4 @@ class Request:
     def finish(self, status: str = "") -> None:
         """Show how long the work took, or another status, and its warnings."""
         took = f"Done in {time.perf_counter() - self._began_s:.2f} s."
-        self._job.show(status or took, remarks=" ".join(dict.fromkeys(self._warnings[-3:])))
+        self._job.show(status or took, remarks=" ".join(list(dict.fromkeys(self.warnings))[-3:]))

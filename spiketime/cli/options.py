@@ -18,7 +18,7 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the files.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Formats = Annotated[
-    str, typer.Option("--format", metavar="LIST", help="Figure formats: png, svg, pdf, or several.")
+    str, typer.Option("--format", metavar="LIST", help="Of figures: png, svg, pdf, eps, tiff.")
 ]
 Settings = Annotated[
     list[str] | None,

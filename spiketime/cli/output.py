@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import spiketime as st
-from spiketime._base.files import printable
+from spiketime._base.files import FIGURE_FORMATS, printable
 from spiketime.cli.terminal import say
 from spiketime.errors import InputError
 
@@ -18,8 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 EARLIER = "earlier"
-_FIGURES = ("png", "svg", "pdf")
-_ENDINGS = {f".{ending}" for ending in (*_FIGURES, "csv", "nc")}
+_ENDINGS = {f".{ending}" for ending in (*FIGURE_FORMATS, "csv", "nc")}
 
 
 class Output:
@@ -29,7 +28,7 @@ class Output:
         from spiketime._base.checks import choice
 
         kinds = (item.strip(" .").lower() for item in formats.split(","))
-        self._formats = [choice("figure format", kind, _FIGURES) for kind in kinds]
+        self._formats = [choice("figure format", kind, FIGURE_FORMATS) for kind in kinds]
         self.folder = folder
         self.files: list[Path] = []
         try:  # now, so that a long run cannot end with nowhere to go

@@ -10,7 +10,19 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from spiketime.errors import InputError
-from spiketime.plot.look import BLUE, GREY, RED, axes_or_current, colours_for, in_words, log_axis
+from spiketime.plot.look import (
+    BLUE,
+    GREY,
+    RED,
+    add_legend,
+    axes_or_current,
+    colours_for,
+    dataset_of,
+    in_words,
+    legend_entries,
+    log_axis,
+)
+from spiketime.plot.rasters import label_by_cf, round_hz
 
 _SIGNIFICANT = 0.001
 _MOST_IN_A_LEGEND = 12
@@ -37,7 +49,7 @@ def phase_locking(data: xr.Dataset, ax: Axes | None = None) -> Axes:
     places = np.arange(len(strengths))
     if "cf_hz" in data.coords and len(np.unique(data["cf_hz"])) > 1:
         places = data["cf_hz"].values
-        log_axis(ax.xaxis, np.unique(np.geomspace(np.nanmin(places), np.nanmax(places), 5).round()))
+        log_axis(ax.xaxis, round_hz(np.nanmin(places), np.nanmax(places)))
         ax.set_xlabel("CF (Hz)")
     else:
         labels = [in_words(x) for x in zip(*(data[name].values for name in names), strict=True)]
@@ -101,18 +113,18 @@ def neurogram(data: xr.Dataset, ax: Axes | None = None) -> Axes:
     extent = (*_edges_ms(data["time_s"])[[0, -1]], -0.5, len(rates_hz) - 0.5)
     _image(rates_hz, extent, "Rate (spikes/s)", ax)
     names = data.attrs.get("by", "").split()
+    ax.set(xlabel="Time (ms)", ylabel=", ".join(names))
+    if names == ["cf_hz"]:
+        label_by_cf(ax, np.atleast_1d(data["cf_hz"]))
+        return ax
     rows = np.unique(np.linspace(0, len(rates_hz) - 1, 7 if names else 0).round().astype(int))
-    is_by_cf = names == ["cf_hz"]
-    columns = [(data[x].round() if is_by_cf else data[x]).values[rows] for x in names]
+    columns = [data[name].values[rows] for name in names]
     ax.set_yticks(rows, [in_words(x) for x in zip(*columns, strict=True)], parse_math=False)
-    ax.set(xlabel="Time (ms)", ylabel="CF (Hz)" if is_by_cf else ", ".join(names))
     return ax
 
 
 def _needed(data: xr.Dataset, name: str) -> xr.DataArray:
-    if not isinstance(data, xr.Dataset) or name not in data:
-        raise InputError(f"This has no {name}. Give the result of the analysis of the same name.")
-    return data[name]
+    return dataset_of(data, name, "the analysis of the same name")[name]
 
 
 def _alone(values: xr.DataArray, n_dims: int) -> xr.DataArray:
@@ -133,9 +145,9 @@ def _groups(data: xr.Dataset, ax: Axes) -> Iterator[tuple[xr.Dataset, dict[str, 
         own = data.isel({dim: index})
         label = in_words(own[name].item() for name in names)
         yield own, {"color": colour, "linewidth": 0.7, "label": label}
-    if data.sizes[dim] <= _MOST_IN_A_LEGEND:
-        for text in ax.legend(title=", ".join(names), **_BESIDE).get_texts():
-            text.set_parse_math(False)
+    entries = list(legend_entries(ax).items())
+    every = -(-len(entries) // _MOST_IN_A_LEGEND)  # so many are on a scale, which some stand for
+    add_legend(ax, dict(entries[::every]), title=", ".join(names), **_BESIDE)
 
 
 def _edges_ms(centres_s: xr.DataArray) -> np.ndarray:

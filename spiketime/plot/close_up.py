@@ -9,7 +9,19 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import BLACK, BLUE, GREY, RED, colours_for, letter, new_figure, style
+from spiketime.plot.look import (
+    BLACK,
+    BLUE,
+    GREY,
+    RED,
+    add_legend,
+    colours_for,
+    dataset_of,
+    legend_entries,
+    letter,
+    new_figure,
+    style,
+)
 from spiketime.plot.shifts import shift_curve
 
 _FROM_S = 0.03  # after the onset, and after the delayed pathways have filled
@@ -21,6 +33,7 @@ def close_up_figure(trial: xr.Dataset, curves: Mapping[str, xr.Dataset] | None =
 
     Any shift `curves` are drawn in a third panel, under their names.
     """
+    trial = dataset_of(trial, "true_period_s", "close_up")
     with style():
         figure = new_figure(2.6 + 0.13 * len(curves or ()))
         axes = figure.subplots(1, 3 if curves else 2)
@@ -30,7 +43,7 @@ def close_up_figure(trial: xr.Dataset, curves: Mapping[str, xr.Dataset] | None =
             for (name, curve), colour in zip(curves.items(), colours_for(len(curves)), strict=True):
                 shift_curve(curve, axes[2], color=colour, label=name)
             axes[2].set_title("Shift")
-            figure.legend(*axes[2].get_legend_handles_labels(), loc="outside lower right")
+            add_legend(figure, legend_entries(axes[2]), loc="outside lower right")
         letter(axes)
         mistuning = f"{trial['mistuning_pct'].item():+g}".replace("-", "\N{MINUS SIGN}")
         about = trial.attrs

@@ -1,20 +1,21 @@
-"""How figures look, and saving them."""
+"""How figures look, and the small steps that they share."""
 
 from __future__ import annotations
 
+import re
 import string
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.axis import XAxis, YAxis
 from matplotlib.figure import Figure
 
-from spiketime._base.checks import choice
-from spiketime._base.files import PathLike, atomic
+from spiketime.errors import InputError
+from spiketime.models.separation import Separation
 
 # The palette of Okabe & Ito, which stays distinct under the common colour blindnesses.
 BLUE = "#0072B2"
@@ -27,7 +28,6 @@ BLACK = "#000000"
 GREY = "#8C8C8C"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK)
 MARKERS = ("o", "s", "^", "v", "D", "P", "X")
-FORMATS = ("png", "svg", "pdf")
 PAGE_WIDTH_IN = 7.0  # two columns of a journal
 
 _SETTINGS: dict[Any, Any] = {
@@ -48,10 +48,11 @@ _SETTINGS: dict[Any, Any] = {
     "ytick.major.width": 0.6,
     "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
     "pdf.fonttype": 42,  # journals refuse Type 3
+    "ps.fonttype": 42,
     "svg.fonttype": "none",
     "svg.hashsalt": "spiketime",
 }
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_UNNAMED = re.compile(r"|_nolegend_|_(child|container)\d+")  # Matplotlib's own labels
 
 
 def style() -> AbstractContextManager[None]:
@@ -101,9 +102,35 @@ def log_axis(axis: XAxis | YAxis, ticks: Iterable[float]) -> None:
     axis.set_minor_locator(mpl.ticker.NullLocator())
 
 
-def save(figure: Figure, path: PathLike, *, dpi: float = 300) -> Path:
-    """Save a figure as PNG, SVG or PDF, with its text kept as text."""
-    kind = choice("figure format", Path(path).suffix[1:].lower(), FORMATS)
-    with style(), atomic(path) as scratch:
-        figure.savefig(scratch, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
-    return Path(path)
+def legend_entries(ax: Axes) -> dict[str, Any]:
+    """Return what is drawn under each label. Matplotlib's own list drops "_ctrl" as hidden."""
+    drawn: list[Any] = [*ax.lines, *ax.patches, *ax.collections, *ax.containers]
+    labels = [str(each.get_label() or "") for each in drawn]
+    return {
+        label: x for label, x in zip(labels, drawn, strict=True) if not _UNNAMED.fullmatch(label)
+    }
+
+
+def add_legend(owner: Axes | Figure, entries: dict[str, Any], **options: Any) -> None:
+    """Draw a legend in which the labels stand just as they are."""
+    legend = owner.legend(list(entries.values()), [" "] * len(entries), **options)
+    for text, label in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=label, parse_math=False)
+
+
+def dataset_of(result: object, variable: str, maker: str) -> xr.Dataset:
+    """Return the data of what a function returned, or refuse it if another function made it."""
+    data = result.data if isinstance(result, Separation) else result
+    if not isinstance(data, xr.Dataset) or variable not in data.variables:
+        raise InputError(
+            f"This {type(result).__name__} has no {variable}. Give a result of {maker}."
+        )
+    return data
+
+
+def one_or_more(results: Any) -> list[Any]:
+    """Return some results, or a lone one, as a list."""
+    listed = list(results) if isinstance(results, Sequence) else [results]
+    if not listed:
+        raise InputError("There are no results to draw. Give one, or a list of them.")
+    return listed

@@ -17,6 +17,7 @@ from spiketime.plot.look import new_figure, style
 from spiketime.plot.pitches import pitch_function
 from spiketime.plot.rasters import raster
 from spiketime.plot.results import result_figure
+from spiketime.plot.saving import write
 from spiketime.plot.sounds import waveform
 from spiketime.plot.templates import template_figure
 from spiketime.readout.pitch import Pitch
@@ -48,5 +49,5 @@ def png(thing: object) -> bytes:
     draw = next(draw for kind, draw in _PICTURES.items() if isinstance(thing, kind))
     file = io.BytesIO()
     with style():
-        draw(thing).savefig(file, format="png", dpi=110)
+        write(draw(thing), file, "png", dpi=110)
     return file.getvalue()

@@ -9,7 +9,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spiketime.errors import InputError
 from spiketime.plot.look import (
     BLACK,
     COLOURS,
@@ -17,9 +16,11 @@ from spiketime.plot.look import (
     GREY,
     MARKERS,
     RED,
+    dataset_of,
     letter,
     log_axis,
     new_figure,
+    one_or_more,
     style,
 )
 from spiketime.plot.shifts import (
@@ -37,7 +38,7 @@ _SHOWN_CYCLES = 0.2  # either side of the partial's period
 
 def hear_out_figure(data: xr.Dataset, title: str = "") -> Figure:
     """Draw a result of `hear_out`: which channels escape, their valley, and each trial's pitch."""
-    partial_hz = data["partial_hz"].item()
+    partial_hz = dataset_of(data, "partial_hz", "hear_out")["partial_hz"].item()
     has_valley = "counts" in data and np.isfinite(partial_hz)
     with style():
         figure = new_figure(2.6)
@@ -56,13 +57,12 @@ def hear_out_figure(data: xr.Dataset, title: str = "") -> Figure:
     return figure
 
 
-def shifts_figure(results: Sequence[xr.Dataset]) -> Figure:
+def shifts_figure(results: xr.Dataset | Sequence[xr.Dataset]) -> Figure:
     """Draw results of `mistuned` and `population_shifts`: a panel a model, a curve a partial.
 
     One result of `population_shifts` is drawn beside its stimulus and the spikes that escape.
     """
-    if isinstance(results, xr.Dataset) or not results:
-        raise InputError("shifts_figure takes a list of results. Give one, as in [data].")
+    results = [dataset_of(x, "shift_pct", "mistuned") for x in one_or_more(results)]
     with style():
         figure = new_figure(2.7)
         if len(results) == 1 and is_population(results[0]):

@@ -12,7 +12,17 @@ from matplotlib.axis import XAxis, YAxis
 from matplotlib.figure import Figure
 
 from spiketime._base.settings import Settings
-from spiketime.plot.look import BLUE, RED, axes_or_current, log_axis, new_figure, style
+from spiketime.errors import InputError
+from spiketime.plot.look import (
+    BLUE,
+    RED,
+    axes_or_current,
+    dataset_of,
+    log_axis,
+    new_figure,
+    one_or_more,
+    style,
+)
 from spiketime.plot.rasters import label_by_cf
 from spiketime.readout.pitch import Pitch
 
@@ -24,6 +34,8 @@ T = TypeVar("T")
 def pitch_function(pitch: Pitch, ax: Axes | None = None) -> Axes:
     """Draw a model's pitch function, and mark the pitch."""
     ax = axes_or_current(ax)
+    if not isinstance(pitch, Pitch):
+        raise InputError(f"Got a {type(pitch).__name__}. Give a result of pitch.")
     function = pitch.function
     ax.plot(function["pitch_hz"], function, color=BLUE)
     heard = "no pitch"
@@ -46,6 +58,7 @@ def pitch_function(pitch: Pitch, ax: Axes | None = None) -> Axes:
 def track(data: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Draw a result of `pitch_track` over its pitch functions, where darker is higher."""
     ax = axes_or_current(ax)
+    data = dataset_of(data, "function_hz", "pitch_track")
     every = -(-data.sizes["time_s"] // _MAX_COLUMNS)
     function = data["function"][::every]
     ax.pcolormesh(
@@ -76,14 +89,14 @@ def correlogram(data: xr.DataArray, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def pitch_figure(pitches: Sequence[Pitch], title: str = "") -> Figure:
-    """Draw several models' pitch functions, one above another."""
-    return _stacked(pitch_function, pitches, title, 1.3)
+def pitch_figure(pitches: Pitch | Sequence[Pitch], title: str = "") -> Figure:
+    """Draw one or several models' pitch functions, one above another."""
+    return _stacked(pitch_function, one_or_more(pitches), title, 1.3)
 
 
-def track_figure(tracks: Sequence[xr.Dataset], title: str = "") -> Figure:
-    """Draw several models' tracks, one above another."""
-    return _stacked(track, tracks, title, 1.6)
+def track_figure(tracks: xr.Dataset | Sequence[xr.Dataset], title: str = "") -> Figure:
+    """Draw one or several models' tracks, one above another."""
+    return _stacked(track, one_or_more(tracks), title, 1.6)
 
 
 def _stacked(

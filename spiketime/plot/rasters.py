@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from spiketime._base.checks import number
 from spiketime.engines.result import Result
 from spiketime.errors import InputError
 from spiketime.network.circuit import OUT
+from spiketime.plot.density import draw_density
 from spiketime.plot.look import BLACK, BLUE, GREY, RED, axes_or_current, colours_for, in_words
 from spiketime.spikes import structure
 from spiketime.spikes.analysis import rates
@@ -23,9 +22,8 @@ MAX_MARKS = 10_000  # more spikes are drawn as one image, so that files stay sma
 MAX_GROUPS = 20
 _MOST_WITH_TICKS = 4
 _TITLES = {"cf_hz": "CF (Hz)", "trial": "Trial"}
-_IMAGE_COLUMNS = 1000
-_IMAGE_ROWS = 200
-_CF_TICKS_HZ = np.array([50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000])
+_MOST_TICKS = 8
+_ROUND_HZ = np.outer(10.0 ** np.arange(1, 5), [1, 2, 5]).ravel()
 
 
 def raster(
@@ -80,7 +78,7 @@ def raster(
         place = 1e3 * (start_s + marks.times_s), first + marks.cells
         ax.plot(*place, linestyle="none", mew=0.8, color=colour, label=name or label, **look)
     if is_dense:
-        _draw_density(list(bands.values()), colours, start_s, ax)
+        draw_density(list(bands.values()), colours, start_s, ax)
 
     limits_ms = 1e3 * (start_s + spikes.start_s), 1e3 * (start_s + spikes.duration_s)
     ax.set(xlim=limits_ms, ylim=(-0.5, spikes.n_cells - 0.5))
@@ -94,8 +92,19 @@ def raster(
         _label_by_order([spikes], order, ax)
     else:
         ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=True))
-        ax.set_ylabel("Trial" if "trial" in spikes.columns else "Fibre")
+        ax.set_ylabel("Fibre")
+        _label_by_name(spikes, ax)
     return ax
+
+
+def _label_by_name(spikes: Spikes, ax: Axes) -> None:
+    """Show the rows' own trials or units, if they have any, in place of their numbers from 0."""
+    known = [name for name in ("trial", "unit") if name in spikes.columns]
+    if names := [x for x in known if len(np.unique(spikes.columns[x])) > 1] or known[:1]:
+        rows = [int(row) for row in ax.get_yticks() if 0 <= row < spikes.n_cells and row % 1 == 0]
+        labels = [in_words(spikes.columns[name][row] for name in names) for row in rows]
+        ax.set_yticks(rows, labels, parse_math=False)
+        ax.set_ylabel(", ".join(names).capitalize())
 
 
 def folded(spikes: Spikes, period_s: float) -> Spikes:
@@ -147,9 +156,14 @@ def _label_by_order(bands: list[Spikes], order: str, ax: Axes) -> None:
         centres = firsts + (sizes - 1) / 2
         wanted = band.n_cells * np.linspace(0.1, 0.9, max(7 // len(bands), 2))
         shown = np.unique(abs(centres - wanted[:, None]).argmin(axis=1))
-        values = values.round() if order == "cf_hz" else values
-        places += list(below + centres[shown])
-        labels += [in_words([value]) for value in values[shown]]
+        rows, ticks = centres[shown], values[shown]
+        if order == "cf_hz":
+            rows, ticks = _round_ticks(values, centres, _MOST_TICKS // len(bands)) or (
+                rows,
+                ticks.round(),
+            )
+        places += list(below + rows)
+        labels += [in_words([value]) for value in ticks]
         below += band.n_cells
     ax.set_yticks(places, labels, parse_math=False)
     ax.set_ylabel(_TITLES.get(order, order), parse_math=False)
@@ -203,47 +217,31 @@ def draw_rates(rates_hz: np.ndarray, edges: np.ndarray, ax: Axes) -> None:
     ax.set(xlim=edges[[0, -1]], ylim=(0, None), ylabel="Rate (spikes/s)")
 
 
-def _draw_density(bands: list[Spikes], colours: Sequence[Any], start_s: float, ax: Axes) -> None:
-    """Draw the bands one above another, all on one scale of ink."""
-    n_cells = sum(band.n_cells for band in bands)
-    densities = [_density(x, -(-_IMAGE_ROWS * x.n_cells // n_cells)) for x in bands]
-    inked = np.concatenate([density[density > 0] for density in densities])
-    left_ms, right_ms = 1e3 * (start_s + bands[0].start_s), 1e3 * (start_s + bands[0].duration_s)
-    bottom = -0.5
-    for band, density, colour in zip(bands, densities, colours, strict=True):
-        ax.imshow(
-            density,
-            cmap=LinearSegmentedColormap.from_list("ink", [to_rgba(colour, 0), to_rgba(colour)]),
-            vmin=0,
-            vmax=np.percentile(inked, 98),
-            extent=(left_ms, right_ms, bottom, bottom + band.n_cells),
-            origin="lower",
-            aspect="auto",
-            interpolation="none",
-        )
-        bottom += band.n_cells
-
-
-def _density(spikes: Spikes, most_rows: int) -> np.ndarray:
-    """Return the spikes per cell in each pixel."""
-    n_rows = min(spikes.n_channels if spikes.n_channels > 1 else spikes.n_cells, most_rows)
-    row_of_cell = np.arange(spikes.n_cells) * n_rows // spikes.n_cells
-    columns_a_second = _IMAGE_COLUMNS / (spikes.duration_s - spikes.start_s)
-    columns = ((spikes.times_s - spikes.start_s) * columns_a_second).astype(int)
-    pixels = row_of_cell[spikes.cells] * _IMAGE_COLUMNS + np.minimum(columns, _IMAGE_COLUMNS - 1)
-    counts = np.bincount(pixels, minlength=n_rows * _IMAGE_COLUMNS).reshape(n_rows, -1)
-    return counts / np.bincount(row_of_cell)[:, None]
-
-
 def label_by_cf(ax: Axes, cf_hz: np.ndarray, cells_per_channel: int = 1) -> None:
     """Label an axis of cell numbers by their channels' CFs."""
     centres = (np.arange(len(cf_hz)) + 0.5) * cells_per_channel - 0.5
-    ticks_hz = _CF_TICKS_HZ[(cf_hz[0] <= _CF_TICKS_HZ) & (cf_hz[-1] >= _CF_TICKS_HZ)]
-    if (np.diff(cf_hz) > 0).all() and len(ticks_hz) > 1 and len(cf_hz) > 8:
-        places = np.interp(ticks_hz, cf_hz, centres)
-    else:
-        every = -(-len(cf_hz) // 8)
-        ticks_hz = cf_hz[::every]
-        places = centres[::every]
+    every = -(-len(cf_hz) // _MOST_TICKS)
+    places, ticks_hz = _round_ticks(cf_hz, centres) or (centres[::every], cf_hz[::every])
     ax.set_yticks(places, [f"{hz:.0f}" for hz in ticks_hz])
     ax.set_ylabel("CF (Hz)")
+
+
+def round_hz(low_hz: float, high_hz: float) -> np.ndarray:
+    """Return round frequencies within a range: 1, 2, 5 and so on, or closer if it is narrow."""
+    if (is_within := (low_hz <= _ROUND_HZ) & (high_hz >= _ROUND_HZ)).sum() > 1:
+        return np.asarray(_ROUND_HZ[is_within])
+    ticks_hz = np.array(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low_hz, high_hz))
+    return np.asarray(ticks_hz[(low_hz <= ticks_hz) & (ticks_hz <= high_hz)])
+
+
+def _round_ticks(
+    cf_hz: np.ndarray, rows: np.ndarray, most: int | None = None
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Return the rows and values of round CFs; None if the CFs are few, or out of order."""
+    if len(cf_hz) <= _MOST_TICKS or not (np.diff(cf_hz) > 0).all():
+        return None
+    ticks_hz = round_hz(cf_hz[0], cf_hz[-1])
+    if most and len(ticks_hz) > most:
+        every = -(-len(ticks_hz) // most)
+        ticks_hz = ticks_hz[every // 2 :: every]
+    return np.interp(ticks_hz, cf_hz, rows), ticks_hz

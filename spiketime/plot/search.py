@@ -20,6 +20,9 @@ from spiketime.plot.look import (
     GREY,
     MARKERS,
     ORANGE,
+    add_legend,
+    dataset_of,
+    legend_entries,
     letter,
     new_figure,
     style,
@@ -33,6 +36,7 @@ _VERBS = {"survives": "survives", "unclear": "is unclear", "fails": "fails"}
 
 def explore_figure(data: xr.Dataset) -> Figure:
     """Draw a result of `explore`: all classes' shifts, and the best ones' curves and diagrams."""
+    data = dataset_of(data, "verdict", "explore")
     if "class_number" not in data:  # a file of release 0.1.0: each circuit stands alone
         alone = xr.ones_like(data["rank"], bool)
         data = data.assign(class_number=data["rank"], smallest=alone, class_verdict=data["verdict"])
@@ -54,7 +58,14 @@ def explore_figure(data: xr.Dataset) -> Figure:
             _best_curves([each.sel(partial=partial) for each in best], ax)
             _points(data, partial, ax)
             ax.set_title(f"The best classes, partial {partial}" + ", over k" * ("k" in data))
-        panels[0].legend(ncols=2, columnspacing=0.8, handlelength=1.2, loc="upper left")
+        add_legend(
+            panels[0],
+            legend_entries(panels[0]),
+            ncols=2,
+            columnspacing=0.8,
+            handlelength=1.2,
+            loc="upper left",
+        )
         letter([cloud, *panels])
         for index, one in enumerate(best):
             ax = below.add_subplot(rows_below, 2, index + 1)
@@ -70,6 +81,7 @@ def explore_figure(data: xr.Dataset) -> Figure:
 
 def deciding_figure(data: xr.Dataset) -> Figure:
     """Draw a result of `deciding_experiment`: each circuit's prediction in each condition."""
+    data = dataset_of(data, "condition", "deciding_experiment")
     count = data.sizes["circuit"]
     error_pct = data.attrs["scatter_pct"] / data.attrs["matches"] ** 0.5
     rows = -(-data.sizes["condition"] // 3)
@@ -119,7 +131,7 @@ def fit_figure(data: xr.Dataset) -> Figure:
             shift_curve(data.sel(partial=partial), ax, color=BLUE, label=f"{name}, fitted")
             _points(data, partial, ax)
             ax.set_title(f"Partial {partial}")
-        figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+        add_legend(figure, legend_entries(ax), loc="outside upper center", ncols=2)
     return figure
 
 

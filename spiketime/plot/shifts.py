@@ -21,6 +21,7 @@ from spiketime.plot.look import (
     ORANGE,
     RED,
     axes_or_current,
+    dataset_of,
     letter,
     new_figure,
     style,
@@ -142,7 +143,7 @@ def mistuned_figure(data: xr.Dataset, population: xr.Dataset | None = None) -> F
 
     A result of `population_shifts` is drawn in the last panel too.
     """
-    model = model_in(data)
+    model = model_in(dataset_of(data, "counts", "mistuned, or use shifts_figure"))
     k = data.attrs["k"]
     pct = shown_pct(data)
 

@@ -7,14 +7,16 @@ import itertools
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import letter, new_figure, style
+from spiketime.models.separation import Separation
+from spiketime.plot.look import dataset_of, letter, new_figure, style
 from spiketime.plot.sounds import spectrogram
 
 _MOST_FRAMES = 2000
 
 
-def streams_figure(data: xr.Dataset, title: str = "") -> Figure:
+def streams_figure(data: Separation | xr.Dataset, title: str = "") -> Figure:
     """Draw the input, and each stream's spectrum and pitch; darker is more active."""
+    data = dataset_of(data, "energy", "streams")
     layers = data[["energy", "spectrum", "pitch"]].clip(0)
     if (frames := layers.sizes["time_s"] // _MOST_FRAMES) > 1:
         layers = layers.coarsen(time_s=frames, boundary="trim").max()

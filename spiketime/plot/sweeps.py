@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import COLOURS, MARKERS, new_figure, style
+from spiketime.plot.look import COLOURS, MARKERS, add_legend, legend_entries, new_figure, style
 
 _MOST_PANELS = 9
 _MOST_JOINED = 2000  # a line through more points is a smear, and costs much memory
@@ -61,11 +61,8 @@ def sweep_figure(data: xr.Dataset, output: str | None = None) -> Figure:
             ax.tick_params(labelbottom=across != "point")
         for ax in axes[shown:]:
             ax.remove()
-        handles, labels = axes[0].get_legend_handles_labels()
-        if handles:
-            figure.legend(
-                handles, labels, title=_label(both[others[0]]), loc="outside right center"
-            )
+        if entries := legend_entries(axes[0]):
+            add_legend(figure, entries, title=_label(both[others[0]]), loc="outside right center")
         more = f" (the first {shown} of {panels} panels)" if shown < panels else ""
         figure.suptitle(textwrap.fill(f"{data.attrs.get('description', '')[:300]}{more}", 70))
     return figure

@@ -10,14 +10,25 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from spiketime.models.separation import Separation
 from spiketime.models.template.learning import Template
-from spiketime.plot.look import COLOURS, GREY, axes_or_current, letter, log_axis, new_figure, style
+from spiketime.plot.look import (
+    COLOURS,
+    GREY,
+    axes_or_current,
+    dataset_of,
+    letter,
+    log_axis,
+    new_figure,
+    style,
+)
 from spiketime.plot.sounds import TICKS_HZ, spectrogram
 
 
-def matrix(data: xr.DataArray, ax: Axes | None = None, **mesh: Any) -> Axes:
+def matrix(data: Template | xr.DataArray, ax: Axes | None = None, **mesh: Any) -> Axes:
     """Draw a coincidence matrix; darker is higher. The scale leaves out the diagonal's peak."""
     ax = axes_or_current(ax)
+    data = data.matrix if isinstance(data, Template) else data
     cf_hz = data["cf_hz"].values
     away = data.values[np.triu_indices(len(cf_hz), min(8, len(cf_hz) - 1))]
     low, high = np.percentile(away, [2, 99])
@@ -42,8 +53,9 @@ def profile(template: Template, ax: Axes | None = None, **line: Any) -> Axes:
     return ax
 
 
-def template_figure(template: Template) -> Figure:
+def template_figure(template: Template | xr.DataArray) -> Figure:
     """Draw a template's matrix and its mean section."""
+    template = template if isinstance(template, Template) else Template(template)
     with style():
         figure = new_figure(3.0)
         left, right = figure.subplots(1, 2, width_ratios=[1, 1.3])
@@ -54,8 +66,8 @@ def template_figure(template: Template) -> Figure:
     return figure
 
 
-def separation_figure(data: xr.Dataset, title: str = "") -> Figure:
-    """Draw the `data` of a separation: the mixture, and each source's share and pitch."""
+def separation_figure(data: Separation | xr.Dataset, title: str = "") -> Figure:
+    """Draw a result of `separate`: the mixture, and each source's share and pitch."""
     with style():
         figure = new_figure(5.4)
         axes = figure.subplots(3, sharex=True)
@@ -67,8 +79,9 @@ def separation_figure(data: xr.Dataset, title: str = "") -> Figure:
     return figure
 
 
-def separation(data: xr.Dataset, axes: Sequence[Axes]) -> None:
-    """Draw the `data` of a separation on three axes: the mixture, and each source."""
+def separation(data: Separation | xr.Dataset, axes: Sequence[Axes]) -> None:
+    """Draw a result of `separate` on three axes: the mixture, and each source."""
+    data = dataset_of(data, "source", "separate")
     spectrum = data["spectrum"]
     top = float(spectrum.quantile(0.995))
     spectrogram(spectrum, axes[0], top)

@@ -3,31 +3,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from browsing import click, commands, download, heard
+from browsing import click, commands, download, drawn_curves, heard, nudge, type_at_the_end
 from playwright.sync_api import expect
 
 import spiketime as st
 
 pytestmark = pytest.mark.browser
-
-
-def nudge(page, label):
-    slider = page.locator(".bk-input-group").filter(has_text=label).first
-    slider.locator(".noUi-handle").press("ArrowRight")
-
-
-def type_at_the_end(page, text):
-    page.locator(".ace_content").click()
-    page.keyboard.press("Control+End")
-    page.keyboard.insert_text(text)
-
-
-def drawn_curves(page):
-    """Return the shifts that the browser's own chart holds."""
-    return page.evaluate(
-        """Bokeh.documents[0].get_model_by_name("Pitch shift").renderers
-           .filter((x) => x.glyph.type == "Line").map((x) => [...x.data_source.data.y])"""
-    )
 
 
 def assert_the_command_repeats_the_page(page, cli):

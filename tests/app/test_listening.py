@@ -30,6 +30,37 @@ def match(page, wanted_hz):
     page.keyboard.press("Enter")
 
 
+def run_of(page):
+    return Path("results/app/listening", re.search("session=([^&]+)", page.url)[1])
+
+
+def one_trial_in(page, listener):
+    """Begin a run 6 dB up, and answer its first trial. Return its file and the sound's peak."""
+    click(page, "Listen")
+    page.get_by_label("Listener").fill(listener)
+    page.keyboard.press("Tab")
+    click(page, "Check the volume")
+    showing(page, "Set the volume")
+    peak = [press(page, "ArrowUp")["peak"] for _ in range(2)][-1]
+    page.keyboard.press("Enter")
+    answer(page, "Practice 1 of 2")
+    showing(page, "Practice 2 of 2")
+    return run_of(page) / "matches.nc", peak
+
+
+def answer(page, title):
+    showing(page, title)
+    press(page, "Space")
+    page.keyboard.press("Enter")
+
+
+def reopen(page, listener):
+    runs = page.locator("select").filter(visible=True)
+    runs.select_option(runs.locator("option").filter(has_text=f", {listener}:").inner_text())
+    click(page, "Open")
+    showing(page, "Set the volume")
+
+
 def test_an_experiment_survives_a_reload_and_gives_points(page, cli):
     click(page, "Listen")
     fields = {
@@ -76,7 +107,7 @@ def test_an_experiment_survives_a_reload_and_gives_points(page, cli):
         match(page, wanted_hz[trial])
 
     expect(page.get_by_alt_text("Your shifts")).to_be_visible()
-    (saved,) = Path("results/app/listening").glob("*/points.csv")
+    saved = run_of(page) / "points.csv"
     points = st.read_points(saved)
     assert points.mistuning_pct.values.tolist() == [-4, 4]
     assert points.shift_pct.values == pytest.approx([-1, 1], abs=0.07)  # the finest step is 0.1
@@ -87,3 +118,51 @@ def test_an_experiment_survives_a_reload_and_gives_points(page, cli):
 
     click(page, "Start another run")
     expect(page.locator("option").filter(has_text=f"{LABEL}: 5 of 5 trials")).to_be_attached()
+
+
+def test_enter_presses_a_button_that_the_keyboard_reached(page):
+    file, _ = one_trial_in(page, "keys")
+    heard(page, lambda: click(page, "Much lower"))
+    page.keyboard.press("Enter")  # a click does not take the key away
+    showing(page, "Trial 1 of 20")
+    press(page, "Space")
+    page.get_by_role("button", name="Stop for now").focus()
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Measure your own pitch shift")).to_be_visible()
+    assert st.load(file).attrs["answered"] == 2
+
+
+def test_beginning_in_a_second_tab_keeps_the_matches(page, server):
+    file, _ = one_trial_in(page, "two tabs")
+    second = page.context.new_page()
+    second.goto(f"{server.url}?view=listen")
+    reopen(second, "two tabs")
+    answer(page, "Practice 2 of 2")
+    showing(page, "Trial 1 of 20")
+    click(second, "Begin")
+    showing(second, "Trial 1 of 20")
+    assert st.load(file).match_hz.count() == 2
+
+
+def test_an_old_run_is_listed_and_keeps_its_volume(page, server):
+    file, peak = one_trial_in(page, "oldest")
+    for newer in range(31):
+        copy = st.load(file).assign_attrs(listener=f"newer {newer}")
+        st.save(copy, file.parent.with_name(f"2999-{newer}") / file.name)
+    click(page, "Stop for now")
+    reopen(page, "oldest")
+    assert press(page, "Space")["peak"] == pytest.approx(peak)
+    press(page, "ArrowDown")
+    page.keyboard.press("Enter")
+    answer(page, "Practice 2 of 2")
+    showing(page, "Trial 1 of 20")
+    assert st.load(file).attrs["volume_db"] == -36
+    assert st.load(file).trial_volume_db[:2].values.tolist() == [-36, -39]
+
+
+def test_a_decimal_comma_is_refused(page):
+    click(page, "Listen")
+    page.get_by_label("Mistunings").fill("-2,5 3,5")
+    page.keyboard.press("Tab")
+    click(page, "Check the volume")
+    expect(page.get_by_text("2,5, which may be one number or two")).to_be_visible()

@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from browsing import click, commands, download
+from fonts import has_a_japanese_font
 from playwright.sync_api import expect
 
 import spiketime as st
@@ -51,3 +54,24 @@ def test_a_file_that_is_too_large_or_no_sound_is_refused(page, tmp_path):
     (tmp_path / "noise.wav").write_bytes(bytes(40_000_000))
     upload(page, tmp_path / "noise.wav")
     expect(page.locator(".mistake").filter(visible=True)).to_contain_text("noise.wav")
+
+
+def test_an_empty_level_is_refused(page, tmp_path):
+    upload(page, st.write_sound(VOICE, tmp_path / "a.wav"))
+    download(page, "track.csv")
+    page.get_by_label("Level (dB SPL)").fill("")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("The level is empty")).to_be_visible()
+    expect(page.locator(".command").filter(visible=True)).to_have_count(0)
+
+
+def test_trials_and_a_japanese_name_are_drawn_as_they_are(page, tmp_path):
+    rows = [f"{trial},{0.01 * k + 0.001 * trial}" for trial in range(1, 6) for k in range(20)]
+    (tmp_path / "音.csv").write_text("\n".join(["trial,time_s", *rows]))
+    upload(page, tmp_path / "音.csv")
+    ticks = re.findall(
+        r'id="ytick_.*?>([^<>]+)</text>', download(page, "raster.svg").read_text(), re.S
+    )
+    assert ticks[:5] == list("12345")
+    title = re.search("<text[^>]*>音.csv", download(page, "track.svg").read_text(encoding="utf-8"))
+    assert not has_a_japanese_font() or re.search("'DejaVu Sans'.*sans-serif, '", title[0])

@@ -1,9 +1,14 @@
 """The fast paths against plain ones, and on any number of threads."""
 
+import shutil
+import subprocess
+import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import spiketime as st
 from spiketime._compute import memory, threads
@@ -107,3 +112,32 @@ def test_the_next_item_is_made_while_the_last_is_in_use_and_errors_arrive(monkey
     assert next(coming) == 1
     with pytest.raises(st.InputError, match="the third"):
         next(coming)
+
+
+def test_a_kernel_is_compiled_again_when_a_module_that_it_imports_changes(tmp_path):
+    package = Path(st.__file__).parent
+    shutil.copytree(package, tmp_path / "spiketime", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "spiketime/user.py").write_text(
+        "from spiketime._compute.kernel import kernel\nfrom spiketime.middle import SIZE\n"
+        "@kernel()\ndef size():\n    return SIZE\n"
+    )
+    (tmp_path / "spiketime/middle.py").write_text("from spiketime.deep import SIZE\n")
+    command = [sys.executable, "-c", "from spiketime.user import size; print(size())"]
+    for size in (1, 22):
+        (tmp_path / "spiketime/deep.py").write_text(f"SIZE = {size}\n")
+        assert int(subprocess.check_output(command, cwd=tmp_path)) == size
+
+
+def test_matrix_products_keep_to_one_thread_and_then_let_go(monkeypatch):
+    def blas_threads():
+        return {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"}
+
+    seen = set()
+    matmul = np.matmul
+    monkeypatch.setattr(
+        np, "matmul", lambda *x, out: seen.update(blas_threads()) or matmul(*x, out)
+    )
+    with threadpool_limits(2):
+        st.pitch(st.tone(200, duration_s=0.05), "sacf")
+        assert min(seen) == 1
+        assert blas_threads() == {2}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import errno
 import socket
 import webbrowser
@@ -14,6 +15,7 @@ from panel.io.server import get_server
 from tornado.httputil import HTTPHeaders, HTTPServerRequest
 from tornado.routing import Matcher, Rule
 from tornado.web import ErrorHandler, OutputTransform
+from tornado.websocket import WebSocketClosedError
 
 import spiketime as st
 from spiketime.app import work
@@ -73,6 +75,7 @@ def serve(results: Path, port: int, open_browser: bool, announce: Callable[[str]
     tornado.default_router.rules.insert(0, Rule(_Strangers(), ErrorHandler, {"status_code": 403}))
     tornado.add_transform(_Policy)
 
+    server.io_loop.asyncio_loop.set_exception_handler(_unless_a_tab_closed)
     server.start()
     address = f"http://{_LOOPBACK}:{server.port}/"
     announce(address)
@@ -81,6 +84,11 @@ def serve(results: Path, port: int, open_browser: bool, announce: Callable[[str]
     with work.workers():
         server.io_loop.start()
     server.stop()
+
+
+def _unless_a_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def _free_port() -> int:

@@ -75,9 +75,9 @@ def test_sliders_and_pins_outlast_a_reload_and_a_way_back(page):
     nudge(page, "window0")
     answered(page, "window0=60us")
     click(page, "Pin this curve")
-    expect(page.get_by_text("Pin 1")).to_be_visible()
+    expect(page.get_by_text("Pin 1:")).to_be_visible()
     nudge(page, "Fundamental")
-    nudge(page, "Mistuning")
+    page.locator(".noUi-handle").first.press("ArrowRight")
     answered(page, "--f0=210 --trials=10 --close-up=8")
     before = drawn_curves(page)
     assert before[0] != before[1] != []
@@ -104,7 +104,7 @@ def test_warnings_still_come_once_brian2_is_loaded(own_server, browser):
     page.keyboard.press("Control+A")
     page.keyboard.insert_text(st.load_circuit("membrane").text.replace("= 0.31", "= 0.1"))
     expect(page.locator(".remarks").first).to_contain_text("far from its working range")
-    nudge(page, "Mistuning")  # needs no new curve
+    page.locator(".noUi-handle").first.press("ArrowRight")  # the mistuning: no new curve
     answered(page, "--close-up=8")
     expect(page.locator(".remarks").first).to_contain_text("far from its working range")
     page.close()
@@ -134,7 +134,7 @@ def test_tab_leaves_the_editor(page):
 def test_pins_have_their_colours_in_the_export(page):
     for count in range(1, 5):
         click(page, "Pin this curve")
-        expect(page.get_by_text(f"Pin {count}")).to_be_visible()
+        expect(page.get_by_text(f"Pin {count}:")).to_be_visible()
     on_screen = page.evaluate(
         """Bokeh.documents[0].get_model_by_name("Pitch shift").renderers
            .filter((x) => x.glyph.type == "Line").map((x) => x.glyph.line_color.value)"""

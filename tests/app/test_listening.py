@@ -124,7 +124,7 @@ def test_enter_presses_a_button_that_the_keyboard_reached(page):
     file, _ = one_trial_in(page, "keys")
     heard(page, lambda: click(page, "Much lower"))
     page.keyboard.press("Enter")  # a click does not take the key away
-    showing(page, "Trial 1 of 20")
+    showing(page, "Trial 1 of 18")
     press(page, "Space")
     page.get_by_role("button", name="Stop for now").focus()
     page.keyboard.press("Enter")
@@ -138,9 +138,9 @@ def test_beginning_in_a_second_tab_keeps_the_matches(page, server):
     second.goto(f"{server.url}?view=listen")
     reopen(second, "two tabs")
     answer(page, "Practice 2 of 2")
-    showing(page, "Trial 1 of 20")
+    showing(page, "Trial 1 of 18")
     click(second, "Begin")
-    showing(second, "Trial 1 of 20")
+    showing(second, "Trial 1 of 18")
     assert st.load(file).match_hz.count() == 2
 
 
@@ -155,7 +155,7 @@ def test_an_old_run_is_listed_and_keeps_its_volume(page, server):
     press(page, "ArrowDown")
     page.keyboard.press("Enter")
     answer(page, "Practice 2 of 2")
-    showing(page, "Trial 1 of 20")
+    showing(page, "Trial 1 of 18")
     assert st.load(file).attrs["volume_db"] == -36
     assert st.load(file).trial_volume_db[:2].values.tolist() == [-36, -39]
 

@@ -123,3 +123,25 @@ def test_a_sweep_sets_its_loss_and_its_fibres():
 def test_what_it_would_ignore_is_refused(attempt, message):
     with pytest.raises(st.SpiketimeError, match=message):
         attempt()
+
+
+@pytest.mark.parametrize("kind", [st.Spiking, st.Population])
+def test_a_subclass_keeps_the_models_hearing_loss(kind):
+    class Same(st.ActiveNerve):
+        pass
+
+    def function(nerve, loss_db):
+        cochlea = st.ActiveCochlea(st.erb_space(400, 2000, 6), loss_db=loss_db)
+        return st.pitch(SOUND, kind(nerve=nerve, cochlea=cochlea, fibres=30)).function
+
+    assert function(Same(), 15).equals(function(st.ActiveNerve(), 15))
+    assert not function(Same(), 15).equals(function(Same(), 0))
+
+
+def test_an_audiogram_is_read_as_a_clinic_prints_it():
+    with pytest.warns(st.SpiketimeWarning, match="read in kHz"):
+        in_khz = st.ActiveCochlea(1000, loss_db={0.25: -5, 4: 50})
+    assert in_khz == st.ActiveCochlea(1000, loss_db={250: -5, 4000: 50})
+    faint = st.tone(1000, level_db=0, rate_hz=20_000)
+    keen, usual = (st.ActiveCochlea(1000, loss_db=x).drive(faint).std() for x in (-5, 0))
+    assert keen > 1.5 * usual

@@ -105,3 +105,34 @@ def test_what_only_brian2_can_run_is_refused_and_left_to_it(circuit, reason):
     with pytest.raises(st.CircuitError, match=f"{reason}.*Use the brian2 engine"):
         st.run(circuit, random_spikes(), tau=1e-3, T0=2e-3, engine="event")
     assert circuit.quickest_engine == "brian2"
+
+
+LEAK = """
+[gates.out]
+input = "nerve"
+neuron = "cell"
+veto = [{{ from = "nerve", delay = "0", jitter = "50 us" }}]
+[neurons.cell]
+equations = "dv/dt = -v / ({tau} * us) : 1"
+method = "{method}"
+threshold = "v > 0.5"
+initial = {{ v = "1" }}
+on_input = "v += 0.01"
+on_veto = "v -= 0.01"
+"""
+ONE_LATE_SPIKE = st.Spikes([0.009], [0], 1, 0.01)
+
+
+@pytest.mark.parametrize("bin_s", [None, 1e-3, 5e-3])
+def test_a_cell_has_its_initial_values_at_time_0(bin_s):
+    circuit = st.parse_circuit(LEAK.format(tau=2000, method="exponential_euler"))
+    counts = st.run(circuit, ONE_LATE_SPIKE, engine="event", bin_s=bin_s, dt_s=1e-5).counts
+    assert counts.sum() == int(2000 * np.log(2) / 10)  # the steps until v has halved
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("engine", ["event", "brian2"])
+def test_a_cell_that_diverges_is_reported(engine):
+    circuit = st.parse_circuit(LEAK.format(tau=2, method="euler"))
+    with pytest.warns(st.SpiketimeWarning, match="grew without bound"):
+        st.run(circuit, ONE_LATE_SPIKE, engine=engine, dt_s=1e-5)

@@ -53,3 +53,13 @@ def test_a_bad_file_is_explained(tmp_path, make, words):
     make(tmp_path / "a.wav")
     with pytest.raises(st.InputError, match=words):
         st.read_sound(tmp_path / "a.wav")
+
+
+def test_a_channel_is_dropped_in_silence_only_if_it_is_a_copy_or_was_not_chosen(tmp_path):
+    left, right = (st.tone(hz, rate_hz=8000).pascals for hz in (300, 500))
+    soundfile.write(tmp_path / "copy.wav", np.c_[left, left / 2], 8000)
+    soundfile.write(tmp_path / "two.wav", np.c_[left, right / 2], 8000)
+    with pytest.warns(st.SpiketimeWarning, match="only channel 0 is used"):
+        guessed = st.read_sound(tmp_path / "two.wav")
+    assert guessed == st.read_sound(tmp_path / "two.wav", channel=0)
+    assert guessed == st.read_sound(tmp_path / "copy.wav")

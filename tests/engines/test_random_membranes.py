@@ -31,7 +31,7 @@ on_require = "v += 0.1"
 def random_circuit(random):
     def pathway(sources):
         source = random.choice(sources)
-        delay = random.choice(["tau", "0", "0.33 ms", "tau - 0.7 ms"])
+        delay = random.choice(["tau", "0", "0.33 ms", "1.5 ms - tau"])
         extra = random.choice(["weight = 0.5", "channel = 1", 'jitter = "60 us"', "failure = 0.3"])
         return f'{{ from = "{source}", delay = "{delay}", {extra} }}'
 

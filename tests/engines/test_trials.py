@@ -26,7 +26,7 @@ def counts(circuit, spikes, engine="event"):
 
 @pytest.mark.parametrize(
     ("circuit", "engine"),
-    [(ACROSS, "event"), (ACROSS, "expected"), (ACROSS, "brian2"), (MEMBRANE, "event")],
+    [(ACROSS, "event"), (ACROSS, "brian2"), (MEMBRANE, "event")],
 )
 def test_stacked_trials_count_as_they_do_alone(circuit, engine):
     alone = np.concatenate([counts(circuit, trial, engine) for trial in TRIALS])

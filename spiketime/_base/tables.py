@@ -19,7 +19,7 @@ _NUMBER = re.compile(rf"[-+]?{NUMBER}")
 _COMMENT = re.compile(
     r"#(?!#+$|N/?[AV]|[A-Z/0]+[!?])"
 )  # and not a spreadsheet's error, such as #N/A
-_DECIMAL_COMMA = re.compile(r"^([-+]?\d+),(?=\d[^,]*$)")
+_DECIMAL_COMMA = re.compile(r"^(\s*[-+]?\d+),(?=\d[^,]*$)")
 _HEADER_WITHIN = 200  # lines
 TIME_UNITS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], "s"),
@@ -27,43 +27,73 @@ TIME_UNITS = {
     **dict.fromkeys(["us", "usec", "usecs", "microsecond", "microseconds"], "us"),
 }
 _UNITS = TIME_UNITS | {"pct": "pct", "percent": "pct"}
+_OTHER_UNIT = re.compile(r"k?hz|db(_\w+)?|[mu]?v|pa|sp(ikes)?_s|a_?u|id|no|deg")
 
 
-class NoHeaderError(InputError):
-    """The text is no table of the kind that was wanted."""
+class Header(NamedTuple):
+    """A table's names, as `column_name` gives them, and where its rows begin."""
+
+    names: list[str]
+    delimiter: str
+    line: int  # its last, which may be a row of units
+    end: int  # in the text
 
 
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
+def header_in(
+    text: str, path: PathLike, is_header: Callable[[list[str]], bool], delimiters: str = ",;\t|"
+) -> Header | None:
+    """Find a table's header. Titles may come first, and a row of units may follow."""
+    ends = [
+        0,
+        *(x.end() for x in itertools.islice(re.finditer("\n|\\Z", text), _HEADER_WITHIN + 1)),
+    ]
+    for delimiter in delimiters:
+        rows = itertools.chain(_rows(text[: ends[-1]], path, delimiter), [(0, [])])
+        for (line, cells), (next_line, below) in itertools.pairwise(rows):
+            if delimiter == " ":  # a unit in brackets belongs to the word before it
+                cells = re.findall(r"[^\s#%]+(?: [(\[]\w+[)\]])?", " ".join(cells))
+            names = [column_name(cell) for cell in cells]
+            if _holds_units(below) and is_header(with_units := _with_units(names, below)):
+                return Header(with_units, delimiter, next_line, ends[next_line])
+            if is_header(names):
+                return Header(names, delimiter, line, ends[line])
+    return None
+
+
+def rows_below(text: str, path: PathLike, header: Header) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line and the cells of each row."""
+    for line, cells in _rows(text[header.end :], path, header.delimiter):
+        yield header.line + line, cells
 
 
 def records(
-    text: str,
-    path: PathLike,
-    is_header: Callable[[list[str]], bool],
-    wanted: str,
-    is_list: Callable[[str], bool] = lambda name: False,
-) -> tuple[list[str], Iterator[tuple[str, dict[str, str]]]]:
-    """Return the header, and the place and cells of each row that is not empty or a comment.
+    text: str, path: PathLike, is_header: Callable[[list[str]], bool], wanted: str
+) -> tuple[list[str], list[tuple[str, dict[str, str]]]]:
+    """Return the header, and the place and cells of each row that is not empty or a comment."""
+    if (header := header_in(text, path, is_header)) is None:
+        raise InputError(f"{path} has no header with {wanted}. Add that row.")
+    width = max(index for index, name in enumerate(header.names) if name) + 1
+    found = []
+    for line, typed in rows_below(text, path, header):
+        cells = [with_point(plain(cell), header.delimiter) for cell in typed]
+        if not all(map(is_padding, cells)) and not is_comment(cells[0]):
+            check_width(cells, width, f"{path}, line {line}")
+            found.append((f"{path}, line {line}", dict(zip(header.names, cells, strict=False))))
+    return header.names, found
 
-    Titles may come first, a row of units may follow, and any common delimiter serves. The header's
-    names are as `column_name` gives them. A last column that `is_list` takes any cells beyond it.
-    """
-    for delimiter in ",;\t|":
-        rows = _rows(text, path, delimiter)
-        row = next(rows, None)
-        while row and row.line <= _HEADER_WITHIN:
-            header = [column_name(cell) for cell in row.cells]
-            row = next(rows, None)
-            if row and _holds_units(row.cells):
-                with_units = _with_units(header, row.cells)
-                if is_header(with_units):
-                    return with_units, _records(rows, with_units, path, is_list)
-            if is_header(header):
-                body = itertools.chain([row] if row else [], rows)
-                return header, _records(body, header, path, is_list)
-    raise NoHeaderError(f"{path} has no header with {wanted}. Add that row.")
+
+def check_width(cells: list[str], width: int, place: str) -> None:
+    """Refuse a row that is wider than its header."""
+    if not all(is_padding(cell.strip()) for cell in cells[width:]):
+        raise InputError(
+            f"{place} has more cells than the header. Between commas, write numbers with a decimal "
+            "point."
+        )
+
+
+def with_point(cell: str, delimiter: str) -> str:
+    """Unless commas part the cells, one in a number can only be a decimal one."""
+    return cell if delimiter == "," else _DECIMAL_COMMA.sub(r"\1.", cell)
 
 
 def column_name(cell: str) -> str:
@@ -111,13 +141,15 @@ def write_csv(path: PathLike, columns: Mapping[str, Iterable[object]], title: st
 
 def _cell(value: object) -> object:
     if isinstance(value, str):  # a spreadsheet would run such text as a formula
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return f"'{value}" if re.match(r"'*\s*[=+@-]", value) else value
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
 def _holds_units(cells: list[str]) -> bool:
-    has_number = any(_NUMBER.fullmatch(cell) for cell in cells if cell != "1")
-    return not has_number and any(column_name(cell) in _UNITS for cell in cells)
+    units = [column_name(cell) for cell in cells if cell != "1"]
+    has_number = any(_NUMBER.fullmatch(plain(cell)) for cell in cells if cell != "1")
+    are_others = any(units) and all(not unit or _OTHER_UNIT.fullmatch(unit) for unit in units)
+    return not has_number and (are_others or any(unit in _UNITS for unit in units))
 
 
 def _with_units(header: list[str], cells: list[str]) -> list[str]:
@@ -127,34 +159,16 @@ def _with_units(header: list[str], cells: list[str]) -> list[str]:
         unit = _UNITS.get(column_name(cell))
         if unit and unit != _UNITS.get(name.rpartition("_")[2]):
             named[index] = f"{name}_{unit}"
+        elif column_name(cell) in ("hz", "khz") and re.fullmatch("[cb]f", name):
+            named[index] = f"{name}_{column_name(cell)}"
     return named
 
 
-def _rows(text: str, path: PathLike, delimiter: str) -> Iterator[_Row]:
+def _rows(text: str, path: PathLike, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a cell may hold a whole train
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            cells = [plain(cell) for cell in cells]
-            if delimiter != ",":  # then a comma can only be a decimal one
-                cells = [_DECIMAL_COMMA.sub(r"\1.", cell) for cell in cells]
-            yield _Row(reader.line_num, cells)
+            yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{path} is not a CSV file: {error}. Save it as one.") from None
-
-
-def _records(
-    rows: Iterable[_Row], header: list[str], path: PathLike, is_list: Callable[[str], bool]
-) -> Iterator[tuple[str, dict[str, str]]]:
-    named = max(index for index, name in enumerate(header) if name) + 1
-    for line, cells in rows:
-        if all(map(is_padding, cells)) or is_comment(cells[0]):
-            continue
-        if len(cells) > named and is_list(header[named - 1]):
-            cells[named - 1 :] = [" ".join(cells[named - 1 :]).strip()]
-        if not all(map(is_padding, cells[named:])):
-            raise InputError(
-                f"{path}, line {line} has more cells than the header. Between commas, write "
-                "numbers with a decimal point."
-            )
-        yield f"{path}, line {line}", dict(zip(header, cells, strict=False))

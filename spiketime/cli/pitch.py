@@ -57,6 +57,8 @@ def pitch(
     layout: recordings.Layout = None,
     cell_column: recordings.CellColumn = None,
     onset_column: recordings.OnsetColumn = None,
+    bin_width: recordings.BinWidth = None,
+    role: recordings.Role = None,
     select: recordings.Select = None,
     ignore: recordings.Ignore = None,
     seed: Seed = 1,

@@ -24,6 +24,13 @@ CellColumn = Annotated[
 OnsetColumn = Annotated[
     str | None, Option(metavar="NAME", help="Spikes in NWB: the trials' column that is time 0.")
 ]
+BinWidth = Annotated[float | None, options.seconds("Spikes as counts in bins: their width.")]
+Role = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME=ROLE", help="Spikes: a column is a unit, trial, cf, condition, fact or time."
+    ),
+]
 Select = Annotated[
     list[str] | None,
     Option(metavar="NAME=VALUE", help="Spikes: as in unit=3,5 or cf_hz=:2000. May be repeated."),
@@ -33,7 +40,7 @@ Ignore = Annotated[
     Option(metavar="NAME", help="Spikes: pool over this column on purpose. May be repeated."),
 ]
 READING = ("variable", "time_unit", "layout", "cell_column", "onset_column")
-OPTIONS = (*READING, "select", "ignore")
+OPTIONS = (*READING, "bin_width", "role", "select", "ignore")
 
 
 def holds_spikes(file: Path | None, context: Context) -> bool:
@@ -63,14 +70,23 @@ def refuse(context: Context, names: tuple[str, ...], purpose: str) -> None:
 def source_of(file: Path, context: Context, **more: Any) -> dict[str, Any]:
     """Return all that the user has said of a file, as `read_source` takes it."""
     given = {name: context.params[name] for name in READING if context.params[name]}
-    select = {}
-    for item in context.params["select"] or ():
-        name, equals, values = (part.strip() for part in item.partition("="))
-        if not equals or name in select:
-            raise InputError(f"Cannot use --select {item}. Give each once, as in level_db=65.")
-        select[name] = values
+    if context.params["bin_width"] is not None:
+        given["bin_s"] = context.params["bin_width"]
+    if roles := _by_name(context, "role", "axon=unit"):
+        given["roles"] = roles
+    select = _by_name(context, "select", "level_db=65")
     ignore = list(context.params["ignore"] or ())
     return {"path": str(file), "options": given | more, "select": select, "ignore": ignore}
+
+
+def _by_name(context: Context, option: str, example: str) -> dict[str, str]:
+    found = {}
+    for item in context.params[option] or ():
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or name in found:
+            raise InputError(f"Cannot use --{option} {item}. Give each once, as in {example}.")
+        found[name] = value
+    return found
 
 
 def read(source: dict[str, Any]) -> "st.Spikes":

@@ -29,6 +29,8 @@ def run(
     layout: recordings.Layout = None,
     cell_column: recordings.CellColumn = None,
     onset_column: recordings.OnsetColumn = None,
+    bin_width: recordings.BinWidth = None,
+    role: recordings.Role = None,
     select: recordings.Select = None,
     ignore: recordings.Ignore = None,
     pool: Annotated[

@@ -17,8 +17,7 @@ from spiketime.errors import InputError
 from spiketime.network.circuit import NERVE, OUT, Circuit
 from spiketime.network.circuit_file import parse_circuit
 from spiketime.network.conditions import CHANNEL
-from spiketime.spikes.columns import as_variables
-from spiketime.spikes.spikes import Spikes, altered, steps_of, trial_variables
+from spiketime.spikes.spikes import Spikes, altered, cell_variables, steps_of
 
 _SPIKE_FIELDS = ("times_s", "cells")
 
@@ -112,8 +111,7 @@ class Result:
 
     def to_dataset(self) -> xr.Dataset:
         """Return the whole result as labelled arrays."""
-        about_cells = as_variables(self.spikes.columns) | trial_variables(self.spikes)
-        data = self.grid.assign({"counts": self.counts, **about_cells})
+        data = self.grid.assign({"counts": self.counts, **cell_variables(self.spikes)})
         data.attrs = {
             "circuit": self.circuit.name,
             "circuit_toml": self.circuit.text,

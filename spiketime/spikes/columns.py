@@ -61,18 +61,16 @@ def row_of(columns: Columns, cell: int) -> dict[str, Any]:
     return {name: values[cell].item() for name, values in columns.items()}
 
 
-def from_rows(rows: Sequence[Mapping[str, Any]]) -> Columns:
-    """Undo `row_of`, for the names that all rows have."""
-    shared = [name for name in (rows[0] if rows else ()) if all(name in row for row in rows)]
-    return {name: np.array([row[name] for row in rows]) for name in shared}
-
-
-def as_variables(columns: Columns) -> dict[str, tuple[str, np.ndarray]]:
+def as_variables(columns: Columns, roles: Mapping[str, str]) -> dict[str, Any]:
     """Return the columns as a dataset's variables."""
-    return {_PREFIX + name: ("cell", values) for name, values in columns.items()}
+    return {
+        _PREFIX + name: ("cell", values, {"role": roles[name]} if name in roles else {})
+        for name, values in columns.items()
+    }
 
 
-def columns_in(data: xr.Dataset) -> Columns:
+def columns_in(data: xr.Dataset) -> tuple[Columns, dict[str, str]]:
     """Undo `as_variables`."""
-    own = {str(name): x.values for name, x in data.items() if x.dims == ("cell",)}
-    return {name.removeprefix(_PREFIX): values for name, values in own.items()}
+    own = {str(name).removeprefix(_PREFIX): x for name, x in data.items() if x.dims == ("cell",)}
+    roles = {name: x.attrs["role"] for name, x in own.items() if "role" in x.attrs}
+    return {name: x.values for name, x in own.items()}, roles

@@ -1,72 +1,211 @@
-"""What a column's name says about its role: a unit, a trial, a CF or a condition."""
+"""A column's role: a unit, a trial, a CF, a condition, or a fact that is none of those."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from spiketime._base.tables import column_name
+from spiketime._base.aliases import Ints
+from spiketime._base.checks import choice, suggestion
+from spiketime._base.tables import TIME_UNITS, column_name
+from spiketime.errors import InputError
 from spiketime.spikes.columns import NAME, TAKEN, Columns
 
-NUMBERING = r"(?:ids?|no|nr|num|number|index|idx|ind|name|label)"
-_UNITS = "cell|fibre|fiber|unit|neurone?|cluster|node|gid|sender|train"
+_ROLES = ("unit", "trial", "cf", "condition", "fact", "time", "ignore")  # that a user may give
+_NUMBERING = r"(?:ids?|no|nr|num|number|index|idx|ind|name|label|class)"
+_UNITS = "cell|fibre|fiber|unit|neurone?|cluster|clu|node|gid|uid|sender|train"
 _TRIALS = "trial|sweep|rep|repeat|repetition|presentation"
 _SITES = "electrode|tetrode|channel|chan|ch|shank|probe|track|penetration|animal"
-UNIT = re.compile(rf"(?:spike_?)?(?:{_UNITS})s?(?:_?{NUMBERING})?")
-TRIAL = re.compile(rf"(?:spike_?)?(?:{_TRIALS})s?(?:_?{NUMBERING})?")
-SITE = re.compile(rf"(?:{_SITES})s?(?:_?{NUMBERING})?")  # units are often numbered within these
-CONDITION = re.compile(
-    r"(?:(?:sound|tone|noise|masker)_?)?(?:cond|condition|stim|stimulus|stimuli|level|spl|db|snr"
-    r"|noise|polarity|intensity|attenuation|atten|f0|frequency|freq)s?(?:_.*)?"
+_NAMES = {
+    "unit": rf"(?:spike_?)?(?:{_UNITS})s?(?:_?{_NUMBERING})?",
+    "trial": rf"(?:spike_?)?(?:{_TRIALS})s?(?:_?{_NUMBERING})?",
+    "site": rf"(?:{_SITES})s?(?:_?{_NUMBERING})?",  # units are often numbered within these
+    "cf": r"(?:cf|bf|(?:characteristic|best)_?freq(?:uency)?)s?(?:_?(k?hz))?",
+    "condition": r"(?:(?:sound|tone|noise|masker)_?)?(?:cond|condition|stim|stimulus|stimuli|level"
+    r"|spl|db|snr|noise|polarity|intensity|attenuation|atten|f0|frequency|freq)s?(?:_.*)?",
+}
+_MANY_UNITS = re.compile(r"(?:unit|cluster|neurone?|fib(?:re|er))s$|(?:by|per)_?(?:unit|cluster)")
+_QUALITY = re.compile(r"snr|noise_?(?:cutoff|level|overlap|ratio)")  # of a sorting, or of a sound
+_RESULT = re.compile(
+    r"n(?:um)?_?sp(?:ike|k)s?|(?:spike_?)?counts?|(?:firing|mean)_?rate.*|.*latenc.*"
 )
-_CF = re.compile(r"(?:cf|bf|(?:characteristic|best)_?freq(?:uency)?)s?(?:_?(k?hz))?")
+_OF_ONE_SPIKE = re.compile(
+    rf"(?:spike_?)?(?:amp|amplitude|peak|width|energy|isi|interval|comment|note)s?(?:_.*)?"
+    rf"|spike(?:_?{_NUMBERING})?"
+)
 _SURELY_HZ = 200  # no ear hears so many kHz
 
 
-def as_columns(found: Mapping[str, Sequence[Any] | np.ndarray]) -> Columns:
-    """Return a file's columns under names that `Spikes` takes: `unit`, `trial`, `cf_hz` and so on.
+def checked_roles(given: Mapping[str, str] | None) -> dict[str, str]:
+    """Return a user's roles, under one spelling of the columns' names."""
+    if not isinstance(given or {}, Mapping):
+        raise InputError(
+            f"roles={given!r} names no column. Give a dict, such as {{'axon': 'unit'}}."
+        )
+    pairs = (given or {}).items()
+    return {column_name(str(name)): choice(f"role for {name}", x, _ROLES) for name, x in pairs}
 
-    A CF with no unit is taken as Hz only if it could not be kHz.
+
+def role_of(name: str) -> str:
+    """Return the role that a name suggests, or "site", or ""."""
+    return next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, name)), "")
+
+
+def names_a_unit(label: str) -> bool:
+    """Return whether a label begins as "unit 3" does."""
+    return bool(re.match(_NAMES["unit"], column_name(label)))
+
+
+def tells_trains_apart(name: str, role: str, repeats: bool) -> bool:
+    """Return whether spikes that differ in this column are surely of different trains."""
+    return role in ("condition", "cf") and (repeats or not re.match("snr|noise|freq|f0", name))
+
+
+def may_identify(name: str, repeats: bool) -> bool:
+    """Return whether they might be."""
+    is_numbered = re.fullmatch(rf"(?!spike|row|line|event).+_{_NUMBERING}", name)
+    return bool(repeats or is_numbered) and not _OF_ONE_SPIKE.fullmatch(name)
+
+
+def usual_name(heading: str) -> str:
+    """Return what a file's column would be called in `Spikes`."""
+    name = _tidy(heading)
+    return {"unit": "unit", "trial": "trial", "cf": "cf_hz"}.get(role_of(name)) or _allowed(name)
+
+
+def assigned(
+    labels: Columns, positions: Columns, said: Mapping[str, str], counts: Ints, facts: Sequence[str]
+) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """Return the columns under the names that `Spikes` takes, and the roles that names do not show.
+
+    What the user has `said` goes before any guess. `counts` are each train's spikes.
     """
     columns: dict[str, np.ndarray] = {}
-    for heading, values in found.items():
-        name = re.sub(r"[^a-z0-9]+", "_", column_name(str(heading))).strip("_") or "column"
-        while name in columns:
-            name += "_2"
-        columns[name] = np.array(list(values))
+    for heading, values in labels.items():
+        columns[_unused(_tidy(heading), columns)] = values
+    role = {name: role_of(name) for name in columns}
+    _add_positions(columns, role, positions)
+    told = _told(said, role)
+    role = {name: "" if x in told.values() else x for name, x in role.items()} | told
 
-    units = [name for name in columns if UNIT.fullmatch(name)]
-    if units:
-        sites = [name for name in columns if SITE.fullmatch(name)]
-        label = _unit_label(columns, units, sites)
-        del columns[units[0]]
-        columns = {"unit": label} | {name: x for name, x in columns.items() if name != "unit"}
-    trials = [name for name in columns if TRIAL.fullmatch(name)]
-    if trials and "trial" not in columns:
-        columns["trial"] = columns.pop(trials[0])
-    for name in [name for name in columns if _CF.fullmatch(name)]:
+    def having(*roles: str) -> list[str]:
+        found = [name for name in columns if role[name] in roles]
+        return sorted(found, key=lambda name: (roles.index(role[name]), name != "trial"))
+
+    named = {}
+    if parts := having("unit") + having("site"):
+        label = _unit_label([columns[name] for name in parts])
+        if having("unit") or len(set(label.tolist())) > 1:
+            named["unit"] = label
+            role |= dict.fromkeys(having("unit")[:1], "ignore")
+    for name in having("trial")[:1]:
+        named["trial"], role[name] = columns[name], "ignore"
+    for name in sorted(having("cf"), key=lambda name: name != "cf_hz"):
         if columns[name].dtype.kind not in "iuf":
-            columns[f"{name}_text"] = columns.pop(name)
-        elif name.endswith("khz") and "cf_hz" not in columns:
-            columns["cf_hz"] = 1e3 * columns.pop(name)
-        elif name.endswith("hz") or (columns[name] > _SURELY_HZ).any():
-            columns.setdefault("cf_hz", columns.pop(name).astype(float))
-    return {_allowed(name): values for name, values in columns.items()}
+            named[f"{name}_text"], role[name] = columns[name], "ignore"
+        elif "cf_hz" not in named and (
+            name.endswith("hz") or name in told or (columns[name] > _SURELY_HZ).any()
+        ):
+            named["cf_hz"] = columns[name] * (1e3 if name.endswith("khz") else 1.0)
+            role[name] = "ignore"
+
+    shown = {}
+    for name in [name for name in columns if role[name] != "ignore"]:
+        is_taken = name in ("unit", "trial", "cf_hz")
+        named[final := _unused(f"file_{name}" if is_taken else _allowed(name), named)] = columns[
+            name
+        ]
+        if told.get(name) in ("condition", "fact"):
+            shown[final] = told[name]
+        elif name in map(_tidy, facts) or _is_measured(name, columns[name], named, counts):
+            shown[final] = "fact"
+    return named, shown
 
 
-def _unit_label(columns: Columns, units: list[str], sites: list[str]) -> np.ndarray:
+def _add_positions(
+    columns: dict[str, np.ndarray], role: dict[str, str], positions: Columns
+) -> None:
+    """Add the places in the file's arrays that vary, each with the role that it seems to have."""
+    varying = {name: values for name, values in positions.items() if values.max() > values.min()}
+    has_cfs = any(len(np.unique(columns[x])) > 1 for x in columns if role[x] == "cf")
+    for name, values in varying.items():
+        wanted = _position_role(name, list(varying), has_cfs)
+        others = [x for other, x in varying.items() if other != name]
+        for holder in [x for x in columns if role[x] in ("unit", "trial") and x.endswith("s")]:
+            if _n_kinds([columns[holder], *others]) == _n_kinds([np.zeros(len(values)), *others]):
+                role[holder] = ""  # a count such as reps = 20, or units = 'ms'
+        holders = [columns[x] for x in columns if role[x] == wanted or role[x] == "unit"]
+        is_named = wanted and wanted in role.values()
+        if not is_named and _n_kinds([*holders, *others]) < _n_kinds([values, *others]):
+            name = _unused(_tidy(name), columns)
+            columns[name], role[name] = values, wanted
+        elif _n_kinds([*columns.values(), *others]) < _n_kinds(
+            [*columns.values(), values, *others]
+        ):
+            name = _unused(f"{_tidy(name)}_element", columns)
+            columns[name], role[name] = values, ""
+    for name in [x for x in columns if role[x] == "unit" and x.endswith("s")]:
+        role[name] = "" if str(columns[name][0]) in TIME_UNITS else "unit"
+
+
+def _position_role(name: str, names: list[str], has_cfs: bool) -> str:
+    """Unless their names tell, the last place counts trials, and the first counts units."""
+    tidy = _tidy(name)
+    if (role_of(tidy) == "unit" and "train" not in tidy) or _MANY_UNITS.search(tidy):
+        return "unit"
+    if role_of(tidy) == "trial":
+        return "trial"
+    if name == names[0] and (len(names) > 1 or has_cfs):
+        return "unit"
+    return "trial" if name == names[-1] else ""
+
+
+def _told(said: Mapping[str, str], role: Mapping[str, str]) -> dict[str, str]:
+    """Return the user's roles by column. They may call one by the role that was guessed for it."""
+    told = {}
+    for given, wanted in said.items():
+        guessed = [name for name in role if role[name] and role[name] == role_of(given)]
+        if found := [_tidy(given)] if _tidy(given) in role else guessed[:1]:
+            told[found[0]] = wanted
+        elif wanted not in ("time", "ignore", "fact"):  # such a column may be gone by now
+            raise InputError(
+                f"There is no column {given!r} to be a {wanted}. {suggestion(given, role)}"
+            )
+    return told
+
+
+def _unit_label(columns: list[np.ndarray]) -> np.ndarray:
     """Return the unit's own label, or one such as "2/7" if it takes several to tell units apart."""
-    parts = [columns[units[0]]]
-    for name in [*units[1:], *sites]:
-        wider = [columns[name], *parts]
-        if len(set(zip(*wider, strict=True))) > len(set(zip(*parts, strict=True))):
-            parts = wider
+    parts = columns[:1]
+    for values in columns[1:]:
+        if _n_kinds([values, *parts]) > _n_kinds(parts):
+            parts = [values, *parts]
     if len(parts) == 1:
         return parts[0]
     return np.array(["/".join(map(str, labels)) for labels in zip(*parts, strict=True)])
+
+
+def _is_measured(name: str, values: np.ndarray, named: Columns, counts: Ints) -> bool:
+    """Return whether a column tells of the response or the sorting, and so is no condition."""
+    if _QUALITY.fullmatch(name) and "unit" in named:
+        return _n_kinds([named["unit"], values]) == _n_kinds([named["unit"]])
+    is_rate = values.dtype.kind in "iuf" and len(np.unique(counts)) > 2 and not role_of(name)
+    is_rate = is_rate and np.allclose(values * counts.sum(), counts * values.sum(), rtol=0.01)
+    return bool(_RESULT.fullmatch(name) or is_rate)
+
+
+def _n_kinds(columns: list[np.ndarray]) -> int:
+    return len(set(zip(*(values.astype(str).tolist() for values in columns), strict=True)))
+
+
+def _tidy(heading: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "_", column_name(str(heading))).strip("_") or "column"
+
+
+def _unused(name: str, columns: Columns) -> str:
+    return _unused(f"{name}_2", columns) if name in columns else name
 
 
 def _allowed(name: str) -> str:

@@ -84,6 +84,9 @@ class Spikes:
     _origins: tuple[Origin, ...] | None
     # Left by `stack`: each channel's trial. None if all are places in one cochlea.
     _trials: Ints | None
+    # Left by a reader: the roles that the columns' names do not show, and what it did not keep.
+    _roles: Mapping[str, str]
+    _left_out: tuple[str, ...]
 
     def __init__(
         self,
@@ -130,7 +133,7 @@ class Spikes:
             )
         settle(self, times_s=times, cells=whole_indices, n_cells=n_cells, duration_s=duration_s)
         settle(self, n_channels=n_channels, cf_hz=cfs, start_s=start_s)
-        settle(self, _origins=None, _trials=None)
+        settle(self, _origins=None, _trials=None, _roles={}, _left_out=())
         settle(self, columns=_checked_columns(self, columns or {}))
         _freeze(self)
 
@@ -140,17 +143,22 @@ class Spikes:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Spikes):
             return False
-        both = [altered(each, _trials=None) for each in (self, other)]
+        both = [altered(each, _trials=None, _roles={}) for each in (self, other)]
         if not (self.columns and other.columns):  # a reader's labels leave the spikes the same
             both = [altered(each, columns={}) for each in both]
         return both[0].to_dataset().identical(both[1].to_dataset())
 
     def __repr__(self) -> str:
-        columns = f", with {', '.join(self.columns)}" if self.columns else ""
-        return (
-            f"<Spikes: {len(self):,} in {self.duration_s - self.start_s:g} s from "
-            f"{self.n_channels} x {self.cells_per_channel} cells{columns}>"
-        )
+        span = f"{self.start_s:g} to " * bool(self.start_s) + f"{self.duration_s:g} s"
+        parts = [
+            f"{len(self):,} in {span} from {self.n_channels} x {self.cells_per_channel} cells, at "
+            f"{self.mean_rate_hz:.3g} spikes/s"
+        ]
+        if self.columns:
+            parts += structure.summary(table_of(self), self.n_cells)
+        if self._left_out:
+            parts.append(f"left out: {structure.listed(self._left_out)}")
+        return f"<Spikes: {'; '.join(parts)}>"
 
     def _repr_html_(self) -> str:
         return shown(self)
@@ -274,8 +282,7 @@ class Spikes:
         names = ["n_cells", "n_channels", "duration_s"] + (["start_s"] if self.start_s else [])
         return xr.Dataset(
             {"times_s": ("spike", self.times_s), "cells": ("spike", self.cells)}
-            | as_variables(self.columns)
-            | trial_variables(self),
+            | cell_variables(self),
             coords={} if self.cf_hz is None else {"cf_hz": ("channel", self.cf_hz)},
             attrs={name: getattr(self, name) for name in names},
         )
@@ -283,6 +290,7 @@ class Spikes:
     @classmethod
     def from_dataset(cls, data: xr.Dataset) -> Spikes:
         """Undo `to_dataset`."""
+        columns, roles = columns_in(data)
         spikes = cls(
             data["times_s"].values,
             data["cells"].values,
@@ -290,9 +298,10 @@ class Spikes:
             data.attrs["duration_s"],
             n_channels=data.attrs["n_channels"],
             cf_hz=data["cf_hz"].values if "cf_hz" in data else None,
-            columns=columns_in(data),
+            columns=columns,
             start_s=data.attrs.get("start_s", 0.0),
         )
+        spikes = altered(spikes, _roles=roles)
         return in_trials(spikes, data[_TRIALS].values) if _TRIALS in data else spikes
 
 
@@ -306,6 +315,8 @@ class _Changes(TypedDict, total=False):
     columns: Columns
     start_s: float
     _trials: Ints | None
+    _roles: Mapping[str, str]
+    _left_out: tuple[str, ...]
 
 
 def _checked_columns(spikes: Spikes, columns: Mapping[str, Any]) -> Columns:
@@ -347,18 +358,19 @@ def trials_of(spikes: Spikes) -> Ints:
     return np.zeros(spikes.n_channels, np.int64) if trials is None else trials
 
 
-def trial_variables(spikes: Spikes) -> dict[str, tuple[str, Ints]]:
-    """Return what a file needs to keep the trials apart."""
-    return {_TRIALS: ("channel", trials_of(spikes))} if trials_of(spikes).any() else {}
+def cell_variables(spikes: Spikes) -> dict[str, Any]:
+    """Return what a file needs to keep the columns, and the trials apart."""
+    trials = {_TRIALS: ("channel", trials_of(spikes))} if trials_of(spikes).any() else {}
+    return as_variables(spikes.columns, table_of(spikes).roles) | trials
 
 
-def table_of(spikes: Spikes) -> Columns:
+def table_of(spikes: Spikes) -> structure.Described:
     """Return the columns, with each cell's channel and its CF where there are such."""
     channels = np.arange(spikes.n_cells) // spikes.cells_per_channel
     table = {"channel": channels} if spikes.n_channels > 1 else {}
     if spikes.cf_hz is not None:
         table["cf_hz"] = spikes.cf_hz[channels]
-    return table | dict(spikes.columns)
+    return structure.Described(table | dict(spikes.columns), spikes._roles)  # noqa: SLF001
 
 
 def checked(spikes: Spikes) -> Spikes:

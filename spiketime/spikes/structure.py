@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,14 @@ from spiketime.spikes.columns import Columns
 Names = str | Sequence[str] | None
 _IDENTITY = ("channel", "unit", "cf_hz")  # cells that agree in these are one unit's trials
 _SHOWN = 6
+
+
+class Described(dict[str, np.ndarray]):
+    """Columns, with the roles that their names do not show: "condition" or "fact"."""
+
+    def __init__(self, columns: Columns, roles: Mapping[str, str]) -> None:
+        super().__init__(columns)
+        self.roles = {name: role for name, role in roles.items() if name in columns}
 
 
 class Groups(NamedTuple):
@@ -45,7 +53,7 @@ def names_in(table: Columns, names: Names) -> list[str]:
     for given in [names] if isinstance(names, str) else names or ():
         name = given
         if name not in table:
-            name = next(iter(roles.as_columns({given: [1e3]})))
+            name = roles.usual_name(given)
         if name not in table:
             raise InputError(f"The spikes have no column {given!r}. {suggestion(given, table)}")
         found.append(name)
@@ -82,9 +90,28 @@ def matching(name: str, values: np.ndarray, wanted: Any) -> np.ndarray:
 
 def in_words(values: np.ndarray) -> str:
     """List a column's first few distinct values."""
-    distinct = np.unique(values).tolist()
-    more = f" and {len(distinct) - _SHOWN} more" if len(distinct) > _SHOWN else ""
-    return ", ".join(map(str, distinct[:_SHOWN])) + more
+    return listed(np.unique(values).tolist())
+
+
+def listed(items: Sequence[Any]) -> str:
+    """List the first few of some things."""
+    more = f" and {len(items) - _SHOWN} more" if len(items) > _SHOWN else ""
+    return ", ".join(map(str, items[:_SHOWN])) + more
+
+
+def summary(table: Described, n_cells: int) -> list[str]:
+    """Say how many units, trials and conditions there are, and which other columns."""
+    conditions = conditions_in(table, n_cells)
+    units = len(grouped(table, unit_names(table), n_cells).sizes)
+    trials = pools_in(table, n_cells).sizes
+    each = " to ".join(map(str, dict.fromkeys([trials.min(), trials.max()])))
+    within = ", ".join(f"{name} ({in_words(table[name])})" for name in conditions)
+    others = [name for name in table if name not in ("unit", "trial", "channel", *conditions)]
+    parts = [
+        f"{units:,} unit{'s' * (units > 1)} with {each} trial{'s' * int(trials.max() > 1)}",
+        f"conditions: {within}" if conditions else "one condition",
+    ]
+    return parts + [f"other columns: {listed(others)}"] * bool(others)
 
 
 def unit_names(table: Columns) -> list[str]:
@@ -92,20 +119,22 @@ def unit_names(table: Columns) -> list[str]:
     return [name for name in _IDENTITY if name in table]
 
 
-def conditions_in(table: Columns, n_cells: int) -> list[str]:
+def conditions_in(table: Described, n_cells: int) -> list[str]:
     """Return the columns that tell conditions apart, less any that add nothing to the others.
 
     One counts if it has a condition's name and varies. So does any other that varies among a unit's
-    trials, unless it is new on every trial, as a clock time would be.
+    trials, unless it is new on every trial, as a clock time would be. A role that was given goes
+    before both rules.
     """
     units = unit_names(table)
 
     def count(*names: str) -> int:
         return len(grouped(table, names, n_cells).sizes)
 
-    found = [name for name in table if roles.CONDITION.fullmatch(name) and count(name) > 1]
+    role = {name: table.roles.get(name) or roles.role_of(name) for name in table}
+    found = [name for name in table if role[name] == "condition" and count(name) > 1]
     if "unit" in table or "trial" in table:
-        for name in [name for name in table if name not in (*units, *found, "trial")]:
+        for name in [x for x in table if x not in (*units, *found, "trial", *table.roles)]:
             if count(*units, *found) < count(*units, *found, name) and _repeats(table, units, name):
                 found.append(name)
     for name in found[::-1]:
@@ -120,13 +149,13 @@ def _repeats(table: Columns, units: Sequence[str], name: str) -> bool:
     return len(grouped(table, [*units, name], n_cells).sizes) <= 0.75 * n_cells
 
 
-def pools_in(table: Columns, n_cells: int) -> Groups:
+def pools_in(table: Described, n_cells: int) -> Groups:
     """Group the repeated trials of each unit in each condition."""
     return grouped(table, [*unit_names(table), *conditions_in(table, n_cells)], n_cells)
 
 
 def warn_of_pooling(
-    table: Columns, n_cells: int, apart: Sequence[str] = (), harmless: Sequence[str] = ()
+    table: Described, n_cells: int, apart: Sequence[str] = (), harmless: Sequence[str] = ()
 ) -> None:
     """Warn if cells that agree in the columns `apart` are of different conditions."""
     n_groups = len(grouped(table, apart, n_cells).sizes)

@@ -35,6 +35,8 @@ from spiketime.spikes.spikes import Spikes, altered, from_onset, in_trials, tabl
 
 _LATENCY_S = 0.003  # from the sound to the spike; assumed, and the same for every CF
 _SMOOTHING_S = 1.5e-4
+_LATEST_START_S = 86_400.0  # of the first spike; every bin before it would be gone through
+_LONGEST_S = 1e6
 _BY_CHANCE = 3  # standard deviations of a peak's height count for nothing
 
 
@@ -112,6 +114,12 @@ class Recording:
                 f"The spikes last {1e3 * spikes.duration_s:.3g} ms. Pitches down to "
                 f"{self._reader.low_hz:g} Hz need {1e3 * BIN_S * (self._first_bin + 1):g} ms. "
                 "Check their unit of time."
+            )
+        first_s = spikes.times_s.min(initial=spikes.duration_s)
+        if first_s > _LATEST_START_S or spikes.duration_s > _LONGEST_S:
+            raise InputError(
+                f"The spikes lie from {first_s:.10g} to {spikes.duration_s:.10g} s, like times on a "
+                "clock. Check their unit, or count from the stimulus with between(onset_s)."
             )
         structure.warn_of_pooling(table_of(spikes), spikes.n_cells, harmless=["polarity"])
         self._pools = _pooled(from_onset(spikes), model.fibres)

@@ -12,17 +12,19 @@ from spiketime._base.checks import choice, number
 from spiketime._base.files import PathLike
 from spiketime._base.netcdf import read_dataset, write_dataset
 from spiketime.errors import InputError
-from spiketime.spikes.formats import clock, matlab, matrix, nwb, own_csv, phy, table
-from spiketime.spikes.formats.trains import Layout, Options, from_trains, gathered
+from spiketime.spikes.formats import clock, matlab, matrix, nwb, own, phy, text
+from spiketime.spikes.formats.building import built
+from spiketime.spikes.formats.table import Options, Table
+from spiketime.spikes.roles import checked_roles
 from spiketime.spikes.spikes import Spikes, table_of
 from spiketime.spikes.structure import names_in
 
-_TAKES = {  # the options for each kind of file
-    **dict.fromkeys([".csv", ".tsv", ".txt", ".dat"], ("time_unit", "layout", "cell_column")),
-    ".mat": ("time_unit", "layout", "variable"),
-    ".npy": ("time_unit", "layout"),
-    ".nwb": ("time_unit", "onset_column"),
-    ".nc": ("time_unit",),
+_TAKES = {  # the options that only some kinds of file take
+    **dict.fromkeys([".csv", ".tsv", ".txt", ".dat"], ("layout", "bin_s", "cell_column")),
+    ".mat": ("layout", "bin_s", "variable"),
+    ".npy": ("layout", "bin_s"),
+    ".nwb": ("onset_column",),
+    ".nc": (),
 }
 
 
@@ -42,11 +44,14 @@ def read_spikes(
     cell_column: str | Sequence[str] | None = None,
     by_trial: bool = True,
     onset_column: str | None = None,
+    bin_s: float | None = None,
+    roles: Mapping[str, str] | None = None,
 ) -> Spikes:
     """Read spikes from text, MATLAB, NumPy, Kilosort or phy, NWB (an extra), or our netCDF.
 
     Each train becomes a cell, and what the file says of it goes in `Spikes.columns`. Where a file
-    is unclear, the error says what it holds and what to give.
+    is unclear, the error says what it holds and what to give. Print the result to see what was
+    read, and what was left out.
 
     Parameters
     ----------
@@ -69,6 +74,12 @@ def read_spikes(
         trial's start.
     onset_column : str, optional
         For NWB: time each trial from this column of that table, such as "stim_on_time".
+    bin_s : float, optional
+        For a matrix of counts, dense or sparse: the bins' width. A spike lies mid-way in its bin.
+    roles : dict, optional
+        What a column is, as in ``{"axon": "unit", "vowel": "condition"}``: "unit", "trial", "cf",
+        "condition", a "fact" that is none of those, the "time", or one to "ignore". A column whose
+        role was guessed can be called by that: ``{"trial": "unit"}``.
     """
     file = Path(path)
     if file.name in phy.FILES:
@@ -76,33 +87,39 @@ def read_spikes(
     ending = "" if file.is_dir() else choice("kind of spike file", file.suffix.lower(), _TAKES)
     given = {
         "variable": variable,
-        "time_unit": time_unit,
         "layout": layout,
+        "bin_s": bin_s,
         "cell_column": cell_column,
         "onset_column": onset_column,
     }
     for name, value in given.items():
-        if value is not None and name not in _TAKES.get(ending, ["time_unit"]):
+        if value is not None and name not in _TAKES.get(ending, ()):
             raise InputError(f"{name} is not for a file such as {path}. Leave it out.")
-    if duration_s is not None:
-        duration_s = number("duration_s", duration_s, "s", above=0)
     if time_unit is not None:
         clock.per_second(time_unit)
-    options = Options(duration_s, time_unit, layout and choice("layout", layout, matrix.LAYOUTS))
+    options = Options(
+        duration_s=None if duration_s is None else number("duration_s", duration_s, "s", above=0),
+        time_unit=None if bin_s else time_unit,
+        layout=layout and choice("layout", layout, matrix.LAYOUTS),
+        bin_s=None if bin_s is None else number("bin_s", bin_s, "s", above=0),
+        roles=checked_roles(roles),
+        cell_columns=[cell_column] if isinstance(cell_column, str) else cell_column,
+    )
 
     if not ending:
-        return phy.from_phy(file, options)
-    if ending == ".mat":
-        return matlab.from_matlab(path, variable, options)
-    if ending == ".npy":
-        return _from_npy(file, options)
-    if ending in (".nwb", ".nc") and time_unit and clock.per_second(time_unit) != 1:
-        raise InputError(f"{path} is in s, not {time_unit}. Leave time_unit out.")
-    if ending == ".nwb":
-        return nwb.from_nwb(path, duration_s, by_trial, onset_column)
-    if ending == ".nc":
-        return _from_netcdf(path, duration_s)
-    return table.from_text(path, options, cell_column)
+        table = phy.from_phy(file)
+    elif ending == ".mat":
+        table = matlab.from_matlab(path, variable, options)
+    elif ending == ".npy":
+        times = np.array(phy.read_array(file), float, ndmin=2)
+        table, _ = matrix.from_matrix(times, str(path), None, options)
+    elif ending == ".nwb":
+        table = nwb.from_nwb(path, by_trial, onset_column)
+    elif ending == ".nc":
+        table = _from_netcdf(path)
+    else:
+        table = text.from_text(path, options)
+    return built(table, options)
 
 
 def read_source(
@@ -110,33 +127,33 @@ def read_source(
 ) -> Spikes:
     """Read and select spikes as a command line says, in a form that a result can record."""
     spikes = read_spikes(path, **options)
-    for name, text in select.items():
+    for name, typed in select.items():
         (column,) = names_in(table_of(spikes), name)
-        wanted: Any = [item.strip() for item in text.split(",")]
-        if text in table_of(spikes)[column].tolist():
-            wanted = text
-        elif text.count(":") == 1:
-            wanted = slice(*(end or None for end in text.split(":")))
+        wanted: Any = [item.strip() for item in typed.split(",")]
+        if typed in table_of(spikes)[column].tolist():
+            wanted = typed
+        elif typed.count(":") == 1:
+            wanted = slice(*(end or None for end in typed.split(":")))
         spikes = spikes.select(**{column: wanted})
     return spikes.with_columns(**dict.fromkeys(ignore))
 
 
-def _from_npy(path: Path, options: Options) -> Spikes:
-    times = np.array(phy.read_array(path), float, ndmin=2)
-    trains = matrix.trains_in(times, options.layout, str(path))
-    return from_trains(trains.times, {"trial": trains.numbers}, None, str(path), options)
-
-
-def _from_netcdf(path: PathLike, duration_s: float | None) -> Spikes:
+def _from_netcdf(path: PathLike) -> Table:
     data, kind = read_dataset(path)
     if kind != "spikes":
         raise InputError(f"{path} holds a result, and not bare spikes. Open it with load.")
     spikes = Spikes.from_dataset(data)
-    if duration_s is None:
-        return spikes
-    layout = Layout(n_channels=spikes.n_channels, cf_hz=spikes.cf_hz, columns=spikes.columns)
-    layout["start_s"] = spikes.start_s
-    return gathered(spikes.times_s, spikes.cells, spikes.n_cells, duration_s, **layout)
+    layout = {name: getattr(spikes, name) for name in ("n_channels", "cf_hz", "start_s")}
+    return Table(
+        source=str(path),
+        times=spikes.times_s,
+        rows=spikes.cells,
+        n_rows=spikes.n_cells,
+        time_unit="s",
+        labels=dict(spikes.columns),
+        duration_s=spikes.duration_s,
+        own=layout | own.about_in(own.remarks(spikes)),
+    )
 
 
 def write_spikes(
@@ -155,5 +172,5 @@ def write_spikes(
     if metadata is not None:
         raise InputError(f"{path} has no place for metadata. Leave it out, or write a .nwb file.")
     if ending == ".csv":
-        return own_csv.to_csv(spikes, path)
+        return own.to_csv(spikes, path)
     return write_dataset(spikes.to_dataset(), "spikes", path)

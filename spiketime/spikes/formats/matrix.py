@@ -1,13 +1,15 @@
-"""Trains in a matrix of times, padded with NaN or zeros, that does not say which way they run."""
+"""A bare matrix: trains padded with NaN or zeros, pairs of a train and a time, or counts in bins."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from spiketime._base.aliases import Floats
 from spiketime.errors import InputError
+from spiketime.spikes.formats.table import Options, Table, of_trains, warn
 
 LAYOUTS = ("rows", "columns", "pairs")
 _ASK = (
@@ -16,36 +18,73 @@ _ASK = (
 )
 
 
-class Trains(NamedTuple):
-    """Times in the file's own unit, and the `layout` that they had."""
-
-    times: list[Floats]
-    layout: str
-    numbers: list[int]  # of the trains, from 1 unless the file numbers them
-
-
-def trains_in(matrix: Floats, layout: str | None, source: str) -> Trains:
-    """Split a matrix. With no `layout`, only one may be possible; a vector is one train."""
-    if np.isinf(matrix).any():
-        raise InputError(f"{source} holds an infinite time. Pad with NaN.")
-    if matrix.size > 4 and np.isin(matrix, (0, 1)).all() and matrix.sum() > 1:
-        raise InputError(f"{source} holds only 0 and 1, like counts in bins. Give spike times.")
-    if 1 in matrix.shape and layout != "pairs":
-        layout = "rows" if len(matrix) == 1 else "columns"
-    layout = layout or _only_layout(matrix, source)
+def from_matrix(matrix: Any, source: str, unit: str | None, options: Options) -> tuple[Table, str]:
+    """Return a row for each train, with its number as the position "trial"; and the layout."""
+    layout = options.layout or layout_of(matrix, source, options)
     if layout == "pairs":
-        return _pairs(matrix, source)
-    rows = _without_zeros(matrix if layout == "rows" else matrix.T)
-    return Trains([row[~np.isnan(row)] for row in rows], layout, list(range(1, len(rows) + 1)))
+        return _pairs(matrix, source, unit, options), layout
+    rows = matrix if layout == "rows" else matrix.T
+    positions = {"trial": 1 + np.arange(rows.shape[0])}
+    if options.bin_s:
+        return _binned(sparse.coo_array(rows), source, options.bin_s, positions), layout
+    _refuse_counts(rows, source)
+    times = _without_zeros(rows)
+    table = of_trains([row[~np.isnan(row)] for row in times], source, unit, positions=positions)
+    if zeros := np.isnan(times).sum() - np.isnan(rows).sum():
+        table.left_out.append(f"{zeros:,} zeros at the ends of trains, as padding")
+    return table, layout
 
 
-def _only_layout(matrix: Floats, source: str) -> str:
-    fits = {"rows": _could_be_trains(matrix), "columns": _could_be_trains(matrix.T)}
-    could_be_pairs = _numbering_column(matrix) is not None
-    if sum(fits.values()) == 1 and not could_be_pairs:
-        return "rows" if fits["rows"] else "columns"
+def layout_of(matrix: Any, source: str, options: Options) -> str:
+    """Return the only layout that a matrix can have. A vector is one train."""
+    if 1 in matrix.shape or 0 in matrix.shape:
+        return "columns" if matrix.shape[1] == 1 < matrix.shape[0] else "rows"
+    if not options.bin_s:
+        if sparse.issparse(matrix) or np.isin(matrix, (0, 1)).all():
+            _refuse_counts(matrix, source)
+        fits = [
+            x for x in ("rows", "columns") if _could_be_trains(matrix if x == "rows" else matrix.T)
+        ]
+        could_be_pairs = any(len(np.unique(matrix[:, k])) < len(matrix) for k in _whole(matrix))
+        if len(fits) == 1 and not could_be_pairs:
+            return fits[0]
+        if not fits and not could_be_pairs:
+            _refuse_counts(matrix, source)
     shape = " x ".join(map(str, matrix.shape))
     raise InputError(f"{source} is {shape}, and it is unclear which way its trains run. {_ASK}")
+
+
+def _refuse_counts(rows: Any, source: str) -> None:
+    """A time of 0 can only open a train, but counts have zeros all along."""
+    if not sparse.issparse(rows):
+        if np.isinf(rows).any():
+            raise InputError(f"{source} holds an infinite time. Pad with NaN.")
+        inner_zeros = np.count_nonzero(_without_zeros(rows)[:, 1:] == 0)
+        is_binary = np.isin(rows, (0, 1)).all() and rows.sum() > 1
+        are_counts = (rows == abs(rows).round()).all() and inner_zeros >= max(2, rows.size / 20)
+        if rows.size <= 4 or not (is_binary or are_counts):
+            return
+    raise InputError(
+        f"{source} holds only 0 and 1 or other counts, as in bins, and no times. Give the bins' "
+        "width with bin_s= (--bin-width)."
+    )
+
+
+def _binned(counts: Any, source: str, bin_s: float, positions: dict[str, np.ndarray]) -> Table:
+    """Put each spike in the middle of its bin."""
+    if not np.array_equal(counts.data, abs(counts.data).round()):
+        raise InputError(f"{source} holds other numbers than counts. Leave bin_s out.")
+    order = np.lexsort((counts.col, counts.row))
+    order = order.repeat(counts.data[order].astype(int))
+    return Table(
+        source=source,
+        times=(counts.col[order] + 0.5) * bin_s,
+        rows=counts.row[order].astype(np.int64),
+        n_rows=counts.shape[0],
+        time_unit="s",
+        positions=positions,
+        duration_s=counts.shape[1] * bin_s,
+    )
 
 
 def _could_be_trains(rows: Floats) -> bool:
@@ -62,18 +101,36 @@ def _without_zeros(rows: Floats) -> Floats:
     return np.where(at_end & is_padded, np.nan, rows)
 
 
-def _numbering_column(matrix: Floats) -> int | None:
-    """Return which of two columns could number the trains: its values are whole, and repeat."""
-    if matrix.shape[1] != 2 or np.isnan(matrix).any():
-        return None
-    counts = [len(np.unique(x)) if (x == x.round()).all() else np.inf for x in matrix.T]
-    return int(np.argmin(counts)) if min(counts) < len(matrix) else None
+def _whole(matrix: Floats) -> list[int]:
+    """Return which of two columns are whole numbers."""
+    return [k for k in (0, 1) if matrix.shape[1] == 2 and (matrix[:, k] % 1 == 0).all()]
 
 
-def _pairs(matrix: Floats, source: str) -> Trains:
-    column = _numbering_column(matrix)
-    if column is None:
+def _pairs(matrix: Floats, source: str, unit: str | None, options: Options) -> Table:
+    timed = [k for k in (0, 1) if options.roles.get(f"column_{k + 1}") == "time"]
+    numbering = [k for k in _whole(matrix) if k not in timed]
+    if sparse.issparse(matrix) or options.bin_s or not numbering:
         raise InputError(f"{source} has no two columns of which one numbers the trains. {_ASK}")
+    column = numbering[0] if len(numbering) == 1 else _likelier_numbering(matrix, source)
     by_train = matrix[matrix[:, column].argsort(kind="stable")]
     numbers, firsts = np.unique(by_train[:, column].astype(int), return_index=True)
-    return Trains(np.split(by_train[:, 1 - column], firsts[1:]), "pairs", numbers.tolist())
+    trains = [x[~np.isnan(x)] for x in np.split(by_train[:, 1 - column], firsts[1:])]
+    return of_trains(trains, source, unit, positions={"trial": numbers})
+
+
+def _likelier_numbering(matrix: Floats, source: str) -> int:
+    """Trains are numbered from 0 or 1 with few gaps; failing that, there are fewer of them."""
+    distinct = [np.unique(values) for values in matrix.T]
+    is_dense = [2 * len(x) > np.ptp(x) for x in distinct]
+    counting = [k for k in (0, 1) if is_dense[k] and distinct[k][0] in (0, 1)]
+    fewer = int(len(distinct[1]) < len(distinct[0]))
+    if len(counting) == 1 and len(distinct[counting[0]]) < len(matrix):
+        return counting[0]
+    if not counting and not is_dense[1 - fewer]:
+        return fewer
+    column = 0 if counting == [0, 1] and (np.diff(matrix[:, 0]) >= 0).all() else fewer
+    warn(
+        f"Either column of {source} could be the times, and column {2 - column} is taken. Say which "
+        "with roles={'column_1': 'time'} or {'column_2': 'time'} (--role column_1=time)."
+    )
+    return column

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import io
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +11,14 @@ import pandas as pd
 
 from spiketime._base.files import check_readable, read_text
 from spiketime._base.units import NUMBER
-from spiketime.errors import InputError, SpiketimeWarning
-from spiketime.spikes.formats import clock
-from spiketime.spikes.formats.trains import Options, gathered
-from spiketime.spikes.roles import as_columns
-from spiketime.spikes.spikes import Spikes
+from spiketime.errors import InputError
+from spiketime.spikes.formats.table import Labels, Table, warn
 
 FILES = ("params.py", "spike_times.npy")
 
 
-def from_phy(folder: Path, options: Options) -> Spikes:
-    """Make a cell of each cluster, with its labels. params.py is read as text, and never run."""
+def from_phy(folder: Path) -> Table:
+    """Decode a row for each cluster, with its labels. params.py is read as text, and never run."""
     samples = read_array(folder / "spike_times.npy").ravel()
     curated = folder / "spike_clusters.npy"
     clusters = read_array(curated if curated.exists() else folder / "spike_templates.npy").ravel()
@@ -30,18 +27,22 @@ def from_phy(folder: Path, options: Options) -> Spikes:
             f"{folder} has {len(samples):,} times and {len(clusters):,} clusters for them. Export "
             "the sorting again."
         )
-    source = str(folder / "spike_times.npy")
-    times_s = clock.in_seconds(samples.astype(float), _rate(folder), options.time_unit, source)
-    ids, cells = np.unique(clusters.astype(int), return_inverse=True)
-    columns = as_columns({"unit": ids} | _labels(folder, ids))
-    if noisy := np.count_nonzero(columns.get("group", np.array([""])) == "noise"):
-        warnings.warn(
+    ids, rows = np.unique(clusters.astype(int), return_inverse=True)
+    labels = _labels(folder, ids)
+    if noisy := np.count_nonzero(labels.get("group", np.array([""])) == "noise"):
+        warn(
             f"{folder} labels {noisy} clusters as noise, and they are kept. Leave them out with "
-            'select(group="good") (--select group=good).',
-            SpiketimeWarning,
-            stacklevel=3,
+            'select(group="good") (--select group=good).'
         )
-    return gathered(times_s, cells, len(ids), options.duration_s, columns=columns)
+    return Table(
+        source=str(folder / "spike_times.npy"),
+        times=samples.astype(float),
+        rows=rows,
+        n_rows=len(ids),
+        time_unit=_rate(folder),
+        labels={"unit": ids} | {name: x for name, x in labels.items() if name != "unit"},
+        facts=list(labels),
+    )
 
 
 def read_array(path: Path) -> np.ndarray:
@@ -49,7 +50,7 @@ def read_array(path: Path) -> np.ndarray:
     check_readable(path)
     try:
         array = np.load(path, allow_pickle=False)
-        if array.dtype.kind not in "iuf" or array.ndim > 2:
+        if array.dtype.kind not in "iufb" or array.ndim > 2:
             raise ValueError
     except (ValueError, EOFError, AttributeError):
         raise InputError(
@@ -65,15 +66,31 @@ def _rate(folder: Path) -> str | None:
     return f"{float(found[1]):f} Hz" if found else None
 
 
-def _labels(folder: Path, ids: np.ndarray) -> dict[str, np.ndarray]:
+def _labels(folder: Path, ids: np.ndarray) -> Labels:
     """Return the columns of every table of clusters. The curator's groups come first."""
-    labels: dict[str, np.ndarray] = {}
-    for path in sorted(folder.glob("cluster_*.[ct]sv"), key=lambda x: ("group" not in x.name, x)):
+    labels: Labels = {}
+    paths = folder.glob("cluster_*.[ct]sv")
+    for path in sorted(paths, key=lambda x: ("group" not in x.name, "info" in x.name, x)):
+        text = read_text(path, 100_000_000)
         try:
-            table = pd.read_csv(path, sep="[\t,]", engine="python", index_col=0).reindex(ids)
+            delimiter = "\t" if "\t" in text.partition("\n")[0] else ","
+            table = pd.read_csv(io.StringIO(text), sep=delimiter, dtype=object, na_filter=False)
+            table = table.set_index(table.pop(table.columns[0]).astype(float))
+            own = {x: values.to_numpy() for x, values in table.reindex(ids, fill_value="").items()}
         except ValueError as error:
             raise InputError(f"Cannot read {path} ({error}). Mend it or move it away.") from None
-        for name, values in table.items():
-            is_numeric = pd.api.types.is_numeric_dtype(values)
-            labels.setdefault(name, (values if is_numeric else values.fillna("")).to_numpy())
+        # phy writes this one and never reads it, so it outlasts a new sorting.
+        if path.stem == "cluster_info" and _is_stale(
+            own, labels, set(table.index) == set(ids), folder
+        ):
+            warn(f"{path} is from another sorting than the files beside it, and is left out.")
+        else:
+            labels = labels | {name: x for name, x in own.items() if name not in labels}
     return labels
+
+
+def _is_stale(info: Labels, others: Labels, has_these_clusters: bool, folder: Path) -> bool:
+    shared = {"group", "KSLabel"} & info.keys() & others.keys()
+    disagrees = any(((info[x] != others[x]) & (others[x] != "")).any() for x in shared)
+    is_uncurated = (folder / "cluster_group.tsv").exists() and "group" not in others
+    return disagrees or not has_these_clusters or (is_uncurated and any(info.get("group", [])))

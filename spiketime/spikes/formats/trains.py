@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import number, numbers
-from spiketime.spikes.columns import Columns, from_rows
-from spiketime.spikes.formats.clock import in_seconds
-from spiketime.spikes.roles import as_columns
+from spiketime.spikes.columns import Columns
 from spiketime.spikes.spikes import Spikes
 
 
@@ -23,14 +20,6 @@ class Layout(TypedDict, total=False):
     cf_hz: ArrayLike | None
     columns: Columns
     start_s: float
-
-
-class Options(NamedTuple):
-    """What a user has said of a file; see `read_spikes`."""
-
-    duration_s: float | None
-    time_unit: str | None
-    layout: str | None
 
 
 def gathered(
@@ -52,49 +41,18 @@ def gathered(
 
 def by_cell(spikes: Spikes) -> list[Floats]:
     """Return each cell's times, in order."""
-    times_s = spikes.times_s[np.lexsort((spikes.times_s, spikes.cells))]
-    return np.split(times_s, np.bincount(spikes.cells, minlength=spikes.n_cells).cumsum()[:-1])
+    return by_row(spikes.times_s, spikes.cells, spikes.n_cells)
 
 
-def from_cells(
-    times_s: Sequence[Floats],
-    duration_s: float | None,
-    channels: Sequence[int | None] = (),
-    cf_hz: Sequence[Any] = (),
-    rows: Sequence[Mapping[str, Any]] = (),
-    start_s: float | None = None,
-) -> Spikes:
-    """Undo `by_cell`. Each cell's channel counts only if they come in equal runs from 0."""
-    n_cells = len(times_s)
-    n_channels = len(set(map(str, channels))) or 1
-    per_channel = n_cells // n_channels
-    layout: Layout = {"columns": from_rows(rows)}
-    if start_s is not None:
-        layout["start_s"] = start_s
-    has_channels = list(channels) == np.repeat(range(n_channels), per_channel).tolist()
-    if has_channels:
-        layout["n_channels"] = n_channels
-    if cf_hz and all(each is not None for each in cf_hz):
-        by_cell_hz = np.array([number("cf_hz", each, "Hz") for each in cf_hz])
-        if has_channels and (by_cell_hz == by_cell_hz[::per_channel].repeat(per_channel)).all():
-            layout["cf_hz"] = by_cell_hz[::per_channel]
-        else:
-            layout["columns"] = {**layout["columns"], "cf_hz": by_cell_hz}
-    return gathered(np.concatenate(times_s), _cells_of(times_s), n_cells, duration_s, **layout)
+def by_row(times: Floats, rows: Ints, n_rows: int) -> list[Floats]:
+    """Return each row's times, in order."""
+    cuts = np.bincount(rows, minlength=n_rows).cumsum()[:-1]
+    return np.split(times[np.lexsort((times, rows))], cuts)
 
 
-def from_trains(
-    times: Sequence[Floats],
-    found: Mapping[str, Any],
-    stated_unit: str | None,
-    source: str,
-    options: Options,
-) -> Spikes:
-    """Make a cell of each train of a lab's file, with the columns that were `found` in it."""
-    times_s = in_seconds(np.concatenate(times), stated_unit, options.time_unit, source)
-    columns = as_columns(found)
-    return gathered(times_s, _cells_of(times), len(times), options.duration_s, columns=columns)
-
-
-def _cells_of(trains: Sequence[Floats]) -> Ints:
-    return np.repeat(np.arange(len(trains)), list(map(len, trains)))
+def channel_columns(spikes: Spikes) -> dict[str, Any]:
+    """Return each cell's `channel`, and any `cf_hz` of that."""
+    channels = np.arange(spikes.n_cells) // spikes.cells_per_channel
+    return {"channel": channels} | (
+        {} if spikes.cf_hz is None else {"cf_hz": spikes.cf_hz[channels]}
+    )

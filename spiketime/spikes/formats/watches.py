@@ -6,99 +6,144 @@ train is cut, and never padded.
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from spiketime._base.aliases import Floats
-from spiketime._base.checks import number
-from spiketime.errors import InputError, SpiketimeWarning
-from spiketime.spikes.columns import from_rows, row_of
-from spiketime.spikes.formats.trains import from_cells
-from spiketime.spikes.roles import as_columns
-from spiketime.spikes.spikes import Spikes
+from spiketime.errors import InputError
+from spiketime.spikes.formats.table import Span, Table, of_trains, warn
+from spiketime.spikes.formats.trains import by_row
 
 SAME_TIME_S = 1e-6  # far below any sampling period, and above the rounding of a day's clock
 
 
-class Watch(NamedTuple):
-    """One cell's spikes while it was watched without a break, on the recording's clock."""
+class _Watch(NamedTuple):
+    """A row's spikes while it was watched without a break, on the recording's clock."""
 
     times_s: Floats
     start_s: float
     stop_s: float
-    channel: int | None = None
-    cf_hz: float | None = None
-    row: Mapping[str, Any] = {}  # of the columns
-    zero_s: float | None = None  # the stimulus's onset, if that is not the start
+    row: int
+    trial: int
 
 
-def aligned(
-    watches: Sequence[Watch], *, are_trials: bool = False, duration_s: float | None = None
-) -> Spikes:
-    """Return a cell for each watch.
+def on_one_span(table: Table, duration_s: float | None) -> tuple[Table, float, float]:
+    """Return a row for each watch, with the start and the duration that they share.
 
     Watches of unequal length that all overlap are one recording, and keep the time that they
     share. Any others are trials: each counts from its own start, for as long as the shortest. If
     they have onsets, they count from those, and keep the time before that they share.
     """
-    starts_s = np.array([x.start_s if x.zero_s is None else x.zero_s for x in watches])
-    stops_s = np.array([watch.stop_s for watch in watches])
-    lengths_s = stops_s - starts_s
-    earliest_s = max(x.start_s - zero_s for x, zero_s in zip(watches, starts_s, strict=True))
-    if earliest_s > SAME_TIME_S:
-        raise InputError(f"A train begins {earliest_s:g} s after its onset. Align to another time.")
-    earliest_s = min(earliest_s, 0.0)
+    watches = _watches(table)
+    times_s, starts_s, stops_s, rows, trials = (list(each) for each in zip(*watches, strict=True))
+    zeros_s = _zeros_s(table, np.array(starts_s), np.array(stops_s), trials)
+    lengths_s = stops_s - zeros_s
     if not (lengths_s > 0).all():
         raise InputError(f"Train {np.argmin(lengths_s > 0)} was watched for no time. Leave it out.")
-
-    at_once = (
-        not are_trials
-        and watches[0].zero_s is None
-        and starts_s.max() < stops_s.min() - SAME_TIME_S
-    )
-    if at_once and np.ptp(lengths_s) > SAME_TIME_S:
-        starts_s[:] = starts_s.max()
-    elif at_once and np.ptp(starts_s) > SAME_TIME_S:
-        _warn("The trains overlap in time but start apart. Each counts from its own start.")
-    shared_s = float(np.min(stops_s - starts_s))
-
-    if duration_s is None:
-        duration_s = shared_s
-        if lengths_s.max() > shared_s + SAME_TIME_S:
-            _warn(
-                f"The trains were watched for {lengths_s.min():g} to {lengths_s.max():g} s. Only "
-                f"the {shared_s:g} s that all have is kept, {shared_s / lengths_s.mean():.0%} of "
-                "the whole."
-            )
-    else:
-        duration_s = number("duration_s", duration_s, "s", above=0)
-        if duration_s > shared_s + SAME_TIME_S:
-            _warn(
-                f"Some trains were watched for only {shared_s:g} s. Up to duration_s="
-                f"{duration_s:g}, the rest counts as silence."
-            )
+    earliest_s = min(float(np.max(starts_s - zeros_s)), 0.0)
+    shared_s = float(lengths_s.min())
+    whole_s = np.subtract(stops_s, starts_s)
+    if duration_s is None and whole_s.max() > shared_s - earliest_s + SAME_TIME_S:
+        warn(
+            f"The trains were watched for {whole_s.min():g} to {whole_s.max():g} s. Only the "
+            f"{shared_s - earliest_s:g} s that all have is kept, "
+            f"{(shared_s - earliest_s) / whole_s.mean():.0%} of the whole."
+        )
+    if (duration_s := duration_s or shared_s) > shared_s + SAME_TIME_S:
+        warn(
+            f"Some trains were watched for only {shared_s:g} s. Up to duration_s={duration_s:g}, "
+            "the rest counts as silence."
+        )
 
     trains_s = []
-    for watch, start_s in zip(watches, starts_s, strict=True):
-        times_s = watch.times_s - start_s
-        is_cut = watch.stop_s - start_s > duration_s + SAME_TIME_S
-        keep = (times_s >= earliest_s) & (times_s < duration_s if is_cut else True)
-        trains_s.append(np.minimum(times_s[keep], duration_s))
-    channels = [watch.channel for watch in watches]
-    cf_hz = [watch.cf_hz for watch in watches]
-    rows = [watch.row for watch in watches]
-    return from_cells(trains_s, duration_s, channels, cf_hz, rows, earliest_s)
+    for clock_s, zero_s, length_s in zip(times_s, zeros_s, lengths_s, strict=True):
+        own_s = clock_s - zero_s
+        end_s = duration_s if length_s > duration_s + SAME_TIME_S else np.inf
+        trains_s.append(np.minimum(own_s[(own_s >= earliest_s) & (own_s < end_s)], duration_s))
+    cut = of_trains(trains_s, table.source, "s")
+    if table.trials and table.times.size and not cut.times.size:
+        raise InputError(
+            f"{table.source} has spikes from {table.times.min():g} to {table.times.max():g} s, but "
+            f"none in any trial, and those lie from {min(starts_s):g} to {max(stops_s):g} s. Put both "
+            "on one clock, or for NWB give by_trial=False (--no-by-trial)."
+        )
+    if (lost := len(table.times) - len(cut.times)) > 0:
+        table.left_out.append(f"{lost:,} spikes outside the time that is kept")
+    if zeros_s.any() and not table.trials:
+        table.left_out.append(
+            f"the recording's clock, on which time 0 is {zeros_s[0]:g} s at first"
+        )
+
+    of_trials = table.trials.labels if table.trials else {}
+    labels = {"unit_" * (x in of_trials) + x: values[rows] for x, values in table.labels.items()}
+    labels |= {name: values[trials] for name, values in of_trials.items()}
+    table = replace(table, times=cut.times, rows=cut.rows, n_rows=cut.n_rows, labels=labels)
+    return table, earliest_s, duration_s
 
 
-def with_roles(watches: Sequence[Watch]) -> list[Watch]:
-    """Give another tool's columns the names that `Spikes` takes."""
-    found = from_rows([watch.row for watch in watches])
-    columns = as_columns({name: x for name, x in found.items() if x.dtype.kind in "iufbU"})
-    return [watch._replace(row=row_of(columns, k)) for k, watch in enumerate(watches)]
+def _watches(table: Table) -> list[_Watch]:
+    """Cut each row into the trials that it was watched throughout, or else into its own spans."""
+    assert table.watched
+    trials = table.trials
+    watches = []
+    strays = 0
+    for row, times_s in enumerate(by_row(table.times, table.rows, table.n_rows)):
+        spans = table.watched[row]
+        own = _cut(times_s, spans, row)
+        strays += len(times_s) - sum(len(watch.times_s) for watch in own)
+        if trials:
+            own = [x for x in _cut(times_s, trials.spans, row) if _covers(spans, x)]
+            own = [
+                x for x in own if trials.onsets_s is None or np.isfinite(trials.onsets_s[x.trial])
+            ]
+        watches += own
+    if not watches:
+        raise InputError(
+            f"In {table.source}, no unit was observed throughout any trial. Read it with "
+            "by_trial=False (--no-by-trial)."
+        )
+    missed = table.n_rows * len(trials.spans) - len(watches) if trials else table.watched.count([])
+    for count, what in (
+        (strays, "spikes lie outside the time that their unit was observed"),
+        (missed, "trials of a unit were not observed whole" if trials else "units were unobserved"),
+    ):
+        if count:
+            warn(f"In {table.source}, {count:,} {what}, and are left out.")
+    return watches
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, SpiketimeWarning, stacklevel=4)
+def _cut(times_s: Floats, spans: list[Span], row: int) -> list[_Watch]:
+    """A spike on the edge between two spans belongs to the later."""
+    starts_s = {start_s for start_s, _ in spans}
+    watches = []
+    for trial, (start_s, stop_s) in enumerate(spans):
+        first = times_s.searchsorted(start_s)
+        stop = times_s.searchsorted(stop_s, "left" if stop_s in starts_s else "right")
+        watches.append(_Watch(times_s[first:stop], start_s, stop_s, row, trial))
+    return watches
+
+
+def _covers(spans: list[Span], trial: _Watch) -> bool:
+    return any(
+        start_s - SAME_TIME_S <= trial.start_s < trial.stop_s <= stop_s + SAME_TIME_S
+        for start_s, stop_s in spans
+    )
+
+
+def _zeros_s(table: Table, starts_s: Floats, stops_s: Floats, trials: list[int]) -> Floats:
+    """Return where each watch's time 0 lies on the recording's clock."""
+    zeros_s = starts_s
+    if table.trials and table.trials.onsets_s is not None:
+        zeros_s = table.trials.onsets_s[trials]
+    elif table.onset_s is not None:
+        zeros_s = np.full(len(starts_s), table.onset_s)
+    elif not table.trials and starts_s.max() < stops_s.min() - SAME_TIME_S:
+        if np.ptp(stops_s - starts_s) > SAME_TIME_S:
+            zeros_s = np.full(len(starts_s), starts_s.max())
+        elif np.ptp(starts_s) > SAME_TIME_S:
+            warn("The trains overlap in time but start apart. Each counts from its own start.")
+    if (late_s := np.max(starts_s - zeros_s)) > SAME_TIME_S:
+        raise InputError(f"A train begins {late_s:g} s after its onset. Align to another time.")
+    return zeros_s

@@ -1,0 +1,221 @@
+"""Text with a header: a row a spike, or a row a trial with all its times in one cell."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from spiketime._base.aliases import Floats, Ints
+from spiketime._base.files import PathLike, read_text
+from spiketime._base.tables import (
+    TIME_UNITS,
+    Header,
+    check_once,
+    check_width,
+    column_name,
+    header_in,
+    is_comment,
+    is_number,
+    is_padding,
+    number_in,
+    rows_below,
+    with_point,
+)
+from spiketime._base.units import plain
+from spiketime.errors import InputError
+from spiketime.spikes import roles
+from spiketime.spikes.formats import clock, own
+from spiketime.spikes.formats.lines import from_lines
+from spiketime.spikes.formats.table import Options, Table, warn
+
+MAX_BYTES = 300_000_000  # over ten million spikes
+_UNIT = rf"(?:_in)?(?:_(?:{'|'.join(TIME_UNITS)}))"
+# In the order of their claim to be the times. A time stamp is more often a date.
+_TIMES = (
+    re.compile(rf"(?:spike_?|spk_?)?(?:times?|t){_UNIT}?"),
+    re.compile(rf"(?:spike_?)?time_?stamps?{_UNIT}?"),
+    re.compile(rf"(?:spikes|spike_?trains?){_UNIT}"),
+)
+_PLURAL = re.compile(r"times|stamps|spikes|train")
+_FOOTERS = ("total", "totals", "sum", "mean", "average")
+
+
+def from_text(path: PathLike, options: Options) -> Table:
+    """Decode a table, or failing a header for one, bare trains."""
+    text = read_text(path, MAX_BYTES)
+    told = [name for name, role in options.roles.items() if role == "time"]
+    time_columns = partial(_time_columns, told=told)
+    header = _header(text, path, time_columns, options)
+    if header is None:
+        if options.cell_columns is not None:
+            raise InputError(f"{path} has no header with time_s or time_ms. Add that row.")
+        return from_lines(text, str(path), options)
+    time_column, *more = time_columns(header.names)
+    if more:
+        raise InputError(
+            f"{path} has several columns of times. Choose one, as with roles={{{time_column!r}: "
+            f"'time'}} (--role {time_column}=time) or roles={{{more[0]!r}: 'time'}}."
+        )
+    if options.layout not in (None, "pairs") or options.bin_s:
+        raise InputError(
+            f"{path} has a header, which tells its layout. Leave layout and bin_s out."
+        )
+    check_once(header.names, filter(roles.role_of, header.names), path)
+
+    about = own.about_in(text[: header.end])
+    is_ours = "n_cells" in about and "cell" in header.names and options.cell_columns is None
+    grid, lines = _grid(text, path, header, time_column, keeps_spaces=is_ours)
+    is_data = _data_rows(grid, lines, text, header, header.names.index(time_column), path)
+    columns = {x: own for x, own in zip(header.names, grid.T, strict=False) if x}
+    if not is_data.all():
+        columns, lines = {name: values[is_data] for name, values in columns.items()}, lines[is_data]
+    times, rows = _times(columns.pop(time_column), time_column, header.delimiter, lines, path)
+    table = Table(
+        source=str(path),
+        times=times,
+        rows=rows,
+        n_rows=len(lines),
+        time_unit=clock.unit_in(time_column),
+        labels=columns,
+        are_trains=bool((np.diff(rows) == 0).any()),
+        lines=lines,
+    )
+    if is_ours:
+        return own.restored(table, about)
+    if not times.size:
+        raise InputError(f"{path} has a header but no spikes. Add a row for each.")
+    return table
+
+
+def _time_columns(names: list[str], told: list[str]) -> list[str]:
+    if told:
+        return [
+            x for x in names if x in told or (clock.unit_in(x) and x.rpartition("_")[0] in told)
+        ]
+    by_claim = ([name for name in names if pattern.fullmatch(name)] for pattern in _TIMES)
+    return next(filter(None, by_claim), [])
+
+
+def _header(
+    text: str, path: PathLike, time_columns: Callable[[list[str]], list[str]], options: Options
+) -> Header | None:
+    """Find the header. Words with spaces between them may just as well be a title."""
+    header = header_in(text, path, lambda names: bool(time_columns(names)))
+    if options.layout or (header and len(header.names) > 1):
+        return header
+    spaced = header_in(text, path, lambda names: bool(time_columns(names)), delimiters=" ")
+    if spaced is None or len(spaced.names) < 2 or any(map(is_number, spaced.names)):
+        return header
+    below = rows_below(text[: spaced.end + 10_000].rpartition("\n")[0], path, spaced)
+    widths = {len(list(filter(None, x))) for _, x in below if x and not is_comment(x[0])}
+    has_unit = clock.unit_in(time_columns(spaced.names)[0])
+    is_one_name = header and not re.search(r"t(ime)?s?_\w", text[: header.end].lower())
+    is_table = any(map(roles.role_of, spaced.names)) or (has_unit and widths == {len(spaced.names)})
+    return spaced if is_table and not is_one_name else header
+
+
+def _grid(
+    text: str, path: PathLike, header: Header, time_column: str, keeps_spaces: bool
+) -> tuple[np.ndarray, Ints]:
+    """Return the cells below the header, shape (rows, columns), and each row's line."""
+    width = max(index for index, name in enumerate(header.names) if name) + 1
+    with suppress(pd.errors.ParserError):
+        first_row = header.delimiter.join("x" * len(header.names))  # so that a wider one fails
+        grid = pd.read_csv(
+            io.BytesIO(f"{first_row}\n{text[header.end :]}".encode()),
+            sep=r"\s+" if header.delimiter == " " else header.delimiter,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=not keeps_spaces,
+        ).to_numpy()[1:]
+        if not grid[:, width:].astype(bool).any():
+            return grid[:, :width], header.line + 1 + np.arange(len(grid))
+
+    is_list = header.names[width - 1] == time_column and _PLURAL.search(time_column)
+    rows, lines = [], []
+    for line, cells in rows_below(text, path, header):
+        if is_list:
+            cells[width - 1 :] = [
+                " ".join(with_point(x, header.delimiter) for x in cells[width - 1 :])
+            ]
+        elif cells and not is_comment(cells[0]):
+            check_width(cells, width, f"{path}, line {line}")
+        rows.append((cells + [""] * width)[:width])
+        lines.append(line)
+    return np.array(rows, object).reshape(-1, width), np.array(lines, int)
+
+
+def _data_rows(
+    grid: np.ndarray, lines: Ints, text: str, header: Header, time_index: int, path: PathLike
+) -> np.ndarray:
+    """Tell spikes and silent trains from empty rows, comments and footers."""
+    is_data = np.ones(len(grid), bool)
+    whole_lines = cache(partial(text.split, "\n"))
+    for row in np.flatnonzero(
+        pd.Series(grid[:, time_index], dtype=object).isin(["", "NaN", "nan", "NA"])
+    ):
+        filled = [cell for cell in grid[row] if not is_padding(cell.strip())]
+        is_alone = len(filled) == 1 and header.delimiter not in whole_lines()[lines[row] - 1].strip(
+            " "
+        )
+        is_footer = is_alone and (header.delimiter != " " or not is_number(filled[0]))
+        is_data[row] = filled and not is_footer and column_name(grid[row, 0]) not in _FOOTERS
+    if text.find("#", header.end) < 0:
+        return is_data
+
+    firsts = pd.Series(grid[:, 0], dtype=object)
+    marked = {cell for cell in firsts.unique() if is_comment(cell.strip())}
+    others = set(firsts[is_data].unique()) - marked
+    is_marked = firsts.isin(marked).to_numpy()
+    is_full = [bool(re.search(r"\d", cell)) for cell in grid[is_marked, time_index]]
+    doubtful = set(grid[is_marked, 0][is_full]) if time_index else set()
+    # Among names, #2 is one more. Among numbers, or beside a 2, it is a row that was struck out.
+    has_names = not others or not all(is_number(cell.strip()) for cell in others)
+    labels = {x for x in doubtful if has_names and x[1:2] != " " and x[1:] not in others}
+    if doubtful and others:
+        fate = "are read as data" if labels == doubtful else "are skipped as comments"
+        warn(f"In {path}, rows such as {min(doubtful)!r} begin with #, and {fate}.")
+    return np.asarray(is_data & ~firsts.isin(marked - labels).to_numpy())
+
+
+def _times(
+    cells: np.ndarray, column: str, delimiter: str, lines: Ints, path: PathLike
+) -> tuple[Floats, Ints]:
+    """Return all the times, and the row of each."""
+    cells = np.where(cells == "", "nan", cells)
+    written = "\n".join(cells)
+    if delimiter != "," and "," in written:  # then a comma is a decimal one
+        if found := re.search(r"(?<![\d.,])\d{1,3}(\.\d{3})+(,\d+)?(?![\d.,])", written):
+            if found[2] or re.search(r"(?m)^-?\d+,\d+$", written):
+                raise InputError(
+                    f"{path} has the time {found[0]}. Drop the point in its thousands."
+                )
+        cells = np.array([with_point(cell, delimiter) for cell in cells], object)
+    with suppress(ValueError):
+        times = cells.astype(float)
+        if "_" not in written and not np.isinf(times).any():
+            rows = np.flatnonzero(~np.isnan(times))
+            return times[rows], rows
+    trains = [_times_in(x, column, f"{path}, line {k}") for x, k in zip(cells, lines, strict=True)]
+    rows = np.repeat(np.arange(len(trains)), [len(train) for train in trains])
+    return np.array([time for train in trains for time in train]), rows
+
+
+def _times_in(cell: str, column: str, place: str) -> list[float]:
+    """Read one time, or several with spaces, semicolons or commas between them."""
+    cell = plain(cell)
+    bare = cell.strip("[]{}() ")
+    if not _PLURAL.search(column) and re.fullmatch(r"\d{1,3}([ ,.]\d{3})+([.,]\d+)?", bare):
+        return [number_in(cell, column, place)]  # it may be one number, and if so is refused
+    items = [item.strip(",") for item in re.split(r"[\s;|]+", bare)]
+    if len(items) == 1 and (bare.count(",") > 1 or "." in bare or bare != cell):
+        items = bare.split(",")
+    return [number_in(item, column, place) for item in items if not is_padding(item)]

@@ -85,43 +85,61 @@ def assigned(
     columns: dict[str, np.ndarray] = {}
     for heading, values in labels.items():
         columns[_unused(_tidy(heading), columns)] = values
-    role = {name: role_of(name) for name in columns}
+    role = _with_said({name: _guess(name, values) for name, values in columns.items()}, said)
     _add_positions(columns, role, positions)
-    told = _told(said, role)
-    role = {name: "" if x in told.values() else x for name, x in role.items()} | told
+    said = _by_column(said, role)
+    role = _with_said(role, said)
 
-    def having(*roles: str) -> list[str]:
-        found = [name for name in columns if role[name] in roles]
-        return sorted(found, key=lambda name: (roles.index(role[name]), name != "trial"))
-
-    named = {}
-    if parts := having("unit") + having("site"):
-        label = _unit_label([columns[name] for name in parts])
-        if having("unit") or len(set(label.tolist())) > 1:
-            named["unit"] = label
-            role |= dict.fromkeys(having("unit")[:1], "ignore")
-    for name in having("trial")[:1]:
-        named["trial"], role[name] = columns[name], "ignore"
-    for name in sorted(having("cf"), key=lambda name: name != "cf_hz"):
-        if columns[name].dtype.kind not in "iuf":
-            named[f"{name}_text"], role[name] = columns[name], "ignore"
-        elif "cf_hz" not in named and (
-            name.endswith("hz") or name in told or (columns[name] > _SURELY_HZ).any()
-        ):
-            named["cf_hz"] = columns[name] * (1e3 if name.endswith("khz") else 1.0)
-            role[name] = "ignore"
-
+    named, used = _identities(columns, role, said)
     shown = {}
-    for name in [name for name in columns if role[name] != "ignore"]:
+    for name in [name for name in columns if name not in used and role[name] != "ignore"]:
         is_taken = name in ("unit", "trial", "cf_hz")
-        named[final := _unused(f"file_{name}" if is_taken else _allowed(name), named)] = columns[
-            name
-        ]
-        if told.get(name) in ("condition", "fact"):
-            shown[final] = told[name]
+        final = _unused(f"file_{name}" if is_taken else _allowed(name), named)
+        named[final] = columns[name]
+        if said.get(name) in ("condition", "fact"):
+            shown[final] = said[name]
         elif name in map(_tidy, facts) or _is_measured(name, columns[name], named, counts):
             shown[final] = "fact"
     return named, shown
+
+
+def _guess(name: str, values: np.ndarray) -> str:
+    is_of_time = name == "units" and str(values[0]) in TIME_UNITS
+    return "" if is_of_time else role_of(name)
+
+
+def _with_said(role: dict[str, str], said: Mapping[str, str]) -> dict[str, str]:
+    """Give columns the user's roles, and take those from any that were guessed to have them."""
+    given = {name: said[name] for name in role if name in said}
+    return {name: "" if x in given.values() else x for name, x in role.items()} | given
+
+
+def _identities(
+    columns: Columns, role: dict[str, str], said: Mapping[str, str]
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    """Return `unit`, `trial` and `cf_hz`, and the columns that they replace."""
+    units, sites, trials, cfs = (
+        sorted((x for x in columns if role[x] == wanted), key=lambda x: x not in ("trial", "cf_hz"))
+        for wanted in ("unit", "site", "trial", "cf")
+    )
+    named = {}
+    if units or _n_kinds([columns[name] for name in sites]) > 1:
+        named["unit"] = _unit_label([columns[name] for name in units + sites])
+    if trials:
+        named["trial"] = columns[trials[0]]
+    used = units[:1] + trials[:1]
+    for name in cfs:
+        values = columns[name]
+        if values.dtype.kind not in "iuf":
+            named[f"{name}_text"] = values
+        elif "cf_hz" not in named and (
+            name[-2:] == "hz" or name in said or any(values > _SURELY_HZ)
+        ):
+            named["cf_hz"] = values * (1e3 if name.endswith("khz") else 1.0)
+        else:
+            continue
+        used.append(name)
+    return named, used
 
 
 def _add_positions(
@@ -130,24 +148,20 @@ def _add_positions(
     """Add the places in the file's arrays that vary, each with the role that it seems to have."""
     varying = {name: values for name, values in positions.items() if values.max() > values.min()}
     has_cfs = any(len(np.unique(columns[x])) > 1 for x in columns if role[x] == "cf")
+    plurals = [x for x in columns if role[x] in ("unit", "trial") and x.endswith("s")]
     for name, values in varying.items():
-        wanted = _position_role(name, list(varying), has_cfs)
         others = [x for other, x in varying.items() if other != name]
-        for holder in [x for x in columns if role[x] in ("unit", "trial") and x.endswith("s")]:
-            if _n_kinds([columns[holder], *others]) == _n_kinds([np.zeros(len(values)), *others]):
-                role[holder] = ""  # a count such as reps = 20, or units = 'ms'
-        holders = [columns[x] for x in columns if role[x] == wanted or role[x] == "unit"]
-        is_named = wanted and wanted in role.values()
-        if not is_named and _n_kinds([*holders, *others]) < _n_kinds([values, *others]):
+        for plural in plurals:
+            if not _tells_more(columns[plural], others):
+                role[plural] = ""  # a count, such as reps = 20
+        wanted = _position_role(name, list(varying), has_cfs)
+        units = [columns[x] for x in columns if role[x] == "unit"]
+        if not (wanted and wanted in role.values()) and _tells_more(values, units + others):
             name = _unused(_tidy(name), columns)
             columns[name], role[name] = values, wanted
-        elif _n_kinds([*columns.values(), *others]) < _n_kinds(
-            [*columns.values(), values, *others]
-        ):
+        elif _tells_more(values, [*columns.values(), *others]):
             name = _unused(f"{_tidy(name)}_element", columns)
             columns[name], role[name] = values, ""
-    for name in [x for x in columns if role[x] == "unit" and x.endswith("s")]:
-        role[name] = "" if str(columns[name][0]) in TIME_UNITS else "unit"
 
 
 def _position_role(name: str, names: list[str], has_cfs: bool) -> str:
@@ -162,25 +176,23 @@ def _position_role(name: str, names: list[str], has_cfs: bool) -> str:
     return "trial" if name == names[-1] else ""
 
 
-def _told(said: Mapping[str, str], role: Mapping[str, str]) -> dict[str, str]:
+def _by_column(said: Mapping[str, str], role: Mapping[str, str]) -> dict[str, str]:
     """Return the user's roles by column. They may call one by the role that was guessed for it."""
-    told = {}
+    found = {}
     for given, wanted in said.items():
         guessed = [name for name in role if role[name] and role[name] == role_of(given)]
-        if found := [_tidy(given)] if _tidy(given) in role else guessed[:1]:
-            told[found[0]] = wanted
-        elif wanted not in ("time", "ignore", "fact"):  # such a column may be gone by now
-            raise InputError(
-                f"There is no column {given!r} to be a {wanted}. {suggestion(given, role)}"
-            )
-    return told
+        if given in role or guessed:
+            found[given if given in role else guessed[0]] = wanted
+        elif wanted in ("unit", "trial", "cf", "condition"):  # any other may be gone by now
+            raise InputError(f"No column {given!r} can be a {wanted}. {suggestion(given, role)}")
+    return found
 
 
 def _unit_label(columns: list[np.ndarray]) -> np.ndarray:
     """Return the unit's own label, or one such as "2/7" if it takes several to tell units apart."""
     parts = columns[:1]
     for values in columns[1:]:
-        if _n_kinds([values, *parts]) > _n_kinds(parts):
+        if _tells_more(values, parts):
             parts = [values, *parts]
     if len(parts) == 1:
         return parts[0]
@@ -190,10 +202,15 @@ def _unit_label(columns: list[np.ndarray]) -> np.ndarray:
 def _is_measured(name: str, values: np.ndarray, named: Columns, counts: Ints) -> bool:
     """Return whether a column tells of the response or the sorting, and so is no condition."""
     if _QUALITY.fullmatch(name) and "unit" in named:
-        return _n_kinds([named["unit"], values]) == _n_kinds([named["unit"]])
+        return not _tells_more(values, [named["unit"]])
     is_rate = values.dtype.kind in "iuf" and len(np.unique(counts)) > 2 and not role_of(name)
     is_rate = is_rate and np.allclose(values * counts.sum(), counts * values.sum(), rtol=0.01)
     return bool(_RESULT.fullmatch(name) or is_rate)
+
+
+def _tells_more(values: np.ndarray, others: list[np.ndarray]) -> bool:
+    """Return whether a column tells apart any trains that the others do not."""
+    return _n_kinds([values, *others]) > max(_n_kinds(others), 1)
 
 
 def _n_kinds(columns: list[np.ndarray]) -> int:

@@ -17,6 +17,7 @@ from spiketime.spikes.columns import Columns
 Names = str | Sequence[str] | None
 _IDENTITY = ("channel", "unit", "cf_hz")  # cells that agree in these are one unit's trials
 _SHOWN = 6
+_LONGEST = 70  # characters of each
 
 
 class Described(dict[str, np.ndarray]):
@@ -96,7 +97,11 @@ def in_words(values: np.ndarray) -> str:
 def listed(items: Sequence[Any]) -> str:
     """List the first few of some things."""
     more = f" and {len(items) - _SHOWN} more" if len(items) > _SHOWN else ""
-    return ", ".join(map(str, items[:_SHOWN])) + more
+    return ", ".join(_short(str(item)) for item in items[:_SHOWN]) + more
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST // 2]}...{text[-_LONGEST // 2 :]}"
 
 
 def summary(table: Described, n_cells: int) -> list[str]:

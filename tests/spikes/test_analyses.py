@@ -143,3 +143,15 @@ def test_a_neurogram_has_each_cfs_rate_for_a_trial(tmp_path):
     data = st.load(st.save(st.neurogram(spikes, bin_s=0.01), tmp_path / "a.nc"))
     assert data.cf_hz.values.tolist() == [300, 900]
     np.testing.assert_allclose(data.rate_hz, [[0, 100], [100, 0]])
+
+
+@pytest.mark.parametrize("digits", [12, 5])
+@pytest.mark.parametrize("rate_hz", [30_000, 25_000, 24_414.0625, 44_100, 10_000, 1000])
+def test_unrelated_trains_have_an_autocorrelogram_of_1_on_any_clock(rate_hz, digits):
+    samples = np.random.default_rng(0).integers(0, int(rate_hz), 100 * 200)
+    columns = {"polarity": [1, -1] * 50}
+    times_s = (samples / rate_hz).round(digits)
+    spikes = st.Spikes(times_s, np.arange(100).repeat(200), 100, 1.0, columns=columns)
+    data = st.sumcor_difcor(spikes)
+    # A bin holds some 10,000 pairs, each counted twice at lag 0: five standard errors.
+    np.testing.assert_allclose(data[["sac", "xac"]].to_array(), 1, atol=0.07)

@@ -118,8 +118,8 @@ class Recording:
         first_s = spikes.times_s.min(initial=spikes.duration_s)
         if first_s > _LATEST_START_S or spikes.duration_s > _LONGEST_S:
             raise InputError(
-                f"The spikes lie from {first_s:.10g} to {spikes.duration_s:.10g} s, like times on a "
-                "clock. Check their unit, or count from the stimulus with between(onset_s)."
+                f"The spikes lie from {first_s:.10g} to {spikes.duration_s:.10g} s, like times on "
+                "a clock. Check their unit, or count from the stimulus with between()."
             )
         structure.warn_of_pooling(table_of(spikes), spikes.n_cells, harmless=["polarity"])
         self._pools = _pooled(from_onset(spikes), model.fibres)

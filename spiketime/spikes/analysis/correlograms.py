@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -9,9 +13,17 @@ from spiketime._base.aliases import Floats, Ints
 from spiketime.errors import InputError
 from spiketime.spikes import structure
 from spiketime.spikes.analysis.grouping import for_each
-from spiketime.spikes.analysis.pairs import bins_within, end_to_end_ns, pair_counts
+from spiketime.spikes.analysis.pairs import (
+    bins_within,
+    clock_step_s,
+    end_to_end_ns,
+    pair_counts,
+    spread_pair_counts,
+)
 from spiketime.spikes.spikes import Spikes, from_onset, table_of
 from spiketime.spikes.structure import Names
+
+_FINEST_CLOCK = 0.02  # of a bin; a finer one changes no bin by more
 
 
 def shuffled_autocorrelogram(
@@ -21,7 +33,8 @@ def shuffled_autocorrelogram(
 
     Only the trials of one unit in one condition are compared, from time 0 on. The counts are
     divided by those of unrelated trains at the same rates, so 1 is chance at every lag. Several
-    units are summed before dividing, unless they are told apart `by`.
+    units are summed before dividing, unless they are told apart `by`. If the times lie on a
+    sampling clock, each lag is spread over one step of it, so that the bins need not fit it.
 
     Parameters
     ----------
@@ -120,15 +133,18 @@ class _Lags:
             )
         self._lags_s = np.arange(-count, count + 1) * bin_s
         self._edges_s = (np.arange(-count, count + 2) - 0.5) * bin_s
+        self._bin_s = bin_s
+        self._gap_s = self._edges_s[-1] + 2e-3  # beyond any clock's step
         # The share of all pairs that would fall in each bin, if the spikes fell anywhere.
         self._shares = bin_s * (spikes.duration_s - abs(self._lags_s)) / spikes.duration_s**2
 
     def shuffled(self, spikes: Spikes, lanes: Ints) -> Floats:
         """Return all pairs within the lanes, less those within a cell, over chance."""
         counts = np.zeros(len(self._lags_s))
+        pairs = self._counter(spikes)
         for sign, own in ((1, lanes), (-1, np.arange(spikes.n_cells))):
-            times_ns = end_to_end_ns(spikes, own, self._edges_s[-1])
-            counts += sign * pair_counts(times_ns, times_ns, self._edges_s)
+            times_ns = end_to_end_ns(spikes, own, self._gap_s)
+            counts += sign * pairs(times_ns, times_ns)
         by_cell = np.bincount(spikes.cells, minlength=spikes.n_cells).astype(float)
         return self._over_chance(
             counts, (np.bincount(lanes, by_cell) ** 2).sum() - by_cell @ by_cell
@@ -137,13 +153,20 @@ class _Lags:
     def crossed(self, spikes: Spikes, lanes: Ints, is_first: np.ndarray) -> Floats:
         """Return the pairs across two sets of cells, either way round, over chance."""
         sets = [spikes.where(is_first[spikes.cells]), spikes.where(~is_first[spikes.cells])]
-        first_ns, second_ns = (end_to_end_ns(each, lanes, self._edges_s[-1]) for each in sets)
-        counts = pair_counts(first_ns, second_ns, self._edges_s)
+        first_ns, second_ns = (end_to_end_ns(each, lanes, self._gap_s) for each in sets)
+        counts = self._counter(spikes)(first_ns, second_ns)
         first, second = (np.bincount(lanes[x.cells], minlength=lanes.max() + 1) for x in sets)
         return self._over_chance((counts + counts[::-1]) / 2, float(first @ second))
 
     def labelled(self, **curves: Floats) -> xr.Dataset:
         return xr.Dataset({x: ("lag_s", own) for x, own in curves.items()}, {"lag_s": self._lags_s})
+
+    def _counter(self, spikes: Spikes) -> Callable[[Ints, Ints], Any]:
+        step_s = clock_step_s(spikes.times_s, _FINEST_CLOCK * self._bin_s)
+        steps_a_bin = self._bin_s / (step_s or self._bin_s)
+        if step_s is None or abs(steps_a_bin / max(round(steps_a_bin), 1) - 1) < 1e-4:
+            return partial(pair_counts, edges_s=self._edges_s)
+        return partial(spread_pair_counts, edges_s=self._edges_s, step_s=step_s)
 
     def _over_chance(self, counts: Floats, n_pairs: float) -> Floats:
         return np.asarray(counts / (n_pairs or np.nan) / self._shares)

@@ -14,6 +14,11 @@ from spiketime.errors import InputError
 from spiketime.spikes.spikes import Spikes
 
 _MOST_BINS = 100_000
+_SAME_S = 2e-7  # times that differ by less do so by rounding
+_FEWEST_GAPS = 40  # so many do not fit a clock by chance
+_MOST_PARTS = 20  # steps in the shortest gap
+_ROUNDING = 0.3  # of a step, as when a 30 kHz clock is printed to 0.01 ms
+_SLOWEST_S = 1.001e-3
 
 
 def bins_within(name: str, longest_s: float, bin_s: float) -> tuple[int, float]:
@@ -41,6 +46,35 @@ def end_to_end_ns(spikes: Spikes, lane_of_cell: Ints, gap_s: float) -> Ints:
 def pair_counts(first_ns: Ints, second_ns: Ints, edges_s: Floats) -> Ints:
     """Count the pairs of sorted times, by the bin that the second less the first falls in."""
     return np.diff(_pairs_below(first_ns, second_ns, in_ns(edges_s)))
+
+
+def clock_step_s(times_s: Floats, shortest_s: float) -> float | None:
+    """Return the step of the clock that these times lie on, if it is no shorter than so."""
+    gaps_s = np.sort(np.diff(np.sort(times_s)))
+    gaps_s = gaps_s[gaps_s > _SAME_S]
+    if len(gaps_s) < _FEWEST_GAPS:
+        return None
+    least_s = gaps_s[gaps_s < 1.5 * gaps_s[0]].mean()
+    for parts in range(1, min(int(least_s / shortest_s), _MOST_PARTS) + 1):
+        step_s = least_s / parts
+        for reach in (4, 16, 64, 256, 1024):  # each round is sure enough to count longer gaps
+            near_s = gaps_s[gaps_s < reach * parts * step_s]
+            step_s = near_s.sum() / np.rint(near_s / step_s).sum()
+        errors = abs(near_s / step_s - np.rint(near_s / step_s))
+        if len(near_s) >= _FEWEST_GAPS and errors.max() < _ROUNDING and step_s <= _SLOWEST_S:
+            return float(step_s)
+    return None
+
+
+def spread_pair_counts(first_ns: Ints, second_ns: Ints, edges_s: Floats, step_s: float) -> Floats:
+    """Like `pair_counts`, but a lag on a clock's step stands for all lags within half a step of it.
+
+    Otherwise bins would differ by how many of the clock's lags they happen to hold.
+    """
+    below = np.floor(edges_s / step_s - 0.5)
+    halfway_s = (np.union1d(below, below + 1) + 0.5) * step_s
+    totals = _pairs_below(first_ns, second_ns, in_ns(halfway_s))
+    return np.diff(np.interp(edges_s, halfway_s, totals - totals[0]))
 
 
 @kernel()

@@ -92,8 +92,8 @@ def _check_times(table: Table) -> None:
         return warn(f"{table.source} has no spike in any of its {table.n_rows:,} trains.")
     if times_s[0] > max(_LATE_S, 10 * (times_s[-1] - times_s[0])):
         warn(
-            f"In {table.source}, the spikes lie from {times_s[0]:.10g} to {times_s[-1]:.10g} s, like "
-            "times on a clock. Check their unit, or count from the stimulus with between(onset_s)."
+            f"In {table.source}, the spikes lie from {times_s[0]:.10g} to {times_s[-1]:.10g} s, "
+            "like times on a clock. Check their unit, or count from the stimulus with between()."
         )
     firsts = np.flatnonzero(np.diff(times_s, prepend=-np.inf))
     crowds = np.diff(firsts, append=len(times_s))

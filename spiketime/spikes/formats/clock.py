@@ -30,9 +30,14 @@ def unit_in(name: str) -> str | None:
 
 def in_seconds(times: Floats, stated: str | None, time_unit: str | None, source: str) -> Floats:
     """Convert times whose unit the file has `stated`, or the user has."""
+    check_unit(times, stated, time_unit, source)
+    return times / per_second(stated or time_unit)
+
+
+def check_unit(times: Floats, stated: str | None, time_unit: str | None, source: str) -> None:
+    """Refuse times with no unit, or with two."""
     if stated and time_unit and per_second(stated) != per_second(time_unit):
         raise InputError(f"{source} is in {stated}, not {time_unit}. Leave time_unit out.")
     if not (stated or time_unit):
         span = f", which run from {times.min():g} to {times.max():g}" if times.size else ""
         raise InputError(f"{source} has no unit for its times{span}. {ASK}")
-    return times / per_second(stated or time_unit)

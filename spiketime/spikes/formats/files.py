@@ -107,7 +107,7 @@ def read_spikes(
     )
 
     if not ending:
-        table = phy.from_phy(file)
+        table = phy.from_phy(file, time_unit)
     elif ending == ".mat":
         table = matlab.from_matlab(path, variable, options)
     elif ending == ".npy":

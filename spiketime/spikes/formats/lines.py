@@ -61,7 +61,7 @@ def from_lines(text: str, path: str, options: Options) -> Table:
     stated = units.pop() if len(units) == 1 else None
     if not options.bin_s:  # ask for the unit before the layout
         source = f"{path}, with no header time_s or time_ms,"
-        clock.in_seconds(matrix[np.isfinite(matrix)], stated, options.time_unit, source)
+        clock.check_unit(matrix[np.isfinite(matrix)], stated, options.time_unit, source)
     table, layout = from_matrix(matrix, path, stated, options)
     if layout == "rows":
         _report_empty_lines(

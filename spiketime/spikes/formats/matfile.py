@@ -1,6 +1,6 @@
 """A MATLAB file's variables, the same from either of its two formats. Nothing is run or unpickled.
 
-A struct array is an array of dicts, a cell array an array of objects, and text is a str. What cannot
+A struct array is an array of dicts, a cell array an array of objects, and text a str. What cannot
 be read, such as a table or a string, is `UNREAD`, and spoils nothing else.
 """
 
@@ -35,6 +35,11 @@ def variables_in(path: PathLike) -> dict[str, Any]:
         raise
     except Exception as error:  # a damaged file can fail in any way
         raise InputError(f"{path} is no whole MATLAB file ({error}). Save it again.") from None
+
+
+def is_numeric(node: Any) -> bool:
+    """Return whether this is an array of numbers, dense or sparse."""
+    return sparse.issparse(node) or (isinstance(node, np.ndarray) and node.dtype != object)
 
 
 def _old_variables(path: PathLike) -> dict[str, Any]:
@@ -75,13 +80,9 @@ def _from_hdf5(group: h5py.Group, key: Any) -> Any:
             return sparse.csc_array(parts, shape, dtype=float).tocsr()
         if isinstance(node, h5py.Group):
             return _struct(node)
-        if node.attrs.get("MATLAB_empty"):
-            shape = tuple(map(int, node[()]))
-            return (
-                ""
-                if kind == "char"
-                else np.zeros(shape, object if kind in ("cell", "struct") else float)
-            )
+        if node.attrs.get("MATLAB_empty"):  # and then it holds its shape
+            holds = object if kind in ("cell", "struct") else float
+            return "" if kind == "char" else np.zeros(node[()].ravel().astype(int), holds)
         values = np.array(node[()], ndmin=2).T
         if h5py.check_ref_dtype(node.dtype):
             return _objects([_from_hdf5(node.file, each) for each in values.flat], values.shape)

@@ -1,4 +1,4 @@
-"""A bare matrix: trains padded with NaN or zeros, pairs of a train and a time, or counts in bins."""
+"""A bare matrix: padded trains, pairs of a train and a time, or counts in bins."""
 
 from __future__ import annotations
 
@@ -30,8 +30,8 @@ def from_matrix(matrix: Any, source: str, unit: str | None, options: Options) ->
     _refuse_counts(rows, source)
     times = _without_zeros(rows)
     table = of_trains([row[~np.isnan(row)] for row in times], source, unit, positions=positions)
-    if zeros := np.isnan(times).sum() - np.isnan(rows).sum():
-        table.left_out.append(f"{zeros:,} zeros at the ends of trains, as padding")
+    if np.isnan(times).sum() > np.isnan(rows).sum():
+        table.left_out.append("zeros at the ends of trains, as padding")
     return table, layout
 
 
@@ -130,7 +130,7 @@ def _likelier_numbering(matrix: Floats, source: str) -> int:
         return fewer
     column = 0 if counting == [0, 1] and (np.diff(matrix[:, 0]) >= 0).all() else fewer
     warn(
-        f"Either column of {source} could be the times, and column {2 - column} is taken. Say which "
-        "with roles={'column_1': 'time'} or {'column_2': 'time'} (--role column_1=time)."
+        f"Either column of {source} could be the times, and column {2 - column} is taken. Say "
+        "which with roles={'column_1': 'time'} or {'column_2': 'time'} (--role column_1=time)."
     )
     return column

@@ -25,6 +25,7 @@ from spiketime.spikes.formats.table import (
 from spiketime.spikes.formats.trains import by_cell, channel_columns
 from spiketime.spikes.roles import checked_roles, names_a_unit, role_of
 from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.structure import Groups
 
 _OUR_COLUMNS = "spiketime_columns"  # says which other annotations are columns
 _OUR_REMARKS = "spiketime_remarks"
@@ -53,63 +54,48 @@ def from_neo(
     and texts that they are annotated with become columns, whose `roles` are as in `read_spikes`.
     The trains of a Segment are its units, and each Segment is a trial.
     """
-    trains = _trains_in(trains, extra("neo", "neo"))
+    trains = _trains_in(trains, extra("neo", "neo").SpikeTrain)
     if not trains:
         raise InputError(f"Got no spike trains. {_ADVICE}")
-    watched = [
-        [(number("t_start", x.t_start, "s"), number("t_stop", x.t_stop, "s"))] for x in trains
-    ]
-    times_s = [numbers("times", train.times, "s") for train in trains]
-    table = of_trains(times_s, "Neo's trains", "s", watched=watched)
-    table.onset_s = None if onset_s is None else number("onset_s", onset_s, "s")
-    first = trains[0].annotations
-    is_ours = all(_OUR_COLUMNS in train.annotations for train in trains)
-
-    segments = list({id(x.segment): x.segment for x in trains if x.segment is not None}.values())
+    spans = [(number("t_start", x.t_start, "s"), number("t_stop", x.t_stop, "s")) for x in trains]
+    table = of_trains([numbers("times", x.times, "s") for x in trains], "Neo's trains", "s")
+    table.watched = [[span] for span in spans]
+    segments = list(dict.fromkeys(id(x.segment) for x in trains if x.segment is not None))
     rows = []
     for train in trains:
-        about = dict(train.segment.annotations if len(segments) > 1 and train.segment else {})
-        rows.append(_plain(about | train.annotations, table.left_out))
+        of_trial = train.segment.annotations if len(segments) > 1 and train.segment else {}
+        rows.append(_plain(of_trial | train.annotations, table.left_out))
         table.left_out += [f"the annotation {name}" for name in train.array_annotations]
-    labels = from_rows(rows)
+
+    table.labels = labels = from_rows(rows)
+    is_ours = all(_OUR_COLUMNS in row for row in rows)
+    our_columns = str(labels.pop(_OUR_COLUMNS, [""])[0]).split()
+    remarks = labels.pop(_OUR_REMARKS, [""])[0]
     if "channel" in labels and (is_ours or are_channels(labels["channel"])):
         labels[CHANNEL] = labels.pop("channel")
-    if (
-        "cf_hz" in labels
-        and "cf_hz" not in first.get(_OUR_COLUMNS, "").split()
-        and CHANNEL in labels
-    ):
-        labels[CHANNEL_CF] = labels.pop("cf_hz")
-    if is_ours:
-        table.own = own.about_in(first.get(_OUR_REMARKS, ""))
-        labels = {x: labels[x] for x in labels if x not in (_OUR_COLUMNS, _OUR_REMARKS)}
-        if onset_s is None and watched[0][0][0] < 0:
-            table.onset_s = 0.0
-    elif CHANNEL not in labels:
+        if "cf_hz" in labels and "cf_hz" not in our_columns:
+            labels[CHANNEL_CF] = labels.pop("cf_hz")
+    else:
         labels |= _from_places(trains, segments, {role_of(column_name(x)) for x in labels})
-    table.labels = labels
+    if is_ours:
+        table.own = own.about_in(remarks)
+        table.onset_s = 0.0 if spans[0][0] < 0 else None
+    if onset_s is not None:
+        table.onset_s = number("onset_s", onset_s, "s")
     return built(table, Options(roles=checked_roles(roles)))
 
 
-def _trains_in(given: Any, neo: Any) -> list[Any]:
+def _trains_in(given: Any, train_type: type) -> list[Any]:
     if type(given).__name__ == "SpikeTrainProxy":
         loaded = given.load()
         loaded.segment = given.segment
         return [loaded]
-    if isinstance(given, neo.SpikeTrain):
+    if isinstance(given, train_type):
         return [given]
-    parts = (
-        getattr(given, "spiketrains", None)
-        if not getattr(given, "segments", None)
-        else given.segments
-    )
-    if parts is None and (
-        hasattr(given, "annotations") or not isinstance(given, Iterable) or isinstance(given, str)
-    ):
+    parts = getattr(given, "segments", None) or getattr(given, "spiketrains", given)
+    if hasattr(parts, "annotations") or isinstance(parts, str) or not isinstance(parts, Iterable):
         raise InputError(f"A {type(given).__name__} is no spike train. {_ADVICE}")
-    return [
-        train for part in (given if parts is None else parts) for train in _trains_in(part, neo)
-    ]
+    return [train for part in parts for train in _trains_in(part, train_type)]
 
 
 def _plain(annotations: Mapping[str, Any], left_out: list[str]) -> dict[str, Any]:
@@ -128,24 +114,21 @@ def _plain(annotations: Mapping[str, Any], left_out: list[str]) -> dict[str, Any
     return row
 
 
-def _from_places(trains: list[Any], segments: list[Any], roles: set[str]) -> Labels:
+def _from_places(trains: list[Any], segments: list[int], roles: set[str]) -> Labels:
     """Return the units and trials that no annotation gives, but names and Segments do."""
+    labels = {}
     names = [str(train.name or "") for train in trains]
+    numbers = {segment: k + 1 for k, segment in enumerate(segments)}
+    trials = np.array([numbers.get(id(train.segment), 0) for train in trains])
+    if len(segments) > 1 and "trial" not in roles:
+        labels["trial"] = trials
+    are_trials = len(segments) == 1 and "trial" in roles
+    are_at_once = trials.all() and len(segments) < len(trains) and not are_trials
     are_named = all(names_a_unit(name) and "train" not in name.lower() for name in names)
-    trials = {id(segment): k + 1 for k, segment in enumerate(segments)}
-    trial = np.array([trials.get(id(train.segment), 0) for train in trains])
-    labels = {"trial": trial} if len(segments) > 1 and "trial" not in roles else {}
-    is_one_trial_each = (
-        trial.all() and len(segments) < len(trains) and (len(segments) > 1 or "trial" not in roles)
-    )
-    if "unit" not in roles and len(set(names)) > 1 and (are_named or is_one_trial_each):
+    if "unit" in roles:
+        return labels
+    if are_at_once and len(set(zip(names, trials, strict=True))) < len(trains):
+        labels["unit"] = 1 + Groups(trials, {}).places
+    elif (are_at_once or are_named) and len(set(names)) > 1:
         labels["unit"] = np.array(names)
-    if (
-        "unit" not in roles
-        and is_one_trial_each
-        and len(set(zip(names, trial, strict=True))) < len(trains)
-    ):
-        labels["unit"] = np.array(
-            [np.count_nonzero(trial[: k + 1] == x) for k, x in enumerate(trial)]
-        )
     return labels

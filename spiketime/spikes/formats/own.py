@@ -19,7 +19,7 @@ _KINDS = {"i": "whole", "u": "whole", "f": "number", "U": "text"}
 
 
 def remarks(spikes: Spikes) -> str:
-    """Return as text what no format has a place for: the roles that were given, and any stacking."""
+    """Return what no format has a place for: the roles that were given, and any stacking."""
     roles = "/".join(f"{name}:{role}" for name, role in table_of(spikes).roles.items())
     trials = "/".join(map(str, trials_of(spikes))) if trials_of(spikes).any() else ""
     return " ".join(f"{key}={x}" for key, x in (("roles", roles), ("trials", trials)) if x)

@@ -12,12 +12,13 @@ import pandas as pd
 from spiketime._base.files import check_readable, read_text
 from spiketime._base.units import NUMBER
 from spiketime.errors import InputError
+from spiketime.spikes.formats import clock
 from spiketime.spikes.formats.table import Labels, Table, warn
 
 FILES = ("params.py", "spike_times.npy")
 
 
-def from_phy(folder: Path) -> Table:
+def from_phy(folder: Path, time_unit: str | None) -> Table:
     """Decode a row for each cluster, with its labels. params.py is read as text, and never run."""
     samples = read_array(folder / "spike_times.npy").ravel()
     curated = folder / "spike_clusters.npy"
@@ -27,6 +28,8 @@ def from_phy(folder: Path) -> Table:
             f"{folder} has {len(samples):,} times and {len(clusters):,} clusters for them. Export "
             "the sorting again."
         )
+    source, rate = str(folder / "spike_times.npy"), _rate(folder)
+    clock.check_unit(samples, rate, time_unit, source)
     ids, rows = np.unique(clusters.astype(int), return_inverse=True)
     labels = _labels(folder, ids)
     if noisy := np.count_nonzero(labels.get("group", np.array([""])) == "noise"):
@@ -35,11 +38,11 @@ def from_phy(folder: Path) -> Table:
             'select(group="good") (--select group=good).'
         )
     return Table(
-        source=str(folder / "spike_times.npy"),
+        source=source,
         times=samples.astype(float),
         rows=rows,
         n_rows=len(ids),
-        time_unit=_rate(folder),
+        time_unit=rate,
         labels={"unit": ids} | {name: x for name, x in labels.items() if name != "unit"},
         facts=list(labels),
     )

@@ -12,7 +12,7 @@ from spiketime._base.tables import column_name
 from spiketime.errors import InputError
 from spiketime.spikes.formats import own
 from spiketime.spikes.formats.building import built
-from spiketime.spikes.formats.table import CHANNEL, Labels, Options, Trials, from_rows, of_trains
+from spiketime.spikes.formats.table import CHANNEL, Labels, Options, Trials, filled, of_trains
 from spiketime.spikes.formats.trains import by_cell, channel_columns
 from spiketime.spikes.formats.watches import SAME_TIME_S
 from spiketime.spikes.roles import checked_roles, role_of
@@ -73,11 +73,11 @@ def from_pynapple(group: Any, *, roles: Mapping[str, str] | None = None) -> Spik
 
 def _plain(metadata: Any, left_out: list[str]) -> Labels:
     """Return the columns that hold one number or text a row."""
-    labels = {}
+    labels: Labels = {}
     for name, column in metadata.items():
         values = column.astype(object).where(column.notna(), None).tolist()
         if all(x is None or np.isscalar(x) for x in values):
-            labels |= from_rows([{name: x} for x in values])
+            labels[name] = filled(values)
         else:
             left_out.append(f"the metadata {name}")
     return labels

@@ -61,20 +61,21 @@ class Table:
 
 def of_trains(trains: Sequence[Floats], source: str, time_unit: str | None, **more: Any) -> Table:
     """Return a table with a row for each train."""
-    rows = np.repeat(np.arange(len(trains)), [len(train) for train in trains])
-    times = np.concatenate(trains, dtype=float)
+    rows = np.repeat(np.arange(len(trains)), np.array([len(x) for x in trains], int))
+    times = np.concatenate([[], *trains], dtype=float)
     return Table(
         source=source, times=times, rows=rows, n_rows=len(trains), time_unit=time_unit, **more
     )
 
 
 def from_rows(rows: Sequence[Mapping[str, Any]]) -> Labels:
-    """Return a label for each name that any row has. Where one lacks it, it is NaN or empty."""
+    """Return a label for each name that any row has."""
     names = dict.fromkeys(name for row in rows for name in row)
-    return {name: _filled([row.get(name) for row in rows]) for name in names}
+    return {name: filled([row.get(name) for row in rows]) for name in names}
 
 
-def _filled(values: list[Any]) -> np.ndarray:
+def filled(values: list[Any]) -> np.ndarray:
+    """Return values as an array, in which None is NaN or empty."""
     if any(isinstance(value, str) for value in values):
         return np.array(["" if value is None else str(value) for value in values])
     return np.array([np.nan if value is None else value for value in values])

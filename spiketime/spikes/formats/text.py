@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -32,7 +32,7 @@ from spiketime.errors import InputError
 from spiketime.spikes import roles
 from spiketime.spikes.formats import clock, own
 from spiketime.spikes.formats.lines import from_lines
-from spiketime.spikes.formats.table import Options, Table, warn
+from spiketime.spikes.formats.table import Options, Table, of_trains, warn
 
 MAX_BYTES = 300_000_000  # over ten million spikes
 _UNIT = rf"(?:_in)?(?:_(?:{'|'.join(TIME_UNITS)}))"
@@ -43,6 +43,7 @@ _TIMES = (
     re.compile(rf"(?:spikes|spike_?trains?){_UNIT}"),
 )
 _PLURAL = re.compile(r"times|stamps|spikes|train")
+_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(\.\d{3})+(,\d+)?(?![\d.,])")
 _FOOTERS = ("total", "totals", "sum", "mean", "average")
 
 
@@ -71,10 +72,13 @@ def from_text(path: PathLike, options: Options) -> Table:
     about = own.about_in(text[: header.end])
     is_ours = "n_cells" in about and "cell" in header.names and options.cell_columns is None
     grid, lines = _grid(text, path, header, time_column, keeps_spaces=is_ours)
-    is_data = _data_rows(grid, lines, text, header, header.names.index(time_column), path)
-    columns = {x: own for x, own in zip(header.names, grid.T, strict=False) if x}
-    if not is_data.all():
-        columns, lines = {name: values[is_data] for name, values in columns.items()}, lines[is_data]
+    time_index = header.names.index(time_column)
+    if not (is_data := _is_no_footer(grid, lines, text, header, time_index)).all():
+        grid, lines = grid[is_data], lines[is_data]
+    if text.find("#", header.end) >= 0:
+        is_data = ~_is_comment(grid, time_index, path)
+        grid, lines = grid[is_data], lines[is_data]
+    columns = {name: cells for name, cells in zip(header.names, grid.T, strict=False) if name}
     times, rows = _times(columns.pop(time_column), time_column, header.delimiter, lines, path)
     table = Table(
         source=str(path),
@@ -94,10 +98,9 @@ def from_text(path: PathLike, options: Options) -> Table:
 
 
 def _time_columns(names: list[str], told: list[str]) -> list[str]:
+    stems = {x: x.rpartition("_")[0] if clock.unit_in(x) else x for x in names}
     if told:
-        return [
-            x for x in names if x in told or (clock.unit_in(x) and x.rpartition("_")[0] in told)
-        ]
+        return [name for name in names if name in told or stems[name] in told]
     by_claim = ([name for name in names if pattern.fullmatch(name)] for pattern in _TIMES)
     return next(filter(None, by_claim), [])
 
@@ -143,9 +146,8 @@ def _grid(
     rows, lines = [], []
     for line, cells in rows_below(text, path, header):
         if is_list:
-            cells[width - 1 :] = [
-                " ".join(with_point(x, header.delimiter) for x in cells[width - 1 :])
-            ]
+            train = (with_point(cell, header.delimiter) for cell in cells[width - 1 :])
+            cells[width - 1 :] = [" ".join(train)]
         elif cells and not is_comment(cells[0]):
             check_width(cells, width, f"{path}, line {line}")
         rows.append((cells + [""] * width)[:width])
@@ -153,37 +155,34 @@ def _grid(
     return np.array(rows, object).reshape(-1, width), np.array(lines, int)
 
 
-def _data_rows(
-    grid: np.ndarray, lines: Ints, text: str, header: Header, time_index: int, path: PathLike
+def _is_no_footer(
+    grid: np.ndarray, lines: Ints, text: str, header: Header, time_index: int
 ) -> np.ndarray:
-    """Tell spikes and silent trains from empty rows, comments and footers."""
+    """Tell spikes and silent trains from empty rows and footers."""
     is_data = np.ones(len(grid), bool)
-    whole_lines = cache(partial(text.split, "\n"))
-    for row in np.flatnonzero(
-        pd.Series(grid[:, time_index], dtype=object).isin(["", "NaN", "nan", "NA"])
-    ):
+    is_timeless = pd.Series(grid[:, time_index], dtype=object).isin(["", "NaN", "nan", "NA"])
+    typed = text.split("\n") if is_timeless.any() else []
+    for row in np.flatnonzero(is_timeless):
         filled = [cell for cell in grid[row] if not is_padding(cell.strip())]
-        is_alone = len(filled) == 1 and header.delimiter not in whole_lines()[lines[row] - 1].strip(
-            " "
-        )
-        is_footer = is_alone and (header.delimiter != " " or not is_number(filled[0]))
-        is_data[row] = filled and not is_footer and column_name(grid[row, 0]) not in _FOOTERS
-    if text.find("#", header.end) < 0:
-        return is_data
+        is_alone = header.delimiter not in typed[lines[row] - 1].strip(" ")
+        is_remark = is_alone and not (header.delimiter == " " and is_number(grid[row, 0]))
+        is_data[row] = filled and not is_remark and column_name(grid[row, 0]) not in _FOOTERS
+    return is_data
 
+
+def _is_comment(grid: np.ndarray, time_index: int, path: PathLike) -> np.ndarray:
+    """Among names, #2 is one more. Among numbers, or beside a 2, its row was struck out."""
     firsts = pd.Series(grid[:, 0], dtype=object)
     marked = {cell for cell in firsts.unique() if is_comment(cell.strip())}
-    others = set(firsts[is_data].unique()) - marked
-    is_marked = firsts.isin(marked).to_numpy()
-    is_full = [bool(re.search(r"\d", cell)) for cell in grid[is_marked, time_index]]
-    doubtful = set(grid[is_marked, 0][is_full]) if time_index else set()
-    # Among names, #2 is one more. Among numbers, or beside a 2, it is a row that was struck out.
+    others = set(firsts.unique()) - marked
+    rows = grid[firsts.isin(marked)]
+    doubtful = {row[0] for row in rows if time_index and re.search(r"\d", row[time_index])}
     has_names = not others or not all(is_number(cell.strip()) for cell in others)
     labels = {x for x in doubtful if has_names and x[1:2] != " " and x[1:] not in others}
     if doubtful and others:
         fate = "are read as data" if labels == doubtful else "are skipped as comments"
         warn(f"In {path}, rows such as {min(doubtful)!r} begin with #, and {fate}.")
-    return np.asarray(is_data & ~firsts.isin(marked - labels).to_numpy())
+    return np.asarray(firsts.isin(marked - labels))
 
 
 def _times(
@@ -192,30 +191,36 @@ def _times(
     """Return all the times, and the row of each."""
     cells = np.where(cells == "", "nan", cells)
     written = "\n".join(cells)
-    if delimiter != "," and "," in written:  # then a comma is a decimal one
-        if found := re.search(r"(?<![\d.,])\d{1,3}(\.\d{3})+(,\d+)?(?![\d.,])", written):
-            if found[2] or re.search(r"(?m)^-?\d+,\d+$", written):
-                raise InputError(
-                    f"{path} has the time {found[0]}. Drop the point in its thousands."
-                )
+    if delimiter != "," and "," in written:
+        found = _THOUSANDS.search(written)
+        if found and (found[2] or re.search(r"(?m)^-?\d+,\d+$", written)):
+            raise InputError(f"{path} has the time {found[0]}. Drop the point in its thousands.")
         cells = np.array([with_point(cell, delimiter) for cell in cells], object)
+    if "_" not in written and (times := _plain_numbers(cells)) is not None:
+        rows = np.flatnonzero(~np.isnan(times))
+        return times[rows], rows
+    trains = [_times_in(x, column, f"{path}, line {k}") for x, k in zip(cells, lines, strict=True)]
+    table = of_trains(trains, "", None)
+    return table.times, table.rows
+
+
+def _plain_numbers(cells: np.ndarray) -> Floats | None:
+    """Read cells at once, if each is a number or NaN."""
     with suppress(ValueError):
         times = cells.astype(float)
-        if "_" not in written and not np.isinf(times).any():
-            rows = np.flatnonzero(~np.isnan(times))
-            return times[rows], rows
-    trains = [_times_in(x, column, f"{path}, line {k}") for x, k in zip(cells, lines, strict=True)]
-    rows = np.repeat(np.arange(len(trains)), [len(train) for train in trains])
-    return np.array([time for train in trains for time in train]), rows
+        return None if np.isinf(times).any() else times
+    return None
 
 
-def _times_in(cell: str, column: str, place: str) -> list[float]:
+def _times_in(cell: str, column: str, place: str) -> Floats:
     """Read one time, or several with spaces, semicolons or commas between them."""
     cell = plain(cell)
     bare = cell.strip("[]{}() ")
     if not _PLURAL.search(column) and re.fullmatch(r"\d{1,3}([ ,.]\d{3})+([.,]\d+)?", bare):
-        return [number_in(cell, column, place)]  # it may be one number, and if so is refused
+        return np.array([number_in(cell, column, place)])  # refused, if it may be one number
     items = [item.strip(",") for item in re.split(r"[\s;|]+", bare)]
     if len(items) == 1 and (bare.count(",") > 1 or "." in bare or bare != cell):
         items = bare.split(",")
-    return [number_in(item, column, place) for item in items if not is_padding(item)]
+    items = [item for item in items if not is_padding(item)]
+    times = None if "_" in bare else _plain_numbers(np.array(items, object))
+    return np.array([number_in(item, column, place) for item in items]) if times is None else times

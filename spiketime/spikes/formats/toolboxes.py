@@ -1,4 +1,4 @@
-"""The MATLAB files of wave_clus, CellExplorer and FieldTrip, each of which has a layout of its own."""
+"""The MATLAB files of wave_clus, CellExplorer and FieldTrip."""
 
 from __future__ import annotations
 
@@ -21,9 +21,16 @@ def usual_reading(
             layout=options.layout or "pairs", roles={**roles, **options.roles}
         )
         return "cluster_class", None if options.time_unit else "ms", options
-    for name, fields in _structs(variables, {"times", "UID"}):  # CellExplorer
-        if variable in (None, f"{name}.times") and fields:
+    for name, _ in _structs(variables, {"times", "UID"}):  # CellExplorer
+        if variable in (None, f"{name}.times"):
             return f"{name}.times", None if options.time_unit else "s", options
+    for name, _ in _structs(variables, {"label", "timestamp"}):  # FieldTrip, not cut into trials
+        if variable in (None, f"{name}.timestamp"):
+            return (
+                f"{name}.timestamp",
+                None,
+                options._replace(roles={"label": "unit", **options.roles}),
+            )
     return variable, None, options
 
 

@@ -66,8 +66,8 @@ def on_one_span(table: Table, duration_s: float | None) -> tuple[Table, float, f
     if table.trials and table.times.size and not cut.times.size:
         raise InputError(
             f"{table.source} has spikes from {table.times.min():g} to {table.times.max():g} s, but "
-            f"none in any trial, and those lie from {min(starts_s):g} to {max(stops_s):g} s. Put both "
-            "on one clock, or for NWB give by_trial=False (--no-by-trial)."
+            f"none in any trial, and those lie from {min(starts_s):g} to {max(stops_s):g} s. Put "
+            "both on one clock, or for NWB give by_trial=False (--no-by-trial)."
         )
     if (lost := len(table.times) - len(cut.times)) > 0:
         table.left_out.append(f"{lost:,} spikes outside the time that is kept")

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy.io import savemat
 from timing import best, publish
 
@@ -25,10 +26,13 @@ def timed(spikes: st.Spikes, folder: Path) -> dict[str, float]:
     (folder / "a.csv").write_text("\n".join(["trial,times_s", *rows]))
     savemat(folder / "a.mat", {"trials": np.array(trains, object)})
     st.write_spikes(spikes, folder / "b.csv")
+    (folder / "c.csv").write_text((folder / "b.csv").read_text().partition("\n")[2])
     one_way = spikes.with_columns(polarity=None)
     jobs = {
         "Read a CSV file, a row a trial": lambda: st.read_spikes(folder / "a.csv"),
-        "Read a CSV file, a row a spike": lambda: st.read_spikes(folder / "b.csv"),
+        "Read a CSV file, a row a spike": lambda: st.read_spikes(folder / "c.csv"),
+        "The same, written by us": lambda: st.read_spikes(folder / "b.csv"),
+        "The same, by `pandas.read_csv` alone": lambda: pd.read_csv(folder / "c.csv"),
         "Read a MATLAB file": lambda: st.read_spikes(folder / "a.mat", time_unit="s"),
         "Shuffled autocorrelogram": lambda: st.shuffled_autocorrelogram(spikes),
         "Pooled intervals over time": lambda: st.pooled_intervals(spikes),

@@ -100,9 +100,18 @@ def from_matlab(folder, variables, is_new, **options):
     return st.read_spikes(path, **options)
 
 
+def from_text(path):
+    try:
+        return st.read_spikes(path)
+    except st.SpiketimeWarning as doubt:  # among numbered units, #2 may be a row struck out
+        if "skipped as comments" not in str(doubt):
+            raise
+    return st.read_spikes(path, roles={"unit": "unit"})
+
+
 def pandas_csv(trains, folder, **options):
     by_spike(trains).to_csv(folder / "a.csv", **options)
-    return st.read_spikes(folder / "a.csv")
+    return from_text(folder / "a.csv")
 
 
 def excel_in_german(trains, folder):
@@ -117,7 +126,7 @@ def r_with_spaces(trains, folder):
 def a_row_a_trial(trains, folder):
     table = pd.DataFrame([(*x[:3], list(x.times_ms)) for x in trains], columns=Train._fields)
     table.to_csv(folder / "a.tsv", sep="\t", index=False)
-    return st.read_spikes(folder / "a.tsv")
+    return from_text(folder / "a.tsv")
 
 
 def matlab_structs(trains, folder, is_new=False):

@@ -98,7 +98,7 @@ def _label(cell: str) -> str:
 def _ranks(values: np.ndarray, is_needed: bool) -> Ints:
     """Number the distinct labels in order from 1, with 2 before 10. A missing one is 0."""
     is_text = values.dtype.kind in "OU"
-    codes, distinct = pd.factorize(values, sort=not is_text)
+    codes, distinct = pd.factorize(values, sort=is_needed and not is_text)
     if not is_text or (len(distinct) > max(_REPEATS * len(values), 1000) and not is_needed):
         return np.asarray(codes + 1)
     texts = [_label(cell) for cell in distinct]

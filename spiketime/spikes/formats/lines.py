@@ -122,6 +122,7 @@ def _lines(text: str, path: str) -> list[_Line]:
 
 def _delimiter(lines: list[str], path: str) -> str:
     """Return what stands between the times."""
+    lines = [re.sub(r'"[^"]*[^\W\d][^"]*"', "name", line) for line in lines]
     numeric = [x for x in lines if len(re.findall(r"\d", x)) > len(re.findall(r"[^\W\d]", x))]
     body = "\n".join(numeric or lines)
     for delimiter in "\t;|":

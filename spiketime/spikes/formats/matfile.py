@@ -1,7 +1,7 @@
 """A MATLAB file's variables, the same from either of its two formats. Nothing is run or unpickled.
 
 A struct array is an array of dicts, a cell array an array of objects, and text a str. What cannot
-be read, such as a table or a string, is `UNREAD`, and spoils nothing else.
+be read, such as a table or a string, is an `Unread`, and spoils nothing else.
 """
 
 from __future__ import annotations
@@ -17,9 +17,12 @@ from scipy.io import loadmat, matlab, whosmat
 from spiketime._base.files import PathLike, check_readable
 from spiketime.errors import InputError
 
-UNREAD = object()
 _OBJECT = 0xDD000000  # opens the stub that stands for a table, a string or a duration
 _FAULTS = (OSError, ValueError, TypeError, KeyError, IndexError, RuntimeError)
+
+
+class Unread:
+    """Stands for a value that could not be read."""
 
 
 def variables_in(path: PathLike) -> dict[str, Any]:
@@ -51,7 +54,7 @@ def _old_variables(path: PathLike) -> dict[str, Any]:
             try:
                 found[name] = loadmat(path, appendmat=False, variable_names=[name])[name]
             except _FAULTS:
-                found[name] = UNREAD
+                found[name] = Unread()
     return {name: _from_scipy(x) for name, x in found.items() if not name.startswith("__")}
 
 
@@ -59,7 +62,7 @@ def _from_scipy(node: Any) -> Any:
     if sparse.issparse(node):
         return sparse.csr_array(node, dtype=float)
     if type(node) is not np.ndarray or isinstance(node, matlab.MatlabOpaque):
-        return np.zeros((0, 0)) if node is None else UNREAD
+        return np.zeros((0, 0)) if node is None else Unread()
     if names := node.dtype.names:
         return _objects([{x: _from_scipy(one[x]) for x in names} for one in node.flat], node.shape)
     if node.dtype == object:
@@ -72,7 +75,7 @@ def _from_hdf5(group: h5py.Group, key: Any) -> Any:
         node = group[key]
         kind = bytes(node.attrs.get("MATLAB_class", b"")).decode()
         if "MATLAB_object_decode" in node.attrs:
-            return UNREAD
+            return Unread()
         if "MATLAB_sparse" in node.attrs:
             starts = node["jc"][()]
             parts = (node["data"][()], node["ir"][()], starts) if "ir" in node else ([], [], starts)
@@ -91,7 +94,7 @@ def _from_hdf5(group: h5py.Group, key: Any) -> Any:
             return _text([row.tobytes().decode(coding) for row in values.reshape(len(values), -1)])
         return _numbers(values)
     except _FAULTS:
-        return UNREAD
+        return Unread()
 
 
 def _struct(group: h5py.Group) -> np.ndarray:
@@ -114,4 +117,4 @@ def _text(rows: list[str]) -> Any:
 
 def _numbers(values: np.ndarray) -> Any:
     is_stub = values.dtype == np.uint32 and values.size and values.flat[0] == _OBJECT
-    return UNREAD if is_stub or values.dtype.kind not in "iufb" else values
+    return Unread() if is_stub or values.dtype.kind not in "iufb" else values

@@ -11,7 +11,7 @@ import numpy as np
 
 from spiketime._base.aliases import Ints
 from spiketime._base.tables import column_name
-from spiketime.spikes.formats.matfile import UNREAD, is_numeric
+from spiketime.spikes.formats.matfile import Unread, is_numeric
 from spiketime.spikes.formats.table import Options, Table, filled, warn
 from spiketime.spikes.roles import role_of
 
@@ -71,9 +71,9 @@ def labelled(table: Table, places: list[Place], options: Options) -> Table:
         role = options.roles.get(column_name(name)) or role_of(column_name(name))
         values = [_values(node, role) for node in nodes]
         sizes = np.array([len(each) for each in values])
-        is_shared = all(node is nodes[0] for node in nodes)
+        is_own = any(node is not nodes[0] for node in nodes)  # and not one for all the trains
         is_for_spikes = sizes.max() > 1 and (sizes == counts)[counts > 0].all()
-        is_short = role == "condition" and not is_shared and 0 < sizes.max() <= _MOST_IN_A_LABEL
+        is_short = role == "condition" and is_own and 0 < sizes.max() <= _MOST_IN_A_LABEL
         if is_for_spikes and (role or _repeats(values)):
             each_spike = zip(values, counts, strict=True)
             by_spike[name] = _column([x for own, n in each_spike for x in own[:n] or [None]])
@@ -81,7 +81,7 @@ def labelled(table: Table, places: list[Place], options: Options) -> Table:
             label = _column([_as_one(own) for own in values])
             if "." not in name or len(np.unique(label)) > 1:  # a struct of settings would crowd
                 table.labels[name] = label
-        elif any(node is UNREAD for node in nodes) and table.n_rows > 1:
+        elif any(isinstance(x, Unread) for x in nodes) and table.n_rows > 1 and (role or is_own):
             warn(
                 f"{table.source}: {name} is a string, table or object, and cannot be read. If it "
                 "tells conditions apart, save it as numbers, or as text in single quotes."

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.files import PathLike, read_text
@@ -17,7 +15,6 @@ from spiketime._base.tables import (
     TIME_UNITS,
     Header,
     check_once,
-    check_width,
     column_name,
     header_in,
     is_comment,
@@ -31,8 +28,9 @@ from spiketime._base.units import plain
 from spiketime.errors import InputError
 from spiketime.spikes import roles
 from spiketime.spikes.formats import clock, own
+from spiketime.spikes.formats.grid import cells_below, without_comments
 from spiketime.spikes.formats.lines import from_lines
-from spiketime.spikes.formats.table import Options, Table, of_trains, warn
+from spiketime.spikes.formats.table import Options, Table, of_trains
 
 MAX_BYTES = 300_000_000  # over ten million spikes
 _UNIT = rf"(?:_in)?(?:_(?:{'|'.join(TIME_UNITS)}))"
@@ -44,7 +42,6 @@ _TIMES = (
 )
 _PLURAL = re.compile(r"times|stamps|spikes|train")
 _THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(\.\d{3})+(,\d+)?(?![\d.,])")
-_FOOTERS = ("total", "totals", "sum", "mean", "average")
 
 
 def from_text(path: PathLike, options: Options) -> Table:
@@ -71,14 +68,13 @@ def from_text(path: PathLike, options: Options) -> Table:
 
     about = own.about_in(text[: header.end])
     is_ours = "n_cells" in about and "cell" in header.names and options.cell_columns is None
-    grid, lines = _grid(text, path, header, time_column, keeps_spaces=is_ours)
     time_index = header.names.index(time_column)
-    if not (is_data := _is_no_footer(grid, lines, text, header, time_index)).all():
-        grid, lines = grid[is_data], lines[is_data]
-    if text.find("#", header.end) >= 0:
-        is_data = ~_is_comment(grid, time_index, path)
-        grid, lines = grid[is_data], lines[is_data]
-    columns = {name: cells for name, cells in zip(header.names, grid.T, strict=False) if name}
+    grid = cells_below(text, path, header, time_index, bool(_PLURAL.search(time_column)), is_ours)
+    if grid[0].dtype == object and text.find("#", header.end) >= 0:
+        is_said = header.names[0] in (*options.roles, *map(column_name, options.cell_columns or ()))
+        grid = without_comments(grid, time_index, is_said, path)
+    columns = {name: grid[k].to_numpy() for k, name in enumerate(header.names) if name}
+    lines = grid.index.to_numpy()
     times, rows = _times(columns.pop(time_column), time_column, header.delimiter, lines, path)
     table = Table(
         source=str(path),
@@ -123,93 +119,21 @@ def _header(
     return spaced if is_table and not is_one_name else header
 
 
-def _grid(
-    text: str, path: PathLike, header: Header, time_column: str, keeps_spaces: bool
-) -> tuple[np.ndarray, Ints]:
-    """Return the cells below the header, shape (rows, columns), and each row's line."""
-    width = max(index for index, name in enumerate(header.names) if name) + 1
-    with suppress(pd.errors.ParserError):
-        first_row = header.delimiter.join("x" * len(header.names))  # so that a wider one fails
-        grid = pd.read_csv(
-            io.BytesIO(f"{first_row}\n{text[header.end :]}".encode()),
-            sep=r"\s+" if header.delimiter == " " else header.delimiter,
-            header=None,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=not keeps_spaces,
-        ).to_numpy()[1:]
-        if not grid[:, width:].astype(bool).any():
-            return grid[:, :width], header.line + 1 + np.arange(len(grid))
-
-    is_list = header.names[width - 1] == time_column and _PLURAL.search(time_column)
-    rows, lines = [], []
-    for line, cells in rows_below(text, path, header):
-        if is_list:
-            train = (with_point(cell, header.delimiter) for cell in cells[width - 1 :])
-            cells[width - 1 :] = [" ".join(train)]
-        elif cells and not is_comment(cells[0]):
-            check_width(cells, width, f"{path}, line {line}")
-        rows.append((cells + [""] * width)[:width])
-        lines.append(line)
-    return np.array(rows, object).reshape(-1, width), np.array(lines, int)
-
-
-def _is_no_footer(
-    grid: np.ndarray, lines: Ints, text: str, header: Header, time_index: int
-) -> np.ndarray:
-    """Tell spikes and silent trains from empty rows and footers."""
-    is_data = np.ones(len(grid), bool)
-    is_timeless = pd.Series(grid[:, time_index], dtype=object).isin(["", "NaN", "nan", "NA"])
-    typed = text.split("\n") if is_timeless.any() else []
-    for row in np.flatnonzero(is_timeless):
-        filled = [cell for cell in grid[row] if not is_padding(cell.strip())]
-        is_alone = header.delimiter not in typed[lines[row] - 1].strip(" ")
-        is_remark = is_alone and not (header.delimiter == " " and is_number(grid[row, 0]))
-        is_data[row] = filled and not is_remark and column_name(grid[row, 0]) not in _FOOTERS
-    return is_data
-
-
-def _is_comment(grid: np.ndarray, time_index: int, path: PathLike) -> np.ndarray:
-    """Among names, #2 is one more. Among numbers, or beside a 2, its row was struck out."""
-    firsts = pd.Series(grid[:, 0], dtype=object)
-    marked = {cell for cell in firsts.unique() if is_comment(cell.strip())}
-    others = set(firsts.unique()) - marked
-    rows = grid[firsts.isin(marked)]
-    doubtful = {row[0] for row in rows if time_index and re.search(r"\d", row[time_index])}
-    has_names = not others or not all(is_number(cell.strip()) for cell in others)
-    labels = {x for x in doubtful if has_names and x[1:2] != " " and x[1:] not in others}
-    if doubtful and others:
-        fate = "are read as data" if labels == doubtful else "are skipped as comments"
-        warn(f"In {path}, rows such as {min(doubtful)!r} begin with #, and {fate}.")
-    return np.asarray(firsts.isin(marked - labels))
-
-
 def _times(
     cells: np.ndarray, column: str, delimiter: str, lines: Ints, path: PathLike
 ) -> tuple[Floats, Ints]:
     """Return all the times, and the row of each."""
-    cells = np.where(cells == "", "nan", cells)
+    if cells.dtype != object:
+        rows = np.flatnonzero(~np.isnan(cells))
+        return cells[rows], rows
     written = "\n".join(cells)
-    if delimiter != "," and "," in written:
-        found = _THOUSANDS.search(written)
-        if found and (found[2] or re.search(r"(?m)^-?\d+,\d+$", written)):
-            raise InputError(f"{path} has the time {found[0]}. Drop the point in its thousands.")
-        cells = np.array([with_point(cell, delimiter) for cell in cells], object)
-    if "_" not in written and (times := _plain_numbers(cells)) is not None:
-        rows = np.flatnonzero(~np.isnan(times))
-        return times[rows], rows
+    found = _THOUSANDS.search(written) if delimiter != "," else None
+    if found and (found[2] or re.search(r"(?m)^-?\d+,\d+$", written)):
+        raise InputError(f"{path} has the time {found[0]}. Drop the point in its thousands.")
+    cells = np.array([with_point(cell, delimiter) for cell in cells], object)
     trains = [_times_in(x, column, f"{path}, line {k}") for x, k in zip(cells, lines, strict=True)]
     table = of_trains(trains, "", None)
     return table.times, table.rows
-
-
-def _plain_numbers(cells: np.ndarray) -> Floats | None:
-    """Read cells at once, if each is a number or NaN."""
-    with suppress(ValueError):
-        times = cells.astype(float)
-        return None if np.isinf(times).any() else times
-    return None
 
 
 def _times_in(cell: str, column: str, place: str) -> Floats:
@@ -222,5 +146,7 @@ def _times_in(cell: str, column: str, place: str) -> Floats:
     if len(items) == 1 and (bare.count(",") > 1 or "." in bare or bare != cell):
         items = bare.split(",")
     items = [item for item in items if not is_padding(item)]
-    times = None if "_" in bare else _plain_numbers(np.array(items, object))
-    return np.array([number_in(item, column, place) for item in items]) if times is None else times
+    with suppress(ValueError):  # a long train is far quicker read at once
+        if "_" not in bare and np.isfinite(times := np.array(items, float)).all():
+            return times
+    return np.array([number_in(item, column, place) for item in items])

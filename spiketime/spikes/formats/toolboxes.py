@@ -26,16 +26,14 @@ def usual_reading(
             return f"{name}.times", None if options.time_unit else "s", options
     for name, _ in _structs(variables, {"label", "timestamp"}):  # FieldTrip, not cut into trials
         if variable in (None, f"{name}.timestamp"):
-            return (
-                f"{name}.timestamp",
-                None,
-                options._replace(roles={"label": "unit", **options.roles}),
-            )
+            return f"{name}.timestamp", None, options
     return variable, None, options
 
 
 def checked(table: Table, variable: str) -> Table:
-    """Keep wave_clus's cluster numbers even if there is only one, and say what its 0 means."""
+    """Call FieldTrip's labels and wave_clus's clusters units, and say what cluster 0 means."""
+    if variable.endswith(".timestamp") and "label" in table.labels:
+        table.labels.setdefault("unit", table.labels["label"])
     if variable == "cluster_class" and "cluster_class" in table.positions:
         table.labels["unit"] = clusters = table.positions.pop("cluster_class")
         if 0 in clusters:

@@ -163,6 +163,7 @@ def test_texts(content, wanted):
     ("content", "words"),
     [
         ("\n1.5 15.2\n0.5\n", "empty lines before"),
+        ("trial,time_ms\n1,2\n2,3\nTotal,5\n", "left out as a footer"),
         ("trial,time_ms\n1,2\n#2,3\n3,4\n", "skipped as comments"),
         ("time_ms\n" + "1\n20\n50\n90\n" * 3, "restart 2 times"),
         ("trial,time_s\n1,1700000000.001\n2,1700000000.007\n", "on a clock"),

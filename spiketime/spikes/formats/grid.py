@@ -27,6 +27,9 @@ from spiketime.spikes.roles import role_of
 _NO_TIME = ["", "NaN", "nan", "NA"]
 _FOOTERS = ("total", "totals", "sum", "mean", "average")
 _SAMPLE = 1000  # rows
+# Before 3.1, pandas gets the last digit right only if it is asked to.
+_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_EXACTLY: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_trip"}
 
 
 def cells_below(
@@ -56,6 +59,7 @@ def cells_below(
 
 def _parsed(text: str, header: Header, time_index: int, is_ours: bool) -> pd.DataFrame:
     first_row = header.delimiter.join("0" * len(header.names))  # so that a wider one fails
+    is_spaced = not is_ours or f"cell{header.delimiter} " in text[: header.end]
     content = f"{first_row}\n{text[header.end :]}".encode()
 
     def read(numeric: list[int], **options: Any) -> pd.DataFrame:
@@ -67,7 +71,7 @@ def _parsed(text: str, header: Header, time_index: int, is_ours: bool) -> pd.Dat
             na_values=dict.fromkeys(numeric, _NO_TIME),
             keep_default_na=False,
             skip_blank_lines=False,
-            skipinitialspace=not is_ours,
+            skipinitialspace=is_spaced,
             **options,
         )
         return grid.set_axis(grid.index + header.line).iloc[1:]
@@ -82,8 +86,7 @@ def _parsed(text: str, header: Header, time_index: int, is_ours: bool) -> pd.Dat
     ]
     has_commas = header.delimiter != "," and sample[time_index].str.contains(",").any()
     with suppress(ValueError):
-        exactly: dict[str, Any] = {"float_precision": "round_trip"}
-        grid = read([time_index, *measures], decimal="," if has_commas else ".", **exactly)
+        grid = read([time_index, *measures], decimal="," if has_commas else ".", **_EXACTLY)
         if not np.isinf(grid[time_index]).any():
             return grid
     return read([])
@@ -92,7 +95,7 @@ def _parsed(text: str, header: Header, time_index: int, is_ours: bool) -> pd.Dat
 def _without_footers(grid: pd.DataFrame, text: str, header: Header, time_index: int) -> Any:
     """Tell silent trains from the other rows that have no time."""
     times = grid[time_index]
-    timeless = grid[times.isin(_NO_TIME) if times.dtype == object else times.isna()]
+    timeless = grid[times.str.strip().isin(_NO_TIME) if times.dtype == object else times.isna()]
     typed = text.split("\n") if len(timeless) else []
     dropped = []
     for line, *cells in timeless.itertuples():
@@ -101,7 +104,12 @@ def _without_footers(grid: pd.DataFrame, text: str, header: Header, time_index: 
         is_remark = is_alone and not (header.delimiter == " " and is_number(str(cells[0])))
         if is_empty or is_remark or column_name(str(cells[0])) in _FOOTERS:
             dropped.append(line)
-    return grid.drop(index=dropped) if dropped else grid
+    grid = grid.drop(index=dropped) if dropped else grid
+    last = [str(cell) for cell in grid[0].iloc[-2:]]
+    if len(set(last)) == 2 and column_name(last[1]) in _FOOTERS:
+        warn(f"Line {grid.index[-1]} begins with {last[1]!r}, and is left out as a footer.")
+        return grid.iloc[:-1]
+    return grid
 
 
 def without_comments(grid: pd.DataFrame, time_index: int, is_said: bool, path: PathLike) -> Any:

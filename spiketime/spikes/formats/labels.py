@@ -12,7 +12,7 @@ import pandas as pd
 from spiketime._base.aliases import Ints
 from spiketime._base.checks import choice
 from spiketime._base.tables import column_name, is_number
-from spiketime._base.units import with_points
+from spiketime._base.units import plain, with_points
 from spiketime.errors import InputError
 from spiketime.spikes import roles
 from spiketime.spikes.formats.table import Table, warn
@@ -92,7 +92,10 @@ def into_trains(table: Table, said: Mapping[str, str], chosen: Sequence[str] | N
 
 def _label(cell: str) -> str:
     """Return "" for padding, and "3" for the "3.0" that padding makes of a whole number."""
-    return "" if cell.strip() in _MISSING else re.sub(r"^(-?\d+)\.0+$", r"\1", cell.strip())
+    label = cell.strip()
+    if not label.isascii() and re.fullmatch(r"[\d.,+\N{MINUS SIGN}\uff0b-\uff0e-]+", label):
+        label = plain(label)  # a number in wide digits, or with a true minus sign
+    return "" if label in _MISSING else re.sub(r"^(-?\d+)\.0+$", r"\1", label)
 
 
 def _ranks(values: np.ndarray, is_needed: bool) -> Ints:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.files import PathLike, read_text
@@ -41,6 +42,7 @@ _TIMES = (
     re.compile(rf"(?:spikes|spike_?trains?){_UNIT}"),
 )
 _PLURAL = re.compile(r"times|stamps|spikes|train")
+_GROUPED = re.compile(r"\d{1,3}(([ ,]\d{3})+([.,]\d+)?|(\.\d{3})+,\d+)")
 _THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(\.\d{3})+(,\d+)?(?![\d.,])")
 
 
@@ -74,6 +76,8 @@ def from_text(path: PathLike, options: Options) -> Table:
         is_said = header.names[0] in (*options.roles, *map(column_name, options.cell_columns or ()))
         grid = without_comments(grid, time_index, is_said, path)
     columns = {name: grid[k].to_numpy() for k, name in enumerate(header.names) if name}
+    if header.delimiter != "," and text.find(",", header.end) >= 0:
+        columns |= {x: _with_points(columns[x]) for x in columns if x != time_column}
     lines = grid.index.to_numpy()
     times, rows = _times(columns.pop(time_column), time_column, header.delimiter, lines, path)
     table = Table(
@@ -119,6 +123,16 @@ def _header(
     return spaced if is_table and not is_one_name else header
 
 
+def _with_points(cells: np.ndarray) -> np.ndarray:
+    """Turn decimal commas into points, if that makes numbers of the whole column."""
+    if cells.dtype != object:
+        return cells
+    codes, distinct = pd.factorize(cells)
+    pointed = np.array([with_point(cell, ";") for cell in distinct], object)
+    are_numbers = all(is_number(x.strip()) or is_padding(x.strip()) for x in pointed)
+    return pointed[codes] if are_numbers else cells
+
+
 def _times(
     cells: np.ndarray, column: str, delimiter: str, lines: Ints, path: PathLike
 ) -> tuple[Floats, Ints]:
@@ -140,7 +154,7 @@ def _times_in(cell: str, column: str, place: str) -> Floats:
     """Read one time, or several with spaces, semicolons or commas between them."""
     cell = plain(cell)
     bare = cell.strip("[]{}() ")
-    if not _PLURAL.search(column) and re.fullmatch(r"\d{1,3}([ ,.]\d{3})+([.,]\d+)?", bare):
+    if not _PLURAL.search(column) and _GROUPED.fullmatch(bare):
         return np.array([number_in(cell, column, place)])  # refused, if it may be one number
     items = [item.strip(",") for item in re.split(r"[\s;|]+", bare)]
     if len(items) == 1 and (bare.count(",") > 1 or "." in bare or bare != cell):

@@ -40,17 +40,20 @@ class _Chain(NamedTuple):
     heights: Floats
 
 
-def ruled_out(function: Evidence, rate_hz: float, hz: Floats, chosen: int) -> np.ndarray:
+def ruled_out(
+    function: Evidence, rate_hz: float, hz: Floats, chosen: int, is_brief: bool
+) -> np.ndarray:
     """Return which peaks cannot be the period, if the chosen one is among them; or else none.
 
-    The function's lags are whole samples at `rate_hz`, and it is 0 at chance.
+    The function's lags are whole samples at `rate_hz`, and it is 0 at chance. If it `is_brief`,
+    as a track's frame is, noise can pass for low harmonics, so a strong harmonic is left to stand.
     """
     curve = _Curve(np.array(function.by_pitch, float), round(rate_hz / function.pitches_hz[0]))
-    return np.asarray(_ruled_out(curve, rate_hz / hz, chosen))
+    return np.asarray(_ruled_out(curve, rate_hz / hz, chosen, is_brief))
 
 
 @kernel()
-def _ruled_out(curve: _Curve, lags: Floats, chosen: int) -> np.ndarray:
+def _ruled_out(curve: _Curve, lags: Floats, chosen: int, is_brief: bool) -> np.ndarray:
     heights = np.array([_height(curve, lag) for lag in lags])
     is_out = np.zeros(len(lags), np.bool_)
     if heights[chosen] <= 0:
@@ -60,7 +63,7 @@ def _ruled_out(curve: _Curve, lags: Floats, chosen: int) -> np.ndarray:
     if _is_carrier(curve, lags[chosen], tallest):
         return np.array([_is_carrier(curve, lag, tallest) for lag in lags])
     if _has_own_harmonics(curve, tallest, _chain(curve, lags[chosen], tallest)):
-        is_out[chosen] = True
+        is_out[chosen] = not is_brief
         return is_out
     for index in np.argsort(lags):
         is_tall = heights[index] >= _TALL * heights[chosen]

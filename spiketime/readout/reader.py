@@ -53,14 +53,16 @@ class Reader:
         better_hz = self.model.corrected_hz(function, hz)
         return better_hz if self._is_within(better_hz) else hz
 
-    def possible(self, function: Evidence, hz: Floats, best_among: Callable[[Ints], int]) -> Ints:
+    def possible(
+        self, function: Evidence, hz: Floats, best_among: Callable[[Ints], int], *, is_brief: bool
+    ) -> Ints:
         """Return the candidates that are left, once the best is one that may be the period.
 
         `best_among` takes some candidates' indices, and returns the place of the best among those.
         """
         left = np.arange(len(hz))
         for _ in range(_MOST_ROUNDS if self.model.thresholds.by_lag else 0):
-            is_out = ruled_out(function, self.model.rate_hz, hz[left], best_among(left))
+            is_out = ruled_out(function, self.model.rate_hz, hz[left], best_among(left), is_brief)
             if is_out.all() or not is_out.any():
                 break
             left = left[~is_out]
@@ -123,7 +125,9 @@ class Reader:
         first, first_hz = choice(tuple(left))
         knows_better = self.corrected_hz(function, first_hz) > 1.5 * first_hz
         if strengths[first] >= needed and not knows_better:
-            left = self.possible(function, hz, lambda among: choice(tuple(among))[0])
+            left = self.possible(
+                function, hz, lambda among: choice(tuple(among))[0], is_brief=False
+            )
         place, chosen_hz = choice(tuple(left))
         chosen = left[place]
         hz[chosen] = chosen_hz

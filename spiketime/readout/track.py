@@ -135,7 +135,9 @@ class Tracker:
         plain = self._best(function, hz, merits, strengths)
         if strengths[merits.argmax()] <= thresholds.frame:
             return plain, None
-        left = self._reader.possible(function, hz, lambda among: int(merits[among].argmax()))
+        left = self._reader.possible(
+            function, hz, lambda among: int(merits[among].argmax()), is_brief=True
+        )
         if len(left) == len(hz):
             return plain, None
         return plain, self._best(function, hz[left], merits[left], strengths[left])

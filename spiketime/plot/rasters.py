@@ -101,7 +101,9 @@ def _label_by_name(spikes: Spikes, ax: Axes) -> None:
     """Show the rows' own trials or units, if they have any, in place of their numbers from 0."""
     known = [name for name in ("trial", "unit") if name in spikes.columns]
     if names := [x for x in known if len(np.unique(spikes.columns[x])) > 1] or known[:1]:
-        rows = [int(row) for row in ax.get_yticks() if 0 <= row < spikes.n_cells and row % 1 == 0]
+        first = int(spikes.columns[names[0]][0] == 1)
+        ticks = ax.yaxis.get_major_locator().tick_values(first, first + spikes.n_cells - 1)
+        rows = [int(x) - first for x in ticks if 0 <= x - first < spikes.n_cells and x % 1 == 0]
         labels = [in_words(spikes.columns[name][row] for name in names) for row in rows]
         ax.set_yticks(rows, labels, parse_math=False)
         ax.set_ylabel(", ".join(names).capitalize())

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
@@ -50,7 +50,10 @@ def write(figure: Figure, file: io.BytesIO, kind: str, dpi: float) -> None:
         if kind in ("tif", "tiff"):
             _write_tiff(figure, file, dpi)
         elif kind == "eps":
-            with _images_on_their_background(figure):
+            # Matplotlib can embed no OpenType font whole, and a fallback is usually one.
+            has_fallback = any(len(text.get_fontfamily()) > 1 for text in figure.findobj(Text))
+            outlines: dict[Any, Any] = {"ps.fonttype": 3} if has_fallback else {}
+            with _images_on_their_background(figure), rc_context(outlines):
                 figure.savefig(eps := io.BytesIO(), format=kind, dpi=dpi)
             file.write(re.sub(rb"%%CreationDate:.*\n", b"", eps.getvalue(), count=1))
         else:

@@ -14,8 +14,8 @@ from spiketime.errors import InputError
 from spiketime.spikes.columns import NAME, TAKEN, Columns
 
 _ROLES = ("unit", "trial", "cf", "condition", "fact", "time", "ignore")  # that a user may give
-_NUMBERING = r"(?:ids?|no|nr|num|number|index|idx|ind|name|label|class)"
-_UNITS = "cell|fibre|fiber|unit|neurone?|cluster|clu|node|gid|uid|sender|train"
+_NUMBERING = r"(?:ids?|no|nr|num|number|index|idx|ind|name|label)"
+_UNITS = "cell|fibre|fiber|unit|neurone?|cluster|cluster_class|clu|node|gid|uid|sender|train"
 _TRIALS = "trial|sweep|rep|repeat|repetition|presentation"
 _SITES = "electrode|tetrode|channel|chan|ch|shank|probe|track|penetration|animal"
 _NAMES = {
@@ -28,9 +28,7 @@ _NAMES = {
 }
 _MANY_UNITS = re.compile(r"(?:unit|cluster|neurone?|fib(?:re|er))s$|(?:by|per)_?(?:unit|cluster)")
 _QUALITY = re.compile(r"snr|noise_?(?:cutoff|level|overlap|ratio)")  # of a sorting, or of a sound
-_RESULT = re.compile(
-    r"n(?:um)?_?sp(?:ike|k)s?|(?:spike_?)?counts?|(?:firing|mean)_?rate.*|.*latenc.*"
-)
+_RESULT = re.compile(r"n(?:um)?_?sp(?:ike|k)s?|spike_?counts?|(?:firing|mean)_?rate.*|.*latenc.*")
 _OF_ONE_SPIKE = re.compile(
     rf"(?:spike_?)?(?:amp|amplitude|peak|width|energy|isi|interval|comment|note)s?(?:_.*)?"
     rf"|spike(?:_?{_NUMBERING})?"

@@ -230,3 +230,18 @@ def test_neos_units_and_quantities():
 def test_a_group_that_was_given_no_support_keeps_its_times():
     group = nap.TsGroup({0: nap.Ts([0.012, 0.05]), 1: nap.Ts([0.06, 0.1])})
     assert st.from_pynapple(group).times_s == pytest.approx([0.012, 0.05, 0.06, 0.1])
+
+
+def test_a_label_that_units_share_does_not_merge_them():
+    whole = nap.IntervalSet(0, 1)
+    members = {k: nap.Ts([0.1, 0.2], time_support=whole) for k in (4, 5)}
+    group = nap.TsGroup(members, time_support=whole, metadata={"cluster_label": ["good"] * 2})
+    assert st.from_pynapple(group).columns["unit"].tolist() == [4, 5]
+
+
+def test_our_neo_trains_may_be_picked_and_annotated():
+    trains = st.to_neo(st.fire(np.full((3, 100), 300.0), rate_hz=1000, fibres=2, seed=1))[2:]
+    for k, train in enumerate(trains):
+        train.annotate(Level=k % 2)
+    spikes = st.from_neo(trains)
+    assert (spikes.n_channels, spikes.conditions) == (2, ["level"])

@@ -54,15 +54,18 @@ def built(table: Table, options: Options) -> Spikes:
 
 
 def _channels(found: Labels) -> Layout:
-    """Take out the labels that make channels, which come in equal runs from 0."""
-    layout = Layout()
+    """Take out the labels that make channels. Unless they come in equal runs, they stay columns."""
     channels, cf_hz = found.pop(CHANNEL, None), found.pop(CHANNEL_CF, None)
-    if channels is not None and are_channels(channels):
-        layout["n_channels"] = count = int(channels.max()) + 1
-        by_channel_hz = np.reshape([] if cf_hz is None else cf_hz, (count, -1))
-        if by_channel_hz.size and (by_channel_hz == by_channel_hz[:, :1]).all():
-            return layout | Layout(cf_hz=by_channel_hz[:, 0])
-    return layout if cf_hz is None else layout | Layout(columns={"cf_hz": cf_hz})
+    columns = {} if cf_hz is None else {"cf_hz": cf_hz}
+    if channels is None:
+        return Layout(columns=columns)
+    distinct, ranks = np.unique(channels, return_inverse=True)
+    if not are_channels(ranks):
+        return Layout(columns=columns | {"file_channel": channels})
+    by_channel_hz = np.reshape([] if cf_hz is None else cf_hz, (len(distinct), -1))
+    if by_channel_hz.size and (by_channel_hz == by_channel_hz[:, :1]).all():
+        return Layout(n_channels=len(distinct), cf_hz=by_channel_hz[:, 0])
+    return Layout(n_channels=len(distinct), columns=columns)
 
 
 def are_channels(values: np.ndarray) -> bool:

@@ -113,6 +113,9 @@ def read_spikes(
     elif ending == ".npy":
         times = np.array(phy.read_array(file), float, ndmin=2)
         table, _ = matrix.from_matrix(times, str(path), None, options)
+        table.labels = (
+            table.positions if table.n_rows == 1 else {}
+        )  # a lone train has its number too
     elif ending == ".nwb":
         table = nwb.from_nwb(path, by_trial, onset_column)
     elif ending == ".nc":

@@ -77,9 +77,10 @@ def from_neo(
             labels[CHANNEL_CF] = labels.pop("cf_hz")
     else:
         labels |= _from_places(trains, segments, {role_of(column_name(x)) for x in labels})
-    if is_ours:
+    if is_ours and labels.keys() <= {*our_columns, CHANNEL, CHANNEL_CF}:
         table.own = own.about_in(remarks)
-        table.onset_s = 0.0 if spans[0][0] < 0 else None
+    if is_ours and spans[0][0] < 0:  # our own times count from the stimulus
+        table.onset_s = 0.0
     if onset_s is not None:
         table.onset_s = number("onset_s", onset_s, "s")
     return built(table, Options(roles=checked_roles(roles)))

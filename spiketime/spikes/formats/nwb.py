@@ -25,6 +25,7 @@ from spiketime.spikes.formats.table import (
     Table,
     Trials,
     of_trains,
+    with_units,
 )
 from spiketime.spikes.formats.trains import by_cell, channel_columns
 from spiketime.spikes.formats.watches import SAME_TIME_S
@@ -91,7 +92,8 @@ def from_nwb(path: PathLike, by_trial: bool, onset_column: str | None) -> Table:
             file = io.read()
             table = _units(file.units, str(path))
             spans = _spans(file.trials) if by_trial else []
-            of_trials = _labels(file.trials, "trial", table.left_out) if spans else {}
+            of_trials = {"trial": np.array(file.trials.id[:])} if spans else {}
+            of_trials |= _labels(file.trials, table.left_out) if spans else {}
             invalid = _spans(file.invalid_times)
             unused = file.intervals.keys() - {"invalid_times", "trials" * by_trial}
     except InputError:
@@ -129,7 +131,8 @@ def _units(units: Any, path: str) -> Table:
     if "obs_intervals" in units.colnames:
         observed = [_merged(spans) for spans in units["obs_intervals"][:]]
         table.watched = observed if any(observed) else None
-    table.labels = labels = _labels(units, "unit", table.left_out)
+    labels = _labels(units, table.left_out)
+    table.labels = with_units(labels, np.array(units.id[:]))
     if "channel" not in labels or units["channel"].description != _OUR_CHANNEL:
         return table
 
@@ -144,9 +147,9 @@ def _units(units: Any, path: str) -> Table:
     return table
 
 
-def _labels(table: Any, id_name: str, left_out: list[str]) -> Labels:
-    """Return the rows' ids, and the columns that hold one number or text for each."""
-    labels = {id_name: np.array(table.id[:])}
+def _labels(table: Any, left_out: list[str]) -> Labels:
+    """Return the columns that hold one number or text a row."""
+    labels = {}
     for name in table.colnames:
         is_plain = type(table[name]).__name__ == "VectorData" and np.ndim(table[name].data) == 1
         if is_plain and isinstance(table[name][0], str | bytes | np.number | np.bool_):

@@ -13,7 +13,7 @@ from spiketime._base.files import check_readable, read_text
 from spiketime._base.units import NUMBER
 from spiketime.errors import InputError
 from spiketime.spikes.formats import clock
-from spiketime.spikes.formats.table import Labels, Table, warn
+from spiketime.spikes.formats.table import Labels, Table, warn, with_units
 
 FILES = ("params.py", "spike_times.npy")
 
@@ -43,7 +43,7 @@ def from_phy(folder: Path, time_unit: str | None) -> Table:
         rows=rows,
         n_rows=len(ids),
         time_unit=rate,
-        labels={"unit": ids} | {name: x for name, x in labels.items() if name != "unit"},
+        labels=with_units(labels, ids),
         facts=list(labels),
     )
 

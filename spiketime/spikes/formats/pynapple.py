@@ -12,7 +12,15 @@ from spiketime._base.tables import column_name
 from spiketime.errors import InputError
 from spiketime.spikes.formats import own
 from spiketime.spikes.formats.building import built
-from spiketime.spikes.formats.table import CHANNEL, Labels, Options, Trials, filled, of_trains
+from spiketime.spikes.formats.table import (
+    CHANNEL,
+    Labels,
+    Options,
+    Trials,
+    filled,
+    of_trains,
+    with_units,
+)
 from spiketime.spikes.formats.trains import by_cell, channel_columns
 from spiketime.spikes.formats.watches import SAME_TIME_S
 from spiketime.spikes.roles import checked_roles, role_of
@@ -53,8 +61,9 @@ def from_pynapple(group: Any, *, roles: Mapping[str, str] | None = None) -> Spik
         remarks = table.labels.pop(_OUR_REMARKS, [""])[0]
         table.own = own.about_in(remarks)
     else:
-        if not any(role_of(column_name(name)) == "unit" for name in table.labels):
-            table.labels = {"unit": np.array(group.index)} | table.labels
+        named = [x for name, x in table.labels.items() if role_of(column_name(name)) == "unit"]
+        if not named or len(np.unique(named[0])) < len(group):
+            table.labels = with_units(table.labels, np.array(group.index))
         # With no support of its own, a train lasts from its first spike to its last.
         gaps_s = [abs(table.times - edge_s).min(initial=1) for edge_s in np.ravel(spans)[:20]]
         if spans and not of_trials and max(gaps_s) < SAME_TIME_S:

@@ -81,6 +81,13 @@ def filled(values: list[Any]) -> np.ndarray:
     return np.array([np.nan if value is None else value for value in values])
 
 
+def with_units(labels: Labels, ids: np.ndarray) -> Labels:
+    """Add the rows' own numbers as their units, unless a column of that name tells them apart."""
+    if len(np.unique(labels.get("unit", []))) == len(ids):
+        return labels
+    return {"unit": ids} | {"file_unit" if x == "unit" else x: labels[x] for x in labels}
+
+
 def warn(message: str) -> None:
     """Tell the user of something that a file may not have meant."""
     warnings.warn(message, SpiketimeWarning, stacklevel=2)

@@ -69,11 +69,25 @@ class Tracker:
             offers[frame], corrected = self._offers(function)
             if corrected is not None:
                 corrections[frame] = corrected
-        for frame in _confirmed(np.array(list(corrections)), round(_NEARBY_S / self._hop_s)):
-            offers[frame] = corrections[frame]
 
+        track = self._followed(offers)
+        confirmed = _confirmed(np.array(list(corrections)), round(_NEARBY_S / self._hop_s))
+        for frame in confirmed:
+            offers[frame] = corrections[frame]
+        if confirmed.size:
+            # A frame whose pitch stands keeps all of its candidates.
+            mended = self._followed(offers)
+            stands = mended["pitch_hz"].fillna(0) == track["pitch_hz"].fillna(0)
+            track = track.where(stands, mended)
+        track["function"] = ("time_s", "function_hz"), functions
+        times_s = np.round(np.arange(self._n_frames) * self._hop_s, 9)
+        track = track.assign_coords(time_s=times_s, function_hz=shown_hz)
+        return track.assign_attrs(hop_s=self._hop_s, window_s=self._window_s)
+
+    def _followed(self, offers: Floats) -> xr.Dataset:
+        """Return each frame's candidates, and the one that the best path through them takes."""
         hz, scores, strengths = offers.transpose(1, 0, 2).copy()
-        path = _best_path(hz, scores, reader.model.thresholds, 0.01 / self._hop_s)
+        path = _best_path(hz, scores, self._reader.model.thresholds, 0.01 / self._hop_s)
         frames = np.arange(self._n_frames)
         is_voiced = path < _CANDIDATES
         chosen = np.where(is_voiced, path, 0)
@@ -83,10 +97,7 @@ class Tracker:
                 "strength": ("time_s", np.nan_to_num(strengths[frames, chosen])),
                 "candidate_hz": (("time_s", "candidate"), hz),
                 "candidate_strength": (("time_s", "candidate"), strengths),
-                "function": (("time_s", "function_hz"), functions),
-            },
-            coords={"time_s": np.round(frames * self._hop_s, 9), "function_hz": shown_hz},
-            attrs={"hop_s": self._hop_s, "window_s": self._window_s},
+            }
         )
 
     def _window(self, latencies_s: Floats) -> Floats:

@@ -67,7 +67,7 @@ def test_the_gallery_shows_each_figure_and_claim(cli):
     cli("reproduce", "cheveigne1999/fig2", "--gallery")
     page = Path("results/README.md").read_text(encoding="utf-8")
     assert "(cheveigne1999/fig2.png)" in page
-    assert "counts differ (fails) | 5 of 5 | reproduced |" in page
+    assert "counts differ (fails) | 5 of 5 | **check**." in page
     assert page.index("Main finding") < page.index("## cheveigne1999")
     assert "Give 5 or more" in cli.refusal("reproduce", "--gallery", "--seeds", 2)
     assert Path("results/cheveigne1999/fig2.png").stat().st_size < 50_000

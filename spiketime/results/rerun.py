@@ -77,7 +77,8 @@ def _same(old: np.ndarray, new: np.ndarray) -> bool:
     if old.shape != new.shape or old.dtype.kind != "f":
         return np.array_equal(old, new)
     largest = np.nan_to_num(abs(old)).max(initial=0)
-    return np.allclose(old, new, rtol=1e-6, atol=1e-9 * largest, equal_nan=True)
+    # Some sums are in single precision, and err by a few parts in 1e7 of their largest term.
+    return np.allclose(old, new, rtol=0, atol=1e-6 * largest, equal_nan=True)
 
 
 def _attributes(result: object) -> Settings:

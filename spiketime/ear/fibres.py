@@ -18,7 +18,9 @@ from spiketime._compute.threads import in_parts
 from spiketime.ear import firing
 from spiketime.ear.deadtime import DeadTime
 from spiketime.errors import InputError
-from spiketime.spikes.spikes import Origin, Spikes, altered
+from spiketime.spikes.copies import altered
+from spiketime.spikes.provenance import Origin
+from spiketime.spikes.spikes import Spikes
 
 DEAD_TIME_S = 1e-3  # de Cheveigne (1999); Meddis & Hewitt (1991)
 _MOST_HZ = 1e200  # so that a sum of drives is finite

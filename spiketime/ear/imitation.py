@@ -11,7 +11,8 @@ from spiketime.ear.presets import ACTIVE_NERVE, nerve_of
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 from spiketime.spikes import structure
-from spiketime.spikes.spikes import Spikes, checked, table_of
+from spiketime.spikes.provenance import table_of
+from spiketime.spikes.spikes import Spikes, checked
 
 _LEAST_RATE_HZ = 100_000.0
 

@@ -13,8 +13,9 @@ from spiketime.ear.fibres import Seed
 from spiketime.errors import InputError
 from spiketime.sound.editing import join
 from spiketime.sound.sound import Sound
+from spiketime.spikes.copies import altered, in_trials
 from spiketime.spikes.joining import stack
-from spiketime.spikes.spikes import Spikes, altered, in_trials, origins_of
+from spiketime.spikes.spikes import Spikes
 
 
 class Nerve(ABC):
@@ -130,5 +131,5 @@ def _checked(nerve: Nerve, spikes: object, sound: Sound, cf_hz: Floats, fibres: 
         )
     if spikes.start_s or spikes.duration_s > sound.duration_s:
         spikes = spikes.between(0, min(sound.duration_s, spikes.duration_s))
-    origins = origins_of(spikes) if spikes.n_channels == len(cf_hz) else ()
+    origins = spikes.provenance.origins if spikes.n_channels == len(cf_hz) else ()
     return altered(spikes, origins, duration_s=sound.duration_s, n_channels=len(cf_hz), cf_hz=cf_hz)

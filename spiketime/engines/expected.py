@@ -25,7 +25,8 @@ from spiketime.engines.interface import Engine, Output
 from spiketime.engines.plan import GateNode, Link, Plan
 from spiketime.errors import CircuitError, InputError
 from spiketime.network.circuit import NERVE, OUT
-from spiketime.spikes.spikes import Origin, Spikes, origins_of
+from spiketime.spikes.provenance import Origin
+from spiketime.spikes.spikes import Spikes
 
 MEMORY = 6
 MAX_PATHWAYS = 8  # the sum has up to 2 ** pathways terms
@@ -52,7 +53,7 @@ class ExpectedEngine(Engine):
 def _mean_counts(plan: Plan, spikes: Spikes, progress: Progress) -> Floats:
     """Return the mean counts, shape (*conditions, bins)."""
     gates = _gates_in_series(plan)
-    if not origins_of(spikes):
+    if not spikes.provenance.origins:
         raise CircuitError(
             "The expected engine needs the firing probabilities that spikes carry when they come "
             "from fire() with a fixed dead time. For the active nerve, other fibres that recover "
@@ -68,7 +69,7 @@ def _mean_counts(plan: Plan, spikes: Spikes, progress: Progress) -> Floats:
     reach = reach.reshape(shape[0], math.prod(shape[1:]), len(links), 2)
 
     counts = np.zeros((*reach.shape[:2], plan.n_bins))
-    for channel, origin in enumerate(origins_of(spikes)):
+    for channel, origin in enumerate(spikes.provenance.origins):
         firing = _Firing(origin, plan)
         past = reach[channel].max(initial=0)
         future = -reach[channel].min(initial=0)

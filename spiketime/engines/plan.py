@@ -17,7 +17,7 @@ from spiketime._base.units import Quantity
 from spiketime.errors import CircuitError, InputError, SpiketimeWarning
 from spiketime.network.circuit import NERVE, OUT, Circuit, Neuron, Pathway
 from spiketime.network.conditions import Conditions
-from spiketime.spikes.spikes import steps_in
+from spiketime.spikes.steps import steps_in
 
 DT_S = 1e-5
 JITTER_CUT_OFF = 4.0  # standard deviations

@@ -17,7 +17,9 @@ from spiketime.errors import InputError
 from spiketime.network.circuit import NERVE, OUT, Circuit
 from spiketime.network.circuit_file import parse_circuit
 from spiketime.network.conditions import CHANNEL
-from spiketime.spikes.spikes import Spikes, altered, cell_variables, steps_of
+from spiketime.spikes.copies import altered
+from spiketime.spikes.spikes import Spikes, cell_variables
+from spiketime.spikes.steps import steps_of
 
 _SPIKE_FIELDS = ("times_s", "cells")
 

@@ -17,7 +17,8 @@ from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit, crosses_chan
 from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import CHANNEL, Parameters, conditions_of
 from spiketime.spikes.joining import separate_trials
-from spiketime.spikes.spikes import Spikes, from_onset, table_of
+from spiketime.spikes.provenance import table_of
+from spiketime.spikes.spikes import Spikes, from_onset
 from spiketime.spikes.structure import warn_of_pooling
 
 if TYPE_CHECKING:

@@ -108,6 +108,11 @@ class Circuit:
         return f"{parameter} = {Quantity(self.defaults[parameter], self.parameters[parameter])}"
 
     @property
+    def states_read(self) -> bool:
+        """Whether the file says where the output is read, and does not leave the default."""
+        return self._states_read
+
+    @property
     def has_membrane(self) -> bool:
         """Whether any gate is a neuron with equations."""
         return any(gate.neuron for gate in self.gates.values())
@@ -161,11 +166,6 @@ def _effects_read_state(circuit: Circuit) -> bool:
         for pathway in gate.pathways
         for _, amount in gate.neuron.effects[pathway.role]
     )
-
-
-def states_read(circuit: Circuit) -> bool:
-    """Return whether the circuit's file says where it is read, and does not leave the default."""
-    return circuit._states_read  # noqa: SLF001
 
 
 PATHWAY_UNITS = {"delay": "s", "window": "s", "jitter": "s"}

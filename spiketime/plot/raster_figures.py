@@ -16,7 +16,8 @@ from spiketime.plot.rasters import draw_rates, psth, raster
 from spiketime.plot.sounds import waveform
 from spiketime.sound.sound import Sound
 from spiketime.spikes.analysis.phase import period_histogram
-from spiketime.spikes.spikes import Spikes, checked, table_of
+from spiketime.spikes.provenance import table_of
+from spiketime.spikes.spikes import Spikes, checked
 from spiketime.spikes.structure import Names, names_in
 
 _MOST_PANELS = 4

@@ -16,7 +16,9 @@ from spiketime.plot.density import draw_density
 from spiketime.plot.look import BLACK, BLUE, GREY, RED, axes_or_current, colours_for, in_words
 from spiketime.spikes import structure
 from spiketime.spikes.analysis import rates
-from spiketime.spikes.spikes import Spikes, altered, from_onset, of_cells, split, table_of
+from spiketime.spikes.copies import altered, of_cells, split
+from spiketime.spikes.provenance import table_of
+from spiketime.spikes.spikes import Spikes, from_onset
 
 MAX_MARKS = 10_000  # more spikes are drawn as one image, so that files stay small
 MAX_GROUPS = 20

@@ -21,7 +21,7 @@ from spiketime.models.partial.procedure import MistunedPartial
 from spiketime.models.partial.stimulus import MistunedComplex
 from spiketime.models.population.model import Population
 from spiketime.models.population.shifts import mistuned_partial, trial_of
-from spiketime.network.circuit import Circuit, NegativeSettingError, states_read
+from spiketime.network.circuit import Circuit, NegativeSettingError
 from spiketime.network.conditions import Parameters
 from spiketime.spikes.joining import stack
 
@@ -39,7 +39,7 @@ class Entry:
 
 def entry_of(circuit: Circuit) -> Entry:
     """Return a circuit as its file has it."""
-    return Entry(circuit, circuit.read if states_read(circuit) else None)
+    return Entry(circuit, circuit.read if circuit.states_read else None)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from spiketime._base.aliases import Floats
 from spiketime.models.partial.mistuned import mean_and_sem
 from spiketime.models.partial.stimulus import MISTUNINGS_PCT
-from spiketime.network.circuit import Circuit, states_read
+from spiketime.network.circuit import Circuit
 from spiketime.search import verdicts
 from spiketime.search.bench import Bench, Entry
 from spiketime.search.lab import Lab, Readings
@@ -45,7 +45,7 @@ class Finding:
     @property
     def toml(self) -> str:
         """The circuit's file, which then says where it was read."""
-        if states_read(self.circuit):
+        if self.circuit.states_read:
             return self.circuit.text
         return f'read = "{self.read}"\n{self.circuit.text}'
 

@@ -10,15 +10,9 @@ import numpy as np
 from spiketime._base.aliases import Ints
 from spiketime.errors import InputError
 from spiketime.spikes.columns import side_by_side
-from spiketime.spikes.spikes import (
-    Origin,
-    Spikes,
-    altered,
-    in_trials,
-    origins_of,
-    table_of,
-    trials_of,
-)
+from spiketime.spikes.copies import altered, in_trials
+from spiketime.spikes.provenance import Origin, table_of, trials_of
+from spiketime.spikes.spikes import Spikes
 from spiketime.spikes.structure import grouped
 
 
@@ -39,7 +33,7 @@ def stack(trains: Sequence[Spikes]) -> Spikes:
         )
     first_cells = np.cumsum([0] + [train.n_cells for train in trains])
     cfs = [train.cf_hz for train in trains if train.cf_hz is not None]
-    origins = [origins_of(train) for train in trains]
+    origins = [train.provenance.origins for train in trains]
     trials = [trials_of(train) for train in trains]
     first_trials = np.cumsum([0] + [own.max() + 1 for own in trials])
     stacked = altered(
@@ -78,7 +72,7 @@ def in_succession(pieces: Iterable[Spikes], keep_origins: bool = False) -> Spike
     Each piece's drive is let go, unless the expected engine will need it.
     """
     trains = [piece if keep_origins else altered(piece) for piece in pieces]
-    origins = [origins_of(train) for train in trains]
+    origins = [train.provenance.origins for train in trains]
     starts_s = np.cumsum([0] + [train.duration_s for train in trains])
     times_s = np.concatenate([train.times_s + starts_s[i] for i, train in enumerate(trains)])
     return altered(

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import copy
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypedDict, Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -23,18 +22,10 @@ from spiketime.spikes.columns import (
     checked_columns,
     columns_in,
 )
+from spiketime.spikes.copies import altered, in_trials, noted, of_cells, split
+from spiketime.spikes.provenance import Provenance, table_of, trials_of
 
 _TRIALS = "trial_of_channel"
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """The random process that one channel's spikes were drawn from."""
-
-    drive_hz: Floats
-    rate_hz: float
-    dead_time_s: float
-    start_s: float = 0.0  # where in the drive the spikes' time 0 lies
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -80,13 +71,7 @@ class Spikes:
     cf_hz: Floats | None
     columns: Columns
     start_s: float
-    # Left by `fire`, one a channel, for the engine that computes means in place of counts.
-    _origins: tuple[Origin, ...] | None
-    # Left by `stack`: each channel's trial. None if all are places in one cochlea.
-    _trials: Ints | None
-    # Left by a reader: the roles that the columns' names do not show, and what it did not keep.
-    _roles: Mapping[str, str]
-    _left_out: tuple[str, ...]
+    provenance: Provenance  # for the package's own use
 
     def __init__(
         self,
@@ -132,10 +117,9 @@ class Spikes:
                 "Give every channel the same number of cells; some may be silent."
             )
         settle(self, times_s=times, cells=whole_indices, n_cells=n_cells, duration_s=duration_s)
-        settle(self, n_channels=n_channels, cf_hz=cfs, start_s=start_s)
-        settle(self, _origins=None, _trials=None, _roles={}, _left_out=())
+        settle(self, n_channels=n_channels, cf_hz=cfs, start_s=start_s, provenance=Provenance())
         settle(self, columns=_checked_columns(self, columns or {}))
-        _freeze(self)
+        times.flags.writeable = whole_indices.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.times_s)
@@ -143,7 +127,7 @@ class Spikes:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Spikes):
             return False
-        both = [altered(each, _trials=None, _roles={}) for each in (self, other)]
+        both = [altered(each, provenance=Provenance()) for each in (self, other)]
         if not (self.columns and other.columns):  # a reader's labels leave the spikes the same
             both = [altered(each, columns={}) for each in both]
         return both[0].to_dataset().identical(both[1].to_dataset())
@@ -156,8 +140,8 @@ class Spikes:
         ]
         if self.columns:
             parts += structure.summary(table_of(self), self.n_cells)
-        if self._left_out:
-            parts.append(f"left out: {structure.listed(self._left_out)}")
+        if left_out := self.provenance.left_out:
+            parts.append(f"left out: {structure.listed(left_out)}")
         return f"<Spikes: {'; '.join(parts)}>"
 
     def _repr_html_(self) -> str:
@@ -236,7 +220,7 @@ class Spikes:
             if values is not None
         }
         kept = {name: values for name, values in self.columns.items() if name not in dropped}
-        return altered(self, origins_of(self), columns=_checked_columns(self, kept | given))
+        return altered(self, self.provenance.origins, columns=_checked_columns(self, kept | given))
 
     def where(self, keep: ArrayLike) -> Spikes:
         """Return the spikes for which `keep`, one truth value a spike, holds."""
@@ -253,7 +237,7 @@ class Spikes:
         keep = times_s < stop_s - start_s
         return altered(
             self,
-            [replace(each, start_s=each.start_s + start_s) for each in origins_of(self)],
+            [replace(each, start_s=each.start_s + start_s) for each in self.provenance.origins],
             times_s=times_s[keep],
             cells=self.cells[begun][keep],
             duration_s=stop_s - start_s,
@@ -268,7 +252,7 @@ class Spikes:
         own = slice(index * self.cells_per_channel, (index + 1) * self.cells_per_channel)
         return altered(
             self,
-            origins_of(self)[index : index + 1],
+            self.provenance.origins[index : index + 1],
             times_s=self.times_s[keep],
             cells=self.cells[keep] % self.cells_per_channel,
             n_cells=self.cells_per_channel,
@@ -301,76 +285,25 @@ class Spikes:
             columns=columns,
             start_s=data.attrs.get("start_s", 0.0),
         )
-        spikes = altered(spikes, _roles=roles)
+        spikes = noted(spikes, roles=roles)
         return in_trials(spikes, data[_TRIALS].values) if _TRIALS in data else spikes
-
-
-class _Changes(TypedDict, total=False):
-    times_s: Floats
-    cells: Ints
-    n_cells: int
-    duration_s: float
-    n_channels: int
-    cf_hz: Floats | None
-    columns: Columns
-    start_s: float
-    _trials: Ints | None
-    _roles: Mapping[str, str]
-    _left_out: tuple[str, ...]
 
 
 def _checked_columns(spikes: Spikes, columns: Mapping[str, Any]) -> Columns:
     columns = checked_columns(columns, spikes.n_cells)
     if "cf_hz" in columns and spikes.cf_hz is not None:
-        raise InputError("The channels have their cf_hz already. Leave out the column.")
+        by_channel = spikes.cf_hz.repeat(spikes.cells_per_channel)
+        if not np.array_equal(columns["cf_hz"], by_channel):
+            raise InputError("The channels have their cf_hz already. Leave out the column.")
     if "cf_hz" in columns and columns["cf_hz"].dtype.kind == "U":
         raise InputError("The column cf_hz holds text. Give numbers, and NaN for none.")
     return columns
-
-
-def altered(spikes: Spikes, origins: Sequence[Origin] = (), **changes: Unpack[_Changes]) -> Spikes:
-    """Return a copy with other fields that are known to be sound, at no cost per spike.
-
-    It has only the `origins` that are given, since most changes make the old ones untrue. New
-    channels are all of one trial.
-    """
-    changed = copy.copy(spikes)
-    if "n_channels" in changes:
-        settle(changed, _trials=None)
-    settle(changed, _origins=tuple(origins) or None, **changes)
-    _freeze(changed)
-    return changed
-
-
-def origins_of(spikes: Spikes) -> tuple[Origin, ...]:
-    """Return the process behind each channel; none unless the spikes came from `fire`."""
-    return spikes._origins or ()  # noqa: SLF001
-
-
-def in_trials(spikes: Spikes, trials: Ints) -> Spikes:
-    """Return the spikes with each channel's trial. No pathway leads from one trial to another."""
-    return altered(spikes, origins_of(spikes), _trials=trials if np.ptp(trials) else None)
-
-
-def trials_of(spikes: Spikes) -> Ints:
-    """Return each channel's trial, as `in_trials` was told it."""
-    trials = spikes._trials  # noqa: SLF001
-    return np.zeros(spikes.n_channels, np.int64) if trials is None else trials
 
 
 def cell_variables(spikes: Spikes) -> dict[str, Any]:
     """Return what a file needs to keep the columns, and the trials apart."""
     trials = {_TRIALS: ("channel", trials_of(spikes))} if trials_of(spikes).any() else {}
     return as_variables(spikes.columns, table_of(spikes).roles) | trials
-
-
-def table_of(spikes: Spikes) -> structure.Described:
-    """Return the columns, with each cell's channel and its CF where there are such."""
-    channels = np.arange(spikes.n_cells) // spikes.cells_per_channel
-    table = {"channel": channels} if spikes.n_channels > 1 else {}
-    if spikes.cf_hz is not None:
-        table["cf_hz"] = spikes.cf_hz[channels]
-    return structure.Described(table | dict(spikes.columns), spikes._roles)  # noqa: SLF001
 
 
 def checked(spikes: Spikes) -> Spikes:
@@ -385,70 +318,3 @@ def checked(spikes: Spikes) -> Spikes:
 def from_onset(spikes: Spikes) -> Spikes:
     """Return a user's spikes from time 0 on."""
     return spikes.between(0) if checked(spikes).start_s else spikes
-
-
-def of_cells(spikes: Spikes, cells: Ints, n_channels: int | None = None) -> Spikes:
-    """Return some cells, numbered in this order. Their channels stay if those are still equal."""
-    numbers = np.full(spikes.n_cells, -1)
-    numbers[cells] = np.arange(len(cells))
-    keep = np.flatnonzero(numbers[spikes.cells] >= 0)
-    keep = keep[numbers[spikes.cells[keep]].argsort(kind="stable")]
-    return _part(spikes, cells, spikes.times_s[keep], numbers[spikes.cells[keep]], n_channels)
-
-
-def split(spikes: Spikes, groups: structure.Groups) -> list[Spikes]:
-    """Return the cells of each group, at one pass over the spikes."""
-    of_spike = groups.of_cell[spikes.cells]
-    order = of_spike.argsort(kind="stable")
-    cuts = np.bincount(of_spike, minlength=len(groups.sizes)).cumsum()[:-1]
-    times_s = np.split(spikes.times_s[order], cuts)
-    numbers = np.split(groups.places[spikes.cells[order]], cuts)
-    cells = np.split(groups.of_cell.argsort(kind="stable"), groups.sizes.cumsum()[:-1])
-    return [_part(spikes, *own) for own in zip(cells, times_s, numbers, strict=True)]
-
-
-def _part(
-    spikes: Spikes, cells: Ints, times_s: Floats, numbers: Ints, n_channels: int | None = None
-) -> Spikes:
-    channels = cells // spikes.cells_per_channel
-    if n_channels is None:
-        sizes = np.unique(channels, return_counts=True)[1]
-        are_whole = (sizes == sizes[0]).all() and (np.diff(channels) >= 0).all()
-        n_channels = len(sizes) if are_whole else 1
-    columns = {name: values[cells] for name, values in spikes.columns.items()}
-    trials = trials_of(spikes)[channels].reshape(n_channels, -1)[:, 0]
-    cf_hz = None
-    if spikes.cf_hz is not None:
-        by_channel = spikes.cf_hz[channels].reshape(n_channels, -1)
-        if (by_channel == by_channel[:, :1]).all():
-            cf_hz = by_channel[:, 0]
-        else:
-            columns["cf_hz"] = by_channel.ravel()
-    return altered(
-        spikes,
-        times_s=times_s,
-        cells=numbers,
-        n_cells=len(cells),
-        n_channels=n_channels,
-        cf_hz=cf_hz,
-        columns=columns,
-        _trials=trials if np.ptp(trials) else None,
-    )
-
-
-def _freeze(spikes: Spikes) -> None:
-    spikes.times_s.flags.writeable = False
-    spikes.cells.flags.writeable = False
-
-
-def steps_of(spikes: Spikes, dt_s: float) -> Ints:
-    """Return the step that each spike falls in. A time on an edge opens the later step."""
-    assert not spikes.start_s  # kernels index with these
-    # The margins forgive the rounding in times such as 3 * 1e-5.
-    steps = (spikes.times_s * ((1 + 1e-15) / dt_s) + 1e-9).astype(np.int64)
-    return np.minimum(steps, steps_in(spikes.duration_s, dt_s) - 1, out=steps)
-
-
-def steps_in(duration_s: float, dt_s: float) -> int:
-    """Return how many steps cover a duration, the last of them perhaps in part."""
-    return max(1, int(np.ceil(duration_s / dt_s * (1 - 1e-15) - 1e-9)))

@@ -26,7 +26,8 @@ from spiketime.ear.nerve import SHORT_CUTS, Nerve
 from spiketime.ear.stream import checked_sound, samples_for
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
-from spiketime.spikes.spikes import Spikes, altered
+from spiketime.spikes.copies import altered
+from spiketime.spikes.spikes import Spikes
 
 Mix = tuple[tuple[float, int], ...]  # pairs of a spontaneous rate and a number of fibres
 

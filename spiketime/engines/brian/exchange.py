@@ -14,7 +14,8 @@ from spiketime._base.checks import fits_in_memory, number
 from spiketime.engines.plan import DT_S
 from spiketime.errors import InputError
 from spiketime.spikes.formats.trains import Layout, gathered
-from spiketime.spikes.spikes import Spikes, steps_of
+from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.steps import steps_of
 
 
 def to_brian2(spikes: Spikes, *, dt_s: float = DT_S) -> brian2.SpikeGeneratorGroup:

@@ -11,7 +11,8 @@ from spiketime._base.aliases import Ints
 from spiketime.engines.brian.parts import Parts, Phase
 from spiketime.engines.plan import AxonNode, GateNode
 from spiketime.network.circuit import NERVE
-from spiketime.spikes.spikes import Spikes, steps_of
+from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.steps import steps_of
 
 
 def add_nerve(parts: Parts, spikes: Spikes) -> Ints:

@@ -16,7 +16,9 @@ from spiketime.engines.plan import AxonNode, Plan
 from spiketime.engines.result import Result, result_of
 from spiketime.errors import InputError
 from spiketime.network.circuit import NERVE, OUT
-from spiketime.spikes.spikes import Spikes, altered, steps_of
+from spiketime.spikes.copies import altered
+from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.steps import steps_of
 
 _LARGEST_TABLE = 10_000_000  # entries
 

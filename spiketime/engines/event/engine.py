@@ -22,7 +22,8 @@ from spiketime.engines.interface import Engine, Output
 from spiketime.engines.membranes.network import simulated
 from spiketime.engines.plan import AxonNode, Plan
 from spiketime.network.circuit import OUT
-from spiketime.spikes.spikes import Spikes, steps_in, steps_of
+from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.steps import steps_in, steps_of
 
 
 def pack(spikes: Spikes, dt_s: float) -> Words:

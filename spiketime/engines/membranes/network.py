@@ -24,7 +24,9 @@ from spiketime.engines.membranes.program import Synapse, program_of
 from spiketime.engines.plan import AxonNode, GateNode, Link, Plan
 from spiketime.errors import CircuitError
 from spiketime.network.circuit import NERVE, OUT, Neuron
-from spiketime.spikes.spikes import Spikes, altered, steps_of
+from spiketime.spikes.copies import altered
+from spiketime.spikes.spikes import Spikes
+from spiketime.spikes.steps import steps_of
 
 _COUNTS_AT_ONCE = 8e6
 _STEP_NS = 200  # of one pool, roughly

@@ -31,7 +31,9 @@ from spiketime.readout.reader import Reader
 from spiketime.readout.track import Tracker
 from spiketime.sound.sound import Sound
 from spiketime.spikes import structure
-from spiketime.spikes.spikes import Spikes, altered, from_onset, in_trials, table_of, trials_of
+from spiketime.spikes.copies import altered, in_trials
+from spiketime.spikes.provenance import table_of, trials_of
+from spiketime.spikes.spikes import Spikes, from_onset
 
 _LATENCY_S = 0.003  # from the sound to the spike; assumed, and the same for every CF
 _SMOOTHING_S = 1.5e-4

@@ -19,7 +19,8 @@ from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.lags import LagModel
 from spiketime.readout.model import Timing
 from spiketime.sound.sound import Sound
-from spiketime.spikes.spikes import Spikes, altered
+from spiketime.spikes.copies import altered
+from spiketime.spikes.spikes import Spikes
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,9 @@ from spiketime.models.partial.channel import Channel, ScaledChannel
 from spiketime.models.partial.reading import ValleyReader
 from spiketime.models.partial.stimulus import ComplexSettings, MistunedComplex, draw_of, key_of
 from spiketime.sound.sound import Sound
+from spiketime.spikes.copies import in_trials
 from spiketime.spikes.joining import stack
-from spiketime.spikes.spikes import Spikes, in_trials
+from spiketime.spikes.spikes import Spikes
 
 
 class PartialSettings(ComplexSettings, total=False):

@@ -11,7 +11,9 @@ from spiketime._base.aliases import Floats
 from spiketime.engines.run import ENGINES, plan_of
 from spiketime.network.circuit import Circuit
 from spiketime.network.conditions import Parameters
-from spiketime.spikes.spikes import Spikes, altered, in_trials, trials_of
+from spiketime.spikes.copies import altered, in_trials
+from spiketime.spikes.provenance import trials_of
+from spiketime.spikes.spikes import Spikes
 
 
 def by_hair_cell(spikes: Spikes, fibres: int) -> Spikes:

@@ -33,7 +33,8 @@ from spiketime.network.conditions import Parameters
 from spiketime.sound.editing import Source, pieces
 from spiketime.sound.sound import Sound
 from spiketime.spikes.analysis.rates import counts_by_step
-from spiketime.spikes.spikes import Spikes, altered
+from spiketime.spikes.copies import altered
+from spiketime.spikes.spikes import Spikes
 
 FRAME_S = 0.1
 _FRAMES_A_PIECE = 5

@@ -20,7 +20,8 @@ from spiketime.spikes.analysis.pairs import (
     pair_counts,
     spread_pair_counts,
 )
-from spiketime.spikes.spikes import Spikes, from_onset, table_of
+from spiketime.spikes.provenance import table_of
+from spiketime.spikes.spikes import Spikes, from_onset
 from spiketime.spikes.structure import Names
 
 _FINEST_CLOCK = 0.02  # of a bin; a finer one changes no bin by more

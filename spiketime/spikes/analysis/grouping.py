@@ -8,7 +8,9 @@ import xarray as xr
 
 from spiketime._base.checks import fits_in_memory
 from spiketime.spikes import structure
-from spiketime.spikes.spikes import Spikes, split, table_of
+from spiketime.spikes.copies import split
+from spiketime.spikes.provenance import table_of
+from spiketime.spikes.spikes import Spikes
 
 
 def for_each(

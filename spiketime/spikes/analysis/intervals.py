@@ -11,7 +11,8 @@ from spiketime._base.aliases import Floats
 from spiketime._base.checks import choice, fits_in_memory, number
 from spiketime.spikes.analysis.grouping import for_each
 from spiketime.spikes.analysis.pairs import bins_within, end_to_end_ns, in_ns, pair_counts
-from spiketime.spikes.spikes import Spikes, from_onset, steps_in
+from spiketime.spikes.spikes import Spikes, from_onset
+from spiketime.spikes.steps import steps_in
 from spiketime.spikes.structure import Names
 
 # An interval lies within one trial, so it is the same whichever way up the sound was.

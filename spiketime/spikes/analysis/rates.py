@@ -8,7 +8,10 @@ import xarray as xr
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import number
 from spiketime.spikes.analysis.grouping import for_each
-from spiketime.spikes.spikes import Spikes, altered, checked, steps_in, steps_of, table_of
+from spiketime.spikes.copies import altered
+from spiketime.spikes.provenance import table_of
+from spiketime.spikes.spikes import Spikes, checked
+from spiketime.spikes.steps import steps_in, steps_of
 from spiketime.spikes.structure import Names, unit_names
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from spiketime._base.aliases import Floats
 from spiketime.errors import InputError
 from spiketime.spikes import roles
+from spiketime.spikes.copies import in_trials, noted
 from spiketime.spikes.formats import clock, labels, watches
 from spiketime.spikes.formats.table import CHANNEL, CHANNEL_CF, Labels, Options, Table, warn
 from spiketime.spikes.formats.trains import Layout, gathered
-from spiketime.spikes.spikes import Spikes, altered, in_trials
+from spiketime.spikes.spikes import Spikes
 
 # What is implausible. All are assumed.
 _LATE_S = 600.0  # for a first spike, if the spikes then span under a tenth of that
@@ -50,7 +51,7 @@ def built(table: Table, options: Options) -> Spikes:
     spikes = gathered(table.times, table.rows, table.n_rows, duration_s, **(layout | own))  # type: ignore[arg-type]
     if len(trials) == spikes.n_channels:  # unless some trains were taken away
         spikes = in_trials(spikes, np.array(trials))
-    return altered(spikes, _roles=told, _left_out=tuple(dict.fromkeys(table.left_out)))
+    return noted(spikes, roles=told, left_out=tuple(dict.fromkeys(table.left_out)))
 
 
 def _channels(found: Labels) -> Layout:

@@ -15,8 +15,9 @@ from spiketime.errors import InputError
 from spiketime.spikes.formats import clock, matlab, matrix, nwb, own, phy, text
 from spiketime.spikes.formats.building import built
 from spiketime.spikes.formats.table import Options, Table
+from spiketime.spikes.provenance import table_of
 from spiketime.spikes.roles import checked_roles
-from spiketime.spikes.spikes import Spikes, table_of
+from spiketime.spikes.spikes import Spikes
 from spiketime.spikes.structure import names_in
 
 _TAKES = {  # the options that only some kinds of file take

@@ -13,7 +13,8 @@ from spiketime._base.tables import is_padding, number_in, write_csv
 from spiketime._base.units import NUMBER
 from spiketime.errors import InputError
 from spiketime.spikes.formats.table import Table
-from spiketime.spikes.spikes import Spikes, table_of, trials_of
+from spiketime.spikes.provenance import table_of, trials_of
+from spiketime.spikes.spikes import Spikes
 
 _KINDS = {"i": "whole", "u": "whole", "f": "number", "U": "text"}
 

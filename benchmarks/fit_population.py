@@ -61,7 +61,7 @@ class Replay(Tracker):
 
 def model_with(blur_pct=USUAL.blur_pct, tolerance_pct=USUAL.tolerance_pct, frame=None, **fitted):
     thresholds = replace(USUAL.thresholds, frame=frame or USUAL.thresholds.frame)
-    own = {"_fitted": replace(USUAL._fitted, **fitted), "thresholds": thresholds}
+    own = {"constants": replace(USUAL.constants, **fitted), "thresholds": thresholds}
     return type("Trial", (st.Population,), own)(blur_pct=blur_pct, tolerance_pct=tolerance_pct)
 
 
@@ -186,7 +186,7 @@ def fit_peaks(voices, sounds):
     worth = pd.Series(worth | {"darwin": 0.1, "residue": 0.5, "false": -1})
     names = ["rate_power", "periodicity_power", "shorter_power", "nearly", "drive_power"]
     names += ["coarse_pct", "fit_power"]
-    fitted = USUAL._fitted
+    fitted = USUAL.constants
     start = [*(getattr(fitted, x) for x in names), USUAL.blur_pct, USUAL.thresholds.frame]
     start = np.array([*start, *np.delete(fitted.profile, 1)])
     steps = np.array([0.15, 0.15, 0.3, 0.2, 0.2, 0.25, 0.3, 0.15, 0.1, 0.4, 0.4, 0.6])

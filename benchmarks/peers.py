@@ -19,7 +19,7 @@ from python_auditory_toolbox import auditory_toolbox as toolbox
 
 import spiketime as st
 from spiketime._compute import memory
-from spiketime.models.partial.stimulus import MISTUNINGS_PCT
+from spiketime.sound.mistuned import MISTUNINGS_PCT
 
 ROWS = []
 VOICE = st.harmonic_complex(200, range(1, 11), duration_s=1, rate_hz=20_000)

@@ -10,7 +10,8 @@ from .ear.fibres import fire as fire, firing_rate as firing_rate
 from .ear.haircell import HairCell as HairCell
 from .ear.imitation import fire_like as fire_like
 from .ear.nerve import Nerve as Nerve
-from .ear.zilany import fire_zilany as fire_zilany
+from .ear.nerve_spikes import nerve_spikes as nerve_spikes
+from .ear.poisson import PoissonNerve as PoissonNerve
 from .engines.brian.exchange import from_brian2 as from_brian2, to_brian2 as to_brian2
 from .engines.result import Result as Result
 from .engines.run import build_network as build_network, run as run
@@ -25,25 +26,11 @@ from .harness.board import listeners as listeners
 from .harness.catalogue import list_experiments as list_experiments, reproduce as reproduce
 from .models.artstream.model import Artstream as Artstream
 from .models.artstream.streams import streams as streams
-from .models.close_up import close_up as close_up
-from .models.hearing_out import hear_out as hear_out
 from .models.low_pitch.sacf import Sacf as Sacf
 from .models.low_pitch.sieve import Sieve as Sieve
 from .models.low_pitch.spiking import Spiking as Spiking
 from .models.low_pitch.spinet import Spinet as Spinet
-from .models.overview import Overview as Overview, overview as overview
-from .models.partial.matching import PitchMatching as PitchMatching
-from .models.partial.mistuned import mistuned as mistuned
-from .models.partial.points import (
-    fit_k as fit_k,
-    read_points as read_points,
-    write_points as write_points,
-)
-from .models.partial.procedure import MistunedPartial as MistunedPartial
-from .models.partial.stimulus import MistunedComplex as MistunedComplex
-from .models.pitch import pitch as pitch, pitch_track as pitch_track
 from .models.population.model import Population as Population
-from .models.population.shifts import population_shifts as population_shifts
 from .models.template.early import EarlyStage as EarlyStage
 from .models.template.learning import Template as Template, learn_template as learn_template
 from .models.template.matrix import (
@@ -85,6 +72,7 @@ from .sound.files import (
     read_sound as read_sound,
     write_sound as write_sound,
 )
+from .sound.mistuned import MistunedComplex as MistunedComplex
 from .sound.noise import (
     am_noise as am_noise,
     comb_noise as comb_noise,
@@ -113,6 +101,22 @@ from .spikes.formats.neo import from_neo as from_neo, to_neo as to_neo
 from .spikes.formats.pynapple import from_pynapple as from_pynapple, to_pynapple as to_pynapple
 from .spikes.joining import stack as stack
 from .spikes.spikes import Spikes as Spikes
+from .superseded.ears import fire_zilany as fire_zilany
+from .superseded.partials import (
+    MistunedPartial as MistunedPartial,
+    population_shifts as population_shifts,
+)
 from .sweeps.running import sweep as sweep
+from .tasks.close_up import close_up as close_up
+from .tasks.hearing_out import hear_out as hear_out
+from .tasks.matching import PitchMatching as PitchMatching
+from .tasks.mistuned import mistuned as mistuned
+from .tasks.overview import Overview as Overview, overview as overview
+from .tasks.pitch import pitch as pitch, pitch_track as pitch_track
+from .tasks.points import (
+    fit_k as fit_k,
+    read_points as read_points,
+    write_points as write_points,
+)
 
 __version__: str

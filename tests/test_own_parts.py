@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import spiketime as st
-from spiketime.ear.nerve import spikes_of
+from spiketime.ear.nerve import Draw
 from spiketime.ear.poisson import PoissonNerve
 
 PAGE = (Path(__file__).parents[1] / "docs" / "extending.md").read_text(encoding="utf-8")
@@ -103,7 +103,7 @@ class Metronome(st.Nerve):
 def test_no_spike_is_lost_between_pieces_when_a_channel_is_delayed():
     pieces = [st.silence(duration_s=0.01)] * 10
     delays_s = np.array([0, 0.016])
-    heard = spikes_of(Metronome(), pieces, np.array([1, 2]), fibres=1, seed=1, delays_s=delays_s)
+    heard = Metronome().stream_trials(pieces, Draw(np.array([1, 2]), 1, 1, delays_s=delays_s))
     late_s = np.concatenate([0.01 * k + x.channel(1).times_s for k, x in enumerate(heard)])
     assert np.sort(late_s) == pytest.approx(np.arange(0.0165, 0.1, 0.007))
 

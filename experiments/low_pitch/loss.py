@@ -21,7 +21,7 @@ from .noisy import voices_pct
 HEALTHY, LOSS, FEWER = "Healthy", "40 dB of hearing loss", "No low-rate fibres"
 EARS = {
     HEALTHY: st.Population(),
-    LOSS: st.Population(cochlea=st.ActiveCochlea(loss_db=40)),
+    LOSS: st.Population(nerve=st.ActiveNerve(st.ActiveCochlea(loss_db=40))),
     FEWER: st.Population(nerve=st.ActiveNerve(mix={60: 9}), fibres=9),
 }
 GRID: dict[str, list[Any]] = {

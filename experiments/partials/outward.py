@@ -38,7 +38,7 @@ def outward(
     run = {"mistuning_pct": [-size_pct, size_pct], "seed": seed, **STIMULUS, **stimulus}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", st.SpiketimeWarning)  # a lost partial shows as NaN
-        ours = st.population_shifts(model, trials=trials, compare=model is None, **run)
+        ours = st.mistuned(model=model or "population", trials=trials, compare=model is None, **run)
         if model:
             return _half_difference(ours["shift_pct"], ours["sem_pct"])
         papers = st.mistuned(engine="event", trials=2 * trials, compare=False, **run)

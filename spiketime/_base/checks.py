@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import difflib
 import reprlib
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from spiketime._base.limits import memory_bytes
 from spiketime._base.quantities import in_unit
 from spiketime._base.units import implied_unit
 from spiketime.errors import InputError
+
+T = TypeVar("T")
 
 
 def numbers(
@@ -108,6 +110,30 @@ def choice(name: str, value: object, options: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"Unknown {name} {value!r}. {suggestion(value, options)}")
     return value
+
+
+def check_names(settings: Iterable[str], known: Collection[str], advice: str = "") -> None:
+    """Refuse a setting that is not known, with a suggestion."""
+    for name in settings:
+        if name not in known:
+            raise InputError(
+                f"Unknown setting {name!r}. {suggestion(name, known)} {advice}".strip()
+            )
+
+
+class Default:
+    """Marks the default of an argument, where it matters whether the user gave one."""
+
+
+def default(value: T) -> T:
+    """Return a number or a text that is also a `Default`."""
+    marked: T = type("Default", (Default, type(value)), {})(value)
+    return marked
+
+
+def given(**arguments: Any) -> dict[str, Any]:
+    """Return the arguments that the user did not leave out."""
+    return {name: x for name, x in arguments.items() if not isinstance(x, Default | None)}
 
 
 def fits_in_memory(job: str, n_bytes: float, way_out: str) -> None:

@@ -54,16 +54,32 @@ def rebuilt(kind: type[T], settings: Settings) -> T:
     """Make an object again from what `flattened` and then `nested` made of it."""
     if kind in _RESTORERS:
         return typing.cast(T, _RESTORERS[kind](settings))
+    return from_fields(kind, settings)
+
+
+def from_fields(kind: type[T], settings: Settings) -> T:
+    """Make a dataclass again from those of the settings that are its fields."""
     assert dataclasses.is_dataclass(kind)
     hints = typing.get_type_hints(kind)
     names = [field.name for field in dataclasses.fields(kind) if field.name in settings]
     return typing.cast(T, kind(**{x: _rebuilt_field(hints[x], settings[x]) for x in names}))
 
 
+def field_names(thing: object) -> list[str]:
+    """Return the keywords that a dataclass is made with; none for anything else."""
+    fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
+    return [field.name for field in fields if field.init]
+
+
 def is_users(value: object) -> bool:
     """Return whether an object is of a user's class that extends one of ours."""
     own, *bases = (kind.__module__.startswith("spiketime.") for kind in type(value).__mro__)
     return any(bases) and not own
+
+
+def author_of(value: object, *methods: str) -> type:
+    """Return the class that last wrote any of these methods of an object."""
+    return next(kind for kind in type(value).__mro__ if vars(kind).keys() & methods)
 
 
 def label(value: object) -> str:

@@ -20,10 +20,10 @@ from spiketime.app.editor import Editor
 from spiketime.app.exports import Exports, as_csv
 from spiketime.app.folder import Folder
 from spiketime.app.parts import STALE_OPACITY, Text, button, heading, mistake
-from spiketime.app.question import TRIALS, Question
+from spiketime.app.question import MODELS, Question
 from spiketime.app.work import Job, Request, SupersededError
 
-_MODEL_LABELS = {"Paper's model": "paper", "Population": "population"}
+_MODEL_LABELS = {offer.label: name for name, offer in MODELS.items()}
 _VOLUME_DB = -24
 _NO_CURVE = "is for learning templates. It has no delay to sweep, and so no pitch shift."
 
@@ -112,7 +112,7 @@ class Explore:
 
     def _restore(self, kept: dict[str, Any]) -> None:
         self._editor.restore({name: str(text) for name, text in kept["drafts"].items()})
-        if kept["now"]["model"] in TRIALS:
+        if kept["now"]["model"] in MODELS:
             self._model.value = kept["now"]["model"]
         self._stimulus.restore(kept["now"]["stimulus"])
         self._parameters.restore(kept["now"]["parameters"])
@@ -168,8 +168,7 @@ class Explore:
     async def _answer_the_controls(self, request: Request) -> None:
         question = self._question()
         mistuning_pct = question.mistuning_pct
-        if question.model == "population" and question not in self._curves:
-            # Its curve is slow, so one trial goes first.
+        if MODELS[question.model].is_slow and question not in self._curves:
             first = partial(question.curve, mistuning_pct=[mistuning_pct], trials=1)
             await self._show_trial(request, await request.step("Listening", first), mistuning_pct)
             self._charts.show_curves([None, *map(self._known_curve, self._pins)])

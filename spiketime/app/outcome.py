@@ -51,7 +51,8 @@ class Outcome:
         names = ("partial", "f0_hz", "n_partials", "level_db", "duration_s", "ramp_s")
         stimulus = {name: getattr(experiment, name) for name in names}
         measure = partial(
-            st.population_shifts,
+            st.mistuned,
+            model="population",
             mistuning_pct=mistunings_pct,
             trials=_TRIALS,
             compare=False,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import xarray as xr
 
@@ -13,7 +13,19 @@ from spiketime.app.exports import command
 from spiketime.app.folder import Folder
 from spiketime.app.work import Progress
 
-TRIALS = {"paper": 10, "population": 4}
+
+class Offer(NamedTuple):
+    """A model on the page."""
+
+    label: str
+    trials: int
+    is_slow: bool  # so that one trial is shown before the curve
+
+
+MODELS = {
+    "paper": Offer("Paper's model", trials=10, is_slow=False),
+    "population": Offer("Population", trials=4, is_slow=True),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +64,7 @@ class Question:
                 engine=circuit.quickest_engine,
                 set=settings,
                 **stimulus.options(),
-                trials=TRIALS[model],
+                trials=MODELS[model].trials,
                 close_up=stimulus.mistuning.value,
             ),
             positions={
@@ -67,7 +79,7 @@ class Question:
     def recalled(cls, positions: dict[str, Any], folder: Folder) -> Question | None:
         """Ask again what the browser kept. It goes through the controls, so any values are safe."""
         source = folder.source_of(positions["circuit"])
-        if source is None or positions["model"] not in TRIALS:
+        if source is None or positions["model"] not in MODELS:
             return None
         circuit = st.load_circuit(source)
         stimulus, sliders = Stimulus(lambda _: None), Parameters(lambda _: None)
@@ -78,10 +90,7 @@ class Question:
 
     def curve(self, progress: Progress, **less: Any) -> xr.Dataset:
         """Run the model; with other trials or mistunings, if any are given."""
-        run = {"mistuning_pct": MISTUNINGS_PCT, "trials": TRIALS[self.model], **less}
+        run = {"mistuning_pct": MISTUNINGS_PCT, "trials": MODELS[self.model].trials, **less}
         run |= {"compare": False, "progress": progress, **dict(self.stimulus)}
-        parameters = dict(self.parameters)
-        if self.model == "paper":
-            engine = self.circuit.quickest_engine
-            return st.mistuned(self.circuit, engine=engine, parameters=parameters, **run)
-        return st.population_shifts(st.Population(self.circuit, parameters=parameters), **run)
+        run |= {"engine": self.circuit.quickest_engine, "parameters": dict(self.parameters)}
+        return st.mistuned(self.circuit, model=self.model, **run)

@@ -100,7 +100,7 @@ def _pairs(data: "Dataset") -> dict[str, Any]:
 
 
 def _print(data: "Dataset", pairs: dict[str, Any]) -> None:
-    from spiketime.models.partial.stimulus import context_in_words
+    from spiketime.sound.mistuned import context_in_words
 
     attrs = data.attrs
     terminal.print_table(

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 import spiketime as st
+from spiketime._base.checks import given
 from spiketime.cli import options, search_report, searching
 from spiketime.cli.options import RESULTS, Formats, Jobs, Json, Out, Scheduler, Seed
 from spiketime.cli.output import Output
@@ -49,7 +50,7 @@ def explore(
     After any interruption, the same command goes on from there.
     """
     output = Output(out, formats)
-    size = options.given(
+    size = given(
         gates=gates,
         pathways=pathways,
         feedback=feedback or None,
@@ -58,14 +59,14 @@ def explore(
     if circuits and size:
         raise InputError(f"--{next(iter(size))} is for generated circuits. Drop it or the files.")
     partials = options.integers_in("--partial", partial)
-    asked = options.given(
+    asked = given(
         partial=partials if options.typed(context, "partial") else None,
         points=st.read_points(listeners) if listeners else None,
         trials=options.typed(context, "trials"),
         **searching.model_options(model, options.typed(context, "fibres")),
     )
     for each in partials:  # a bad one need not wait for the circuits
-        st.MistunedPartial(partial=each, f0_hz=f0, fibres=fibres)
+        st.MistunedComplex(partial=each, f0_hz=f0)
     with searching.resumable(context, output, "Exploring") as run:
         found = circuits or (st.topologies(**size) if size else None)
         data = st.explore(found, f0_hz=f0, seed=seed, **asked, **run)

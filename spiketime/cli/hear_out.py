@@ -8,10 +8,9 @@ from typer import Argument, Option
 
 import spiketime as st
 from spiketime._base.files import printable
-from spiketime.cli import options, terminal
+from spiketime.cli import models, options, terminal
 from spiketime.cli.options import RESULTS, Channel, Formats, Json, Loss, Out, Seed, Settings
 from spiketime.cli.output import Output
-from spiketime.errors import InputError
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -31,7 +30,7 @@ def hear_out(
     level: Annotated[float | None, options.decibels("Overall, in dB SPL.  [default: 60]")] = None,
     channel: Channel = None,
     trials: Annotated[int | None, Option(help="Draws of spikes.  [default: 5]")] = None,
-    model: Annotated[str, Option(help="population or sieve.")] = "population",
+    model: Annotated[str, Option(help=f"population, sieve, {models.YOURS}")] = "population",
     circuit: Annotated[
         str | None, Option(help="A circuit to take the place of three-pathway.")
     ] = None,
@@ -48,26 +47,22 @@ def hear_out(
     as_json: Json = False,
 ) -> None:
     """Predict the pitch of one partial in an audio file."""
-    from spiketime._base.checks import choice
-
     output = Output(out, formats)
-    is_sieve = choice("model", model, ["population", "sieve"]) == "sieve"
-    if is_sieve and (circuit or settings):
-        raise InputError("--circuit and --set are for the population. Drop them, or --model.")
-    own = options.given(
+    (listener,) = models.listeners_for(
+        [models.model_in(model)],
+        loss,
         circuit=circuit,
         parameters=options.settings_in(settings) or None,
         engine=engine,
         fibres=fibres,
-        nerve=options.nerve_with(loss, nerve or (None if is_sieve else "active")),
+        nerve=nerve,
     )
-    listener = (st.Sieve if is_sieve else st.Population)(**own)
     audio = st.AudioFile(file, level_db=60 if level is None else level, channel=channel)
     about = terminal.describe_audio(audio, level is not None)
     with terminal.progress_bar("Hearing out") as progress:
         data = st.hear_out(
             audio,
-            listener,
+            listener.model,
             near_hz=near,
             trials=trials,
             low_hz=low,
@@ -102,11 +97,10 @@ def _print(data: "Dataset", near_hz: float | None) -> None:
         return
     name = f"Partial {harmonic:.0f}" if math.isfinite(harmonic) else "The partial"
     print(f"{name} is heard at {hz:.1f} Hz.")
+    if "trial" in data.dims and (count := int(data["trial_partial_hz"].count())) > 1:
+        scatter = f"a standard deviation of {data['partial_sd_hz'].item():.1f} Hz"
+        print(f"That is the mean of {count} of {data.sizes['trial']} trials, with {scatter}.")
     if "locked_hz" in data:
-        count = int(data["trial_partial_hz"].count())
-        if count > 1:
-            scatter = f"a standard deviation of {data['partial_sd_hz'].item():.1f} Hz"
-            print(f"That is the mean of {count} of {data.sizes['trial']} trials, with {scatter}.")
         locked_hz = data["locked_hz"].item()
         shift_pct = 100 * (hz / locked_hz - 1)
         print(f"Its channels lock to about {locked_hz:.0f} Hz: a shift of {shift_pct:+z.1f} %.")

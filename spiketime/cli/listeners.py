@@ -2,15 +2,14 @@
 
 import contextlib
 import itertools
-import runpy
 import sys
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 import spiketime as st
 from spiketime.cli import options, scoreboard, terminal
+from spiketime.cli.models import YOURS, defined_in, models_in
 from spiketime.cli.options import RESULTS, Formats, Json, Out, Seed, Settings
 from spiketime.cli.output import Output
 from spiketime.errors import InputError
@@ -20,7 +19,7 @@ _FILES = [f"listeners/*.{ending}" for ending in ("nc", "png", "svg", "pdf")]
 
 def listeners(
     model: Annotated[
-        str | None, Option(metavar="LIST", help="Built-in models.  [default: all of them]")
+        str | None, Option(metavar="LIST", help=f"Built-in models, {YOURS}  [default: all]")
     ] = None,
     circuit: Annotated[
         list[str] | None, Option(help="Add a circuit, in the spiking model. May be repeated.")
@@ -75,24 +74,16 @@ def _models(
 ) -> dict[str, Any]:
     if parameters and not circuits:
         raise InputError("--set is for a circuit of yours. Add --circuit.")
-    models: dict[str, Any] = {name: name for name in options.model_names(names)}
+    models: dict[str, Any] = {}
+    for each in models_in(names):
+        name = each if isinstance(each, str) else each.name
+        models[f"{name} (yours)" if name in models else name] = each
     for text in circuits:
         model = st.Spiking(text, parameters=parameters)
         models[f"{text} (yours)" if model.name in models else model.name] = model
     for text in functions:
         name = text.rpartition(":")[2]
-        models[text if name in models else name] = _function(text)
+        if not callable(function := defined_in(text, "--function")):
+            raise InputError(f"--function {text} is no function. Correct the name.")
+        models[text if name in models else name] = function
     return models
-
-
-def _function(text: str) -> Any:
-    path, _, name = text.rpartition(":")
-    if not Path(path).is_file():
-        raise InputError(f"--function {text} names no file. Write it as in mine.py:my_pitch.")
-    try:
-        names = runpy.run_path(path)
-    except Exception as error:
-        raise InputError(f"{path} failed with {error!r}. Check it with Python itself.") from None
-    if not callable(names.get(name)):
-        raise InputError(f"{path} has no function {name!r}. Define it, or correct the name.")
-    return names[name]

@@ -1,27 +1,25 @@
 """`spiketime mistuned`"""
 
-from collections.abc import Callable
+import itertools
 from functools import partial as bound
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Context, Option
 
 import spiketime as st
-from spiketime.cli import options, shift_report, terminal
+from spiketime._base.checks import given
+from spiketime.cli import models, options, shift_report, terminal
 from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Loss, Out, Seed, Settings
 from spiketime.cli.output import Output
-from spiketime.errors import InputError
 
-if TYPE_CHECKING:
-    from xarray import Dataset
-
-_MODELS = ("paper", "population")
 _PAPERS = "The paper's model only."
 
 
 def mistuned(
     context: Context,
-    model: Annotated[str, Option(help="paper, population, or both with a comma.")] = "paper",
+    model: Annotated[
+        str, Option(metavar="LIST", help=f"paper, population, sieve, {models.YOURS}")
+    ] = "paper",
     partial: Annotated[
         str, Option(metavar="LIST", help="The harmonic that is mistuned, or several in turn.")
     ] = "5",
@@ -31,9 +29,9 @@ def mistuned(
     ] = "-8,-4,-2,-1,-0.5,0,0.5,1,2,4,8",
     level: Annotated[float, options.decibels("Of each partial, in dB SPL.")] = 40,
     partials: Annotated[int, Option(help="How many harmonics the complex has.")] = 16,
-    duration: Annotated[float, options.seconds("Of the sound; 0.4 for the population.")] = 0.1,
+    duration: Annotated[float, options.seconds("Of the sound; 0.4 for other models.")] = 0.1,
     ramp: Annotated[
-        float | None, options.seconds("At each end.  [default: 0; population: 0.02]")
+        float | None, options.seconds("At each end.  [default: 0; other models: 0.02]")
     ] = None,
     omit: Annotated[str | None, Option(metavar="LIST", help="Harmonics to leave out.")] = None,
     gap: Annotated[int, Option(help="Leave out so many on each side of the partial.")] = 0,
@@ -82,13 +80,14 @@ def mistuned(
     as_json: Json = False,
 ) -> None:
     """Measure the pitch shift of a mistuned partial."""
-    from spiketime._base.checks import choice
+    from spiketime.models.named import PAPER
+    from spiketime.tasks.close_up import check_close_up
+    from spiketime.tasks.mistuned import shift_curve
 
     typed = bound(options.typed, context)
     output = Output(out, formats)
     points = st.read_points(listeners) if listeners else None
-    names = {choice("model", name.strip(), _MODELS) for name in model.split(",")}
-    stimulus = options.given(
+    stimulus = given(
         f0_hz=f0,
         n_partials=partials,
         level_db=level,
@@ -105,13 +104,16 @@ def mistuned(
         noise_db=noise,
     )
     ranks = options.integers_in("--partial", partial)
-    for rank in ranks:  # so that a bad one is refused before any has run
-        st.MistunedComplex(partial=rank, **stimulus)
-
-    gates = options.given(
-        engine=typed("engine"), fibres=typed("fibres"), parameters=options.settings_in(settings)
-    )
-    papers = options.given(
+    mistunings = options.percentages_in("--mistuning", mistuning)
+    names = sorted(dict.fromkeys(map(str.strip, model.split(","))), key=lambda name: name != PAPER)
+    sitting = models.listeners_for(
+        [models.model_in(name, PAPER) for name in names],
+        loss,
+        circuit=typed("circuit"),
+        parameters=options.settings_in(settings) or None,
+        engine=typed("engine"),
+        fibres=typed("fibres"),
+        nerve=typed("nerve"),
         target=typed("target"),
         cf_hz=cf,
         dt_s=typed("dt"),
@@ -119,30 +121,18 @@ def mistuned(
         k=typed("k"),
         estimate_t0=typed("estimate_t0"),
     )
-    measures: dict[str, Callable[..., Dataset]] = {}
-    if "paper" in names:
-        own_nerve = options.nerve_with(loss, nerve)
-        measures["paper"] = bound(st.mistuned, circuit, nerve=own_nerve, **gates, **papers)
-    elif papers:
-        flag = min(papers).removesuffix("_hz").removesuffix("_s").replace("_", "-")
-        raise InputError(f"--{flag} belongs to the paper's model. Drop it for the population.")
-    if "population" in names:
-        population = st.Population(
-            circuit, nerve=options.nerve_with(loss, typed("nerve") or "active"), **gates
-        )
-        measures["population"] = bound(st.population_shifts, population)
+    runs = list(itertools.product(sitting, ranks))
+    for listener, rank in runs:  # so that a bad one is refused before any has run
+        listener.stimulus(partial=rank, **stimulus)
+        if close_up is not None:
+            check_close_up(listener, close_up, mistunings)
 
-    run: dict[str, Any] = {"trials": trials, "seed": seed, **stimulus}
-    run["mistuning_pct"] = options.percentages_in("--mistuning", mistuning)
-    if close_up is not None:
-        from spiketime.models.close_up import check_close_up
-
-        check_close_up(close_up, run["mistuning_pct"], engine.lower())
     results = {}
-    for name, measure in measures.items():
-        for rank in ranks:
-            with terminal.progress_bar(f"Partial {rank}, {name}") as progress:
-                results[name, rank] = measure(partial=rank, progress=progress, **run)
+    for listener, rank in runs:
+        with terminal.progress_bar(f"Partial {rank}, {listener.name}") as progress:
+            own = stimulus | {"partial": rank}
+            curve = shift_curve(listener, own, mistunings, trials, seed, progress=progress)
+        results[listener.name, rank] = curve
     if points is not None:
         results = shift_report.with_listeners(results, points)
     shift_report.report(results, output, save_audio, close_up, as_json)

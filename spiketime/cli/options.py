@@ -119,21 +119,7 @@ def settings_in(items: Iterable[str] | None) -> dict[str, str]:
     return settings
 
 
-def model_names(text: str) -> list[str]:
-    """Read the value of `--model`."""
-    from spiketime._base.checks import choice
-    from spiketime.models.named import MODELS
-
-    names = [choice("model", name.strip(), [*MODELS, "all"]) for name in text.split(",")]
-    return list(MODELS if "all" in names else dict.fromkeys(names))
-
-
 def typed(context: typer.Context, name: str) -> Any:
     """Return an option's value if the user gave it. Otherwise each model has its own."""
     source = context.get_parameter_source(name)
     return None if source is None or source.name == "DEFAULT" else context.params[name]
-
-
-def given(**options: Any) -> dict[str, Any]:
-    """Return the options that the user did not leave out."""
-    return {name: value for name, value in options.items() if value is not None}

@@ -2,6 +2,7 @@
 
 import filecmp
 import itertools
+import re
 import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping
@@ -130,3 +131,8 @@ def _differ(old: Path, new: Path) -> bool:
     except (OSError, ValueError):
         pass
     return True
+
+
+def file_stem(name: str) -> str:
+    """Return a model's name as part of a file's."""
+    return re.sub(r"[^A-Za-z0-9-]", "_", name)

@@ -1,7 +1,6 @@
 """`spiketime pitch`"""
 
 import json
-import re
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,10 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Context, Option
 
 import spiketime as st
+from spiketime._base.checks import given
 from spiketime._base.files import printable
 from spiketime.cli import options, recordings, terminal
+from spiketime.cli.models import YOURS, models_in
 from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings
-from spiketime.cli.output import Output
+from spiketime.cli.output import Output, file_stem
 from spiketime.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def pitch(
         str,
         Option(
             help="population (best in noise), cancellation, coincidence, sacf, spinet, template, "
-            "sieve; several; all."
+            f"sieve; several; all; {YOURS}"
         ),
     ] = "cancellation",
     track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,
@@ -69,7 +70,7 @@ def pitch(
     """Find the pitch of a sound under one model or all, or of recorded spikes."""
     output = Output(out, formats)
     parameters = options.settings_in(settings) or None
-    spiking = options.given(engine=engine, fibres=fibres, nerve=nerve, parameters=parameters)
+    spiking = given(engine=engine, fibres=fibres, nerve=nerve, parameters=parameters)
     models = _models(model, circuit, spiking)
     if template:
         if "template" not in models:
@@ -97,20 +98,16 @@ def pitch(
         (results[name].attrs if track else results[name].settings).update(origin)
 
     rows, columns = (_report_tracks if track else _report_pitches)(results, as_json)
-    sieve = models.get("sieve")
-    is_steady = not track and heard.duration_s <= _HEARD_OUT_S
-    if isinstance(sieve, st.Sieve) and isinstance(heard, st.AudioFile) and is_steady:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "No pitch")  # it has been said above
-            partial = st.hear_out(heard.read(), sieve, low_hz=low, high_hz=high, seed=seed)
-        rows[list(models).index("sieve")] |= _report_partial(partial, as_json)
+    if isinstance(heard, st.AudioFile) and not track and heard.duration_s <= _HEARD_OUT_S:
+        for row, each in zip(rows, models.values(), strict=True):
+            row |= _report_partial(heard, each, as_json, low_hz=low, high_hz=high, seed=seed)
 
     stem = "track" if track else "pitch"
     draw = st.plot.track_figure if track else st.plot.pitch_figure
     with output.result(stem, f"{stem}-*.nc") as draft:
         draft.table(columns)
         for name, result in results.items():
-            draft.data(result, f"{stem}-{re.sub(r'[^A-Za-z0-9-]', '_', name)}")
+            draft.data(result, f"{stem}-{file_stem(name)}")
         draft.figure(draw(list(results.values()), printable(file.name)))
     # The first model's answer stands at the top, so that one key serves for one model or several.
     terminal.report(as_json, about | rows[0] | {"models": rows}, output.files)
@@ -119,23 +116,27 @@ def pitch(
 def _models(
     text: str, circuit: str | None, spiking: dict[str, object]
 ) -> "dict[str, st.PitchModel]":
-    from spiketime.models.named import MODELS
+    """Give the options to the models that run an engine, so far as they bear on the low pitch."""
+    from spiketime.models.named import model_of, pitch_settings
 
-    models = {name: MODELS[name]() for name in options.model_names(text)}
-    if circuit and "cancellation" not in models:
+    chosen = models_in(text)
+    if circuit and "cancellation" not in chosen:
         raise InputError("--circuit takes the place of the model cancellation. Drop --model.")
-    kinds = st.Spiking | st.Population
-    spiking_names = [name for name, model in models.items() if isinstance(model, kinds)]
-    if spiking and not spiking_names:
-        raise InputError("--engine, --fibres, --nerve and --set are for spiking models. Drop them.")
-    if "parameters" in spiking and spiking_names == ["population"]:
-        raise InputError("--set would not change the population's low pitch. Drop it.")
-    for name in spiking_names:
-        own = spiking | ({"circuit": circuit} if circuit and name == "cancellation" else {})
-        if name == "population":  # its circuit judges partials, and has no part in the low pitch
-            own.pop("parameters", None)
-        models[name] = MODELS[name](**own)
-    return {model.name: model for model in models.values()}
+    built = []
+    unused = set(spiking)
+    for each in chosen:
+        taken = pitch_settings(model_of(each))
+        own = {name: x for name, x in spiking.items() if name in taken and "engine" in taken}
+        unused -= own.keys()
+        if circuit and each == "cancellation":
+            own["circuit"] = circuit
+        built.append(model_of(each, **own))
+    if unused:
+        raise InputError(
+            "--engine, --fibres, --nerve and --set are for spiking models, and --set would not "
+            "change the population's low pitch. Drop them."
+        )
+    return {model.name: model for model in built}
 
 
 def _report_pitches(results: "dict[str, st.Pitch]", quiet: bool) -> _Report:
@@ -164,10 +165,21 @@ def _report_pitches(results: "dict[str, st.Pitch]", quiet: bool) -> _Report:
     return rows, columns
 
 
-def _report_partial(heard: "Dataset", quiet: bool) -> dict[str, object]:
+def _report_partial(
+    audio: "st.AudioFile", model: "st.PitchModel", quiet: bool, **search: Any
+) -> dict[str, object]:
+    """Say which partial stands out, if the model tells that unasked."""
+    from spiketime.models.named import own_listener
+
+    if not ((listener := own_listener(model)) and listener.volunteers):
+        return {}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "No pitch")  # it has been said already
+        heard = st.hear_out(audio.read(), model, **search)
     harmonic = None if heard["harmonic"].isnull() else int(heard["harmonic"])
     if harmonic and not quiet:
-        print(f"The sieve hears harmonic {harmonic} apart, at {float(heard['partial_hz']):.0f} Hz.")
+        hz = float(heard["partial_hz"])
+        print(f"The {model.name} hears harmonic {harmonic} apart, at {hz:.0f} Hz.")
     return {"mistuned_harmonic": harmonic, "partial_hz": float(heard["partial_hz"])}
 
 

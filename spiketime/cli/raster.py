@@ -89,13 +89,12 @@ def raster(
     elif channel is not None or start:
         raise InputError("--channel and --start choose a part of a file. Give the file too.")
     else:
-        model = st.MistunedPartial(
+        tones = st.MistunedComplex(
             level_db=40 if level is None else level,
             duration_s=_STIMULUS_S if duration is None else duration,
-            discard_s=0,
         )
-        heard = model.sound(_MISTUNING_PCT)
-        period = {"T0": 1 / model.f0_hz} if loaded.uses("T0") else {}
+        heard = tones.sound(_MISTUNING_PCT)
+        period = {"T0": 1 / tones.f0_hz} if loaded.uses("T0") else {}
 
     found = st.overview(
         heard,

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from typer import Context, Option
 
-import spiketime as st
-from spiketime.cli import options, terminal
+from spiketime._base.checks import given
+from spiketime.cli import models, terminal
 from spiketime.cli.output import Output
 
 Model = Annotated[str, Option(help="paper, or population: slower, and of listeners' size.")]
@@ -18,13 +18,13 @@ _NO_MATTER = ("jobs", "scheduler", "formats", "out", "as_json", "best")
 
 def model_options(model: str, fibres: int | None) -> dict[str, Any]:
     """Return the keywords for `--model` and `--fibres`."""
-    from spiketime._base.checks import choice
-    from spiketime.search.setting import MODELS
+    from spiketime.models.named import PAPER
 
-    pool = options.given(fibres=fibres)
-    if choice("model", model, MODELS) == "paper":
-        return {"model": "paper", **pool}
-    return {"model": st.Population(**pool)}
+    chosen = models.model_in(model, PAPER)
+    if chosen == PAPER:  # it has no object, so its settings go beside the stimulus's
+        return given(model=chosen, fibres=fibres)
+    (listener,) = models.listeners_for([chosen], None, fibres=fibres)
+    return {"model": listener.model}
 
 
 @contextmanager

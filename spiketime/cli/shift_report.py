@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import spiketime as st
 from spiketime.cli import terminal
-from spiketime.cli.output import Draft, Output
+from spiketime.cli.output import Draft, Output, file_stem
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from xarray import Dataset
 
 Results = dict[tuple[str, int], "Dataset"]  # by model and partial
@@ -27,14 +26,13 @@ _HEADINGS = {
 
 def with_listeners(results: Results, points: "Dataset") -> Results:
     """Lay the listeners' points beside each curve that has any, and fit the paper's k to them."""
-    from spiketime.models.partial.points import beside_listeners
+    from spiketime.tasks.points import with_points
 
     ranks = {rank for _, rank in results}
     if "partial" in points:  # if none has points, each is refused for it
         ranks = ranks & set(points["partial"].values) or ranks
-    add = {"paper": st.fit_k, "population": beside_listeners}
     return {
-        (name, rank): add[name](data, points) if rank in ranks else data
+        (name, rank): with_points(data, points) if rank in ranks else data
         for (name, rank), data in results.items()
     }
 
@@ -53,15 +51,18 @@ def report(
     with output.result("mistuned", "mistuned-*.nc", "mistuned-audio/*.wav", "close-up*") as draft:
         draft.table(_table(results))
         for (name, rank), data in results.items():
-            draft.data(data, f"mistuned-{name}-{rank}" if len(results) > 1 else "")
+            own = f"{file_stem(name)}-{rank}"
+            draft.data(data, f"mistuned-{own}" if len(results) > 1 else "")
             if close_up_pct is not None:
                 trial = st.close_up(data, close_up_pct)
-                stem = f"close-up-{name}-{rank}" if len(results) > 1 else "close-up"
+                stem = f"close-up-{own}" if len(results) > 1 else "close-up"
                 draft.data(trial, stem)
                 draft.figure(st.plot.close_up_figure(trial, {name: data}), stem)
             if save_audio:
-                _save_audio(data, draft, f"mistuned-audio/{name}-partial{rank}")
-        draft.figure(_figure(results))
+                _save_audio(data, draft, f"mistuned-audio/{file_stem(name)}-partial{rank}")
+        is_one_partial = len({rank for _, rank in results}) == 1
+        draw = st.plot.mistuned_figure if is_one_partial else st.plot.shifts_figure
+        draft.figure(draw(list(results.values())))
     terminal.report(as_json, curves[0] | {"curves": curves}, output.files)
 
 
@@ -83,15 +84,8 @@ def _table(results: Results) -> dict[str, list[Any]]:
     return {name: [row.get(name, "") for row in rows] for name in names}
 
 
-def _figure(results: Results) -> "Figure":
-    (name, rank), *_ = results
-    if name == "paper" and all(each == rank for _, each in results):
-        return st.plot.mistuned_figure(*results.values())
-    return st.plot.shifts_figure(list(results.values()))
-
-
 def _save_audio(data: "Dataset", draft: Draft, stem: str) -> None:
-    from spiketime.models.partial.stimulus import draw_of, stimulus_in
+    from spiketime.sound.mistuned import draw_of, stimulus_in
 
     tones = stimulus_in(data)
     for pct in data["mistuning_pct"].values:
@@ -102,11 +96,11 @@ def _save_audio(data: "Dataset", draft: Draft, stem: str) -> None:
 
 
 def _print(data: "Dataset", model: str) -> None:
-    from spiketime.models.partial.stimulus import stimulus_in
+    from spiketime.sound.mistuned import stimulus_in
 
     about = data.attrs
     trials = "no noise" if about.get("engine") == "expected" else f"{about['trials']} trials"
-    circuit = f"circuit {about['circuit']}" if model == "paper" else "the population"
+    circuit = f"circuit {about['circuit']}" if "circuit" in about else f"the {model}"
     terminal.print_table(
         f"Partial {about['partial']} of {about['f0_hz']:g} Hz; {circuit}; {trials}. "
         f"In % of {stimulus_in(data).nominal_hz:g} Hz:",
@@ -115,21 +109,15 @@ def _print(data: "Dataset", model: str) -> None:
     error = ""
     if "listener_rms_pct" in about:
         error = f"an RMS error of {about['listener_rms_pct']:.2f} %"
-    if model == "paper":
+    if "k" in about:
         fit = f"fitted to your listeners, with {error}" if error else "a fitted divisor"
         scale = f"k = {about['k']:.3g} is {fit}."
     else:
         scale = f"Nothing is divided{f', and your listeners give {error}' if error else ''}."
     print(f"{scale} SPINET's shift is relative to the tone alone.")
     if data["low_pitch_shift_pct"].notnull().any():
-        print(f"The low pitch is the whole spiking nerve's, shifted in % of {about['f0_hz']:g} Hz.")
-    if model == "paper":
-        _print_windows(data)
+        print(f"The low pitch is the whole sound's, shifted in % of {about['f0_hz']:g} Hz.")
+    if "window_s" in data and data["window_s"].any():
+        widest_us = [f"{1e6 * data['window_s'].sel(pathway=x).max():.4g}" for x in data["pathway"]]
+        print(f"Steps of {1e6 * about['step_s']:.4g} us gave windows of {', '.join(widest_us)} us.")
     print()
-
-
-def _print_windows(data: "Dataset") -> None:
-    windows_us = [f"{1e6 * data['window_s'].sel(pathway=x).max():.4g}" for x in data["pathway"]]
-    if set(windows_us) != {"0"}:
-        step_us = 1e6 * data.attrs["step_s"]
-        print(f"Steps of {step_us:.4g} us gave windows of {', '.join(windows_us)} us.")

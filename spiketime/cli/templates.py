@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import spiketime as st
+from spiketime._base.checks import given
 from spiketime._base.files import printable
 from spiketime.cli import options, terminal
 from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings
@@ -34,7 +35,7 @@ def learn(
 
     output = Output(out, formats)
     parameters = options.settings_in(settings) or None
-    network = options.given(circuit=circuit, engine=engine, fibres=fibres, parameters=parameters)
+    network = given(circuit=circuit, engine=engine, fibres=fibres, parameters=parameters)
     if network and not spiking:
         raise InputError("--circuit, --set, --engine and --fibres are for spikes. Add --spiking.")
     with terminal.progress_bar("Learning") as progress:

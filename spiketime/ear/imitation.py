@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from spiketime._base.checks import fits_in_memory, whole
-from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.nerve import Nerve, fired
-from spiketime.ear.presets import ACTIVE_NERVE, nerve_of
+from spiketime.ear.presets import ACTIVE_NERVE, nerve_named
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 from spiketime.spikes import structure
@@ -41,7 +40,7 @@ def fire_like(
     if "cf_hz" not in table or not (table["cf_hz"] > 0).all():
         raise InputError("The model needs every cell's CF. Add them with with_columns(cf_hz=...).")
     structure.warn_of_pooling(table, recording.n_cells, harmless=["polarity"])
-    model = nerve_of(nerve, Cochlea())
+    model = nerve_named(nerve)
     rng = np.random.default_rng(whole("seed", seed, at_least=0))
 
     rate_hz = max(sound.rate_hz, _LEAST_RATE_HZ)

@@ -10,14 +10,12 @@ from typing import NamedTuple, cast
 from spiketime._base.quantities import in_unit
 from spiketime.errors import InputError
 from spiketime.experiments.listeners.trials import FREE_OCTAVES, Trial
-from spiketime.models.hearing_out import hear_out
-from spiketime.models.low_pitch.sieve import Sieve
-from spiketime.models.named import model_of
-from spiketime.models.population.model import Population
+from spiketime.models.named import model_of, own_listener
 from spiketime.network.circuit import Circuit
 from spiketime.readout.hearing import Hearing
 from spiketime.readout.model import PitchModel
 from spiketime.readout.pitch import Pitch
+from spiketime.tasks.hearing_out import hear_out
 
 Function = Callable[..., float | Pitch | None]  # from a Sound to its pitch
 Entrant = str | PitchModel | Circuit | Function
@@ -93,10 +91,9 @@ def _best_hz(model: PitchModel, trial: Trial, ranges: list[_Range], seed: int) -
 
 
 def _partial_hz(model: PitchModel | Function, trial: Trial, within: _Range, seed: int) -> float:
-    if not isinstance(model, Sieve | Population):
+    if not (isinstance(model, PitchModel) and own_listener(model)):
         return math.nan  # it gives one pitch for the whole sound
-    trials = 1 if isinstance(model, Population) else None
-    heard = hear_out(trial.sound, model, trials=trials, seed=seed, **within._asdict())
+    heard = hear_out(trial.sound, model, trials=1, seed=seed, **within._asdict())
     return float(heard["partial_hz"])
 
 

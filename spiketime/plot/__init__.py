@@ -14,14 +14,15 @@ from spiketime.plot.close_up import close_up_figure
 from spiketime.plot.diagrams import circuit_figure, diagram
 from spiketime.plot.look import letter, log_axis, new_figure, style
 from spiketime.plot.overview import overview_figure
-from spiketime.plot.partials import hear_out_figure, shifts_figure
+from spiketime.plot.partials import hear_out_figure
 from spiketime.plot.pitches import correlogram, pitch_figure, pitch_function, track, track_figure
 from spiketime.plot.raster_figures import raster_figure
 from spiketime.plot.rasters import gate_raster, psth, raster
 from spiketime.plot.results import result_figure
 from spiketime.plot.saving import save
 from spiketime.plot.search import deciding_figure, explore_figure, fit_figure
-from spiketime.plot.shifts import mistuned_figure, output_against_delay, shift_curve
+from spiketime.plot.shift_figures import mistuned_figure, shifts_figure
+from spiketime.plot.shifts import output_against_delay, shift_curve
 from spiketime.plot.sounds import waveform
 from spiketime.plot.streams import streams_figure
 from spiketime.plot.sweeps import sweep_figure

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from matplotlib.figure import Figure
 
-from spiketime.models.overview import Overview
 from spiketime.plot.look import letter, new_figure, style
 from spiketime.plot.rasters import gate_raster, psth, raster
 from spiketime.plot.sounds import waveform
+from spiketime.tasks.overview import Overview
 
 
 def overview_figure(overview: Overview, *, start_s: float = 0) -> Figure:

@@ -9,8 +9,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spiketime.models.partial.points import points_in
-from spiketime.models.partial.stimulus import context_in_words
 from spiketime.network.circuit_file import parse_circuit
 from spiketime.plot.diagrams import diagram
 from spiketime.plot.look import (
@@ -28,6 +26,8 @@ from spiketime.plot.look import (
     style,
 )
 from spiketime.plot.shifts import shift_curve
+from spiketime.sound.mistuned import context_in_words
+from spiketime.tasks.points import points_in
 
 _BEST = 6
 _LONGEST_NAME = 24

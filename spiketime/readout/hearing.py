@@ -92,6 +92,10 @@ class Hearing:
         """Add up the full bins."""
         return summed(evidence, self.full_bins.start)
 
+    def bins_after(self, start_s: float) -> range:
+        """Return the full bins that are left when so much of the sound is passed over."""
+        return self.full_bins[round(start_s / BIN_S) :] or self.full_bins[-1:]
+
     @cached_property
     def audibility(self) -> Audibility:
         """How far above this ear's threshold the sound is."""

@@ -130,6 +130,15 @@ class PitchModel(ABC):
         """Return `hz`, unless the whole function shows the pitch better than any one peak does."""
         return hz
 
+    def hear_partial(self, sound: Sound, near_hz: float | None, seed: int) -> float | None:
+        """Return the pitch of the partial nearest `near_hz`, in one trial; None if none is heard.
+
+        If `near_hz` is None, it is the partial that stands out. The sound is whole, and at
+        `rate_hz`. Write this, and the model goes into `hear_out`, `mistuned` and their sweeps, and
+        is scored on hearing out. By default a model gives only the pitch of the whole sound.
+        """
+        return None
+
 
 def settings_of(model: PitchModel) -> Settings:
     """Return a model's class and parameters, as a result file holds them."""

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from spiketime._base.aliases import Floats
-from spiketime.models.partial.mistuned import mean_and_sem
+from spiketime._compute.means import mean_and_sem
 from spiketime.search.protocol import Finding
 
 _WRONGLY_PARTED = 0.001  # the chance that two runs of one circuit would fall in different classes

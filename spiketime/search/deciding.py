@@ -16,18 +16,19 @@ from spiketime._base.checks import number, whole
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import flattened, nested
+from spiketime._compute.means import mean_and_sem
 from spiketime.errors import InputError
-from spiketime.models.partial.mistuned import mean_and_sem
-from spiketime.models.partial.stimulus import MistunedComplex, draw_of, stimulus_in
-from spiketime.models.population.model import Population
+from spiketime.models.listener import Block
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit, parse_circuit
-from spiketime.search.bench import Bench, Entry, entry_of
-from spiketime.search.lab import Lab, Staff, check_entries, lab_of
+from spiketime.readout.model import PitchModel
+from spiketime.search.bench import Entry, entry_of
+from spiketime.search.lab import Lab, Staff, lab_of
 from spiketime.search.setting import Setting, options_in, partials_in, setting_of
 from spiketime.search.target import sure_means
 from spiketime.search.topologies import formula
 from spiketime.search.verdicts import LISTENERS_PCT
+from spiketime.sound.mistuned import MistunedComplex, draw_of, stimulus_in
 from spiketime.sound.sound import Sound
 
 TOLD_APART = 3.0  # a separation of so many standard errors
@@ -62,7 +63,7 @@ def deciding_experiment(
     matches: int = 20,
     conditions: int = 3,
     partials: Sequence[int] = (2, 3, 5, 7),
-    model: str | Population | None = None,
+    model: str | PitchModel | None = None,
     trials: int | None = None,
     seed: int = 1,
     journal: PathLike | None = None,
@@ -123,16 +124,16 @@ def deciding_experiment(
     if conditions > len(candidates):
         raise InputError(f"conditions={conditions} is too many. Pick up to {len(candidates)}.")
     entries = [entry_of(circuit) for circuit in loaded]
-    usual = Bench(setting.stimulus(), _USUAL_PCT, _FRESH * trials, 3 * seed)
-    check_entries(entries, [usual])
+    usual = Block(setting.stimulus(), _USUAL_PCT, _FRESH * trials, 3 * seed)
+    setting.check(entries, [usual])
     error_pct = scatter_pct / matches**0.5
 
     staff = Staff(journal, jobs, scheduler, progress)
     with lab_of(setting, staff, entries, usual.stimulus.partial) as lab:
-        found = lab.measure([usual], entries, share=0.1)
+        found = setting.measure(lab, [usual], entries, share=0.1)
         entries = [replace(x, read=own.read) for x, own in zip(entries, found, strict=True)]
-        usual_pct = np.array([own.by_bench[0].shifts_pct for own in found])
-        k = np.ones(len(entries)) if setting.population else _divisors(usual_pct)
+        usual_pct = np.array([own.by_block[0].shifts_pct for own in found])
+        k = np.full(len(entries), setting.k) if setting.k else _divisors(usual_pct)
         tried = _shifts_pct(lab, setting, entries, candidates, trials, 3 * seed + 1, share=0.8)
         picks = _picked(_predictions(tried, k).separations(error_pct), conditions)
         chosen = [candidates[index] for index in picks]
@@ -217,11 +218,11 @@ def _survivors(search: xr.Dataset, model: object) -> tuple[list[Circuit], dict[s
 def _candidates(setting: Setting, partials: Sequence[int]) -> Iterator[_Condition]:
     for partial in partials:
         tones = setting.stimulus(partial=partial)
-        for context in _contexts(tones, in_population=setting.population is not None):
+        for context in _contexts(tones, setting.finds_t0):
             yield from (_Condition(partial, pct, context) for pct in _MISTUNINGS_PCT)
 
 
-def _contexts(tones: MistunedComplex, in_population: bool) -> list[dict[str, Any]]:
+def _contexts(tones: MistunedComplex, finds_t0: bool) -> list[dict[str, Any]]:
     contexts: list[dict[str, Any]] = [
         {},
         {"gap": tones.gap + 1},
@@ -231,7 +232,7 @@ def _contexts(tones: MistunedComplex, in_population: bool) -> list[dict[str, Any
     ]
     # The paper's model is handed T0, which the last three lack. With the partial added back, its
     # one channel reports the copy that is in tune, so circuits would differ only by their k.
-    if in_population:
+    if finds_t0:
         contexts += [
             {"add_back": not tones.add_back},
             {"shift_hz": 0.15 * tones.f0_hz},
@@ -254,9 +255,9 @@ def _shifts_pct(
     shifts = []
     for (partial, context), own in itertools.groupby(conditions, lambda x: (x.partial, x.context)):
         mistunings = tuple(each.mistuning_pct for each in own)
-        bench = Bench(setting.stimulus(partial=partial, **context), mistunings, trials, seed)
-        found = lab.measure([bench], entries, share * len(mistunings) / len(conditions))
-        shifts.append([each.by_bench[0].shifts_pct for each in found])
+        block = Block(setting.stimulus(partial=partial, **context), mistunings, trials, seed)
+        found = setting.measure(lab, [block], entries, share * len(mistunings) / len(conditions))
+        shifts.append([each.by_block[0].shifts_pct for each in found])
     return np.concatenate(shifts, axis=1)
 
 

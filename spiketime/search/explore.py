@@ -10,33 +10,27 @@ import numpy as np
 import xarray as xr
 
 from spiketime._base.aliases import Progress
-from spiketime._base.checks import whole
+from spiketime._base.checks import Default, default, whole
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import flattened
 from spiketime.errors import InputError
-from spiketime.models.partial.points import points_in
-from spiketime.models.population.model import Population
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit, parse_circuit
+from spiketime.readout.model import PitchModel
 from spiketime.search import table, verdicts
 from spiketime.search.bench import Entry, entry_of
 from spiketime.search.classes import Kinship, kinship_of
-from spiketime.search.lab import Lab, Staff, check_entries, lab_of
+from spiketime.search.lab import Lab, Staff, lab_of
 from spiketime.search.protocol import Finding, Protocol
-from spiketime.search.setting import Setting, options_in, setting_of
+from spiketime.search.setting import PapersSetting, options_in, setting_of
 from spiketime.search.target import Target, partials_for, target_of
 from spiketime.search.topologies import topologies
+from spiketime.tasks.points import points_in
 
-
-class _Default(int):
-    """A number that the user did not give."""
-
-
-_PAPERS_TRIALS = _Default(160)
-_POPULATION_TRIALS = 16  # each is far slower, and scatters far less
+_MORE_TRIALS = 4  # times the usual, in the last round
+_PAPERS_TRIALS = default(_MORE_TRIALS * PapersSetting.usual_trials)
 _FIRST_TRIALS = 10
-_MOST_UNSCREENED = 50
 _BEST_FITS = 30  # so many different outputs stay in for their fit, whatever their verdict
 _FALSE_SURVIVORS = 0.05  # the chance of any, among all the circuits tried
 _SEARCH_SHARE = 0.75  # of the progress; confirming takes the rest
@@ -46,7 +40,7 @@ def explore(
     circuits: Iterable[Circuit | PathLike] | None = None,
     *,
     partial: int | Sequence[int] | None = None,
-    model: str | Population = "paper",
+    model: str | PitchModel = "paper",
     points: xr.Dataset | None = None,
     trials: int = _PAPERS_TRIALS,
     seed: int = 1,
@@ -70,7 +64,7 @@ def explore(
         the extremum that finds the lone tone.
     partial : int or sequence of int, optional
         A circuit must pass on each. By default those of `points`, or else 5.
-    model : {"paper", "population"} or Population
+    model : {"paper", "population"} or PitchModel
         The population is also judged on the shift's size, and in three contexts. If there are over
         50 circuits, it gets only the 50 best classes that the paper's model does not fail.
     points : Dataset, optional
@@ -82,7 +76,7 @@ def explore(
     journal, jobs, scheduler
         As in `sweep`.
     **settings
-        Any field of `MistunedPartial`, or for the population of `MistunedComplex`. To halve the
+        Any field of `MistunedComplex`, and the paper's own in `mistuned`. To halve the
         time, the paper's tau advances by two steps where that is under 2.5 % of the period.
 
     Returns
@@ -98,23 +92,21 @@ def explore(
     """
     setting = setting_of(model, settings)
     partials = partials_for(partial, points)
-    k = 1.0 if setting.population else None
-    protocol = Protocol(
-        setting, partials, None if points is None else target_of(points, partials, k)
-    )
-    if trials is _PAPERS_TRIALS and setting.population:
-        trials = _POPULATION_TRIALS
+    target = None if points is None else target_of(points, partials, setting.k)
+    protocol = Protocol(setting, partials, target)
+    if isinstance(trials, Default):
+        trials = _MORE_TRIALS * setting.usual_trials
     trials = whole("trials", trials, at_least=4)
     seed = whole("seed", seed, at_least=0)
-    largest = protocol.benches(trials, seed)
+    largest = protocol.blocks(trials, seed)
     loaded = topologies() if circuits is None else [load_circuit(each) for each in circuits]
     if not loaded:
         raise InputError("There are no circuits to explore. Give one whose delays include tau.")
     entries = [entry_of(circuit) for circuit in loaded]
-    check_entries(entries, largest)
+    setting.check(entries, largest)
 
     with lab_of(setting, Staff(journal, jobs, scheduler, progress), entries, partials[0]) as lab:
-        if setting.population and len(entries) > _MOST_UNSCREENED:
+        if len(entries) > setting.most_circuits:
             entries = _screened(lab, protocol, entries, seed)
         findings = _searched(lab, protocol, entries, trials, seed, _SEARCH_SHARE)
         order = sorted(range(len(findings)), key=lambda k: _merit(findings[k], protocol.target))
@@ -207,19 +199,18 @@ def _confirmed(
 def _screened(lab: Lab, protocol: Protocol, entries: Sequence[Entry], seed: int) -> list[Entry]:
     """Return the smallest circuit of each class that the paper's own procedure leaves in."""
     papers = Protocol(
-        Setting(None, {"f0_hz": protocol.setting.stimulus(partial=protocol.partials[0]).f0_hz}),
+        PapersSetting({"f0_hz": protocol.setting.stimulus(partial=protocol.partials[0]).f0_hz}),
         protocol.partials,
         replace(protocol.target, k=None) if protocol.target else None,
     )
-    findings = _searched(
-        replace(lab, population=None), papers, entries, _PAPERS_TRIALS, seed, share=0
-    )
+    findings = _searched(lab, papers, entries, _PAPERS_TRIALS, seed, share=0)
+    most = int(protocol.setting.most_circuits)
     leaders = kinship_of(findings).leader
     kept = {leaders[place] for place in _still_in(findings, papers.target)}
     if not kept:
         raise InputError(
             f"All {len(entries)} circuits fail in the paper's model, which screens them. To try "
-            f"some in the population all the same, name up to {_MOST_UNSCREENED}."
+            f"some in your model all the same, name up to {most}."
         )
-    best = sorted(kept, key=lambda k: _merit(findings[k], papers.target))[:_MOST_UNSCREENED]
+    best = sorted(kept, key=lambda k: _merit(findings[k], papers.target))[:most]
     return [findings[place].entry for place in best]

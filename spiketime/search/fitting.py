@@ -16,18 +16,19 @@ from spiketime._base.checks import number, suggestion, whole
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import flattened
+from spiketime._compute.means import mean_and_sem
 from spiketime.errors import InputError, SpiketimeWarning
-from spiketime.models.partial.mistuned import mean_and_sem
-from spiketime.models.partial.points import points_in
-from spiketime.models.partial.stimulus import MISTUNINGS_PCT
-from spiketime.models.population.model import Population
+from spiketime.models.listener import Block
 from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit
 from spiketime.network.circuit_file import load_circuit, parse_circuit
 from spiketime.network.conditions import Parameters, si_value
-from spiketime.search.bench import Bench, Entry, entry_of
-from spiketime.search.lab import Lab, Staff, check_entries, lab_of
-from spiketime.search.setting import options_in, setting_of
+from spiketime.readout.model import PitchModel
+from spiketime.search.bench import Entry, entry_of
+from spiketime.search.lab import Lab, Staff, lab_of
+from spiketime.search.setting import Setting, options_in, setting_of
 from spiketime.search.target import Target, partials_for, target_of
+from spiketime.sound.mistuned import MISTUNINGS_PCT
+from spiketime.tasks.points import points_in
 
 DIVISOR = "divisor k"  # no parameter can have this name
 _GENERATIONS = 10
@@ -50,10 +51,11 @@ class _Estimate(NamedTuple):
 class _Tried:
     """Every set of values that has been run, all on the same spikes, and its shifts."""
 
+    setting: Setting
     lab: Lab
     entry: Entry
     names: Sequence[str]
-    benches: Sequence[Bench]
+    blocks: Sequence[Block]
     target: Target
     values: list[Floats] = field(default_factory=list)
     shifts_pct: list[Floats] = field(default_factory=list)
@@ -66,8 +68,9 @@ class _Tried:
         """Run some sets of values, shape (parameters, sets)."""
         sets = list(by_parameter.T.copy())
         share = 1 / (_GENERATIONS + 3)
-        found = self.lab.measure(self.benches, [self.entry_at(each) for each in sets], share)
-        shifts_pct = [self.target.predicted_pct(self.benches, each) for each in found]
+        entries = [self.entry_at(each) for each in sets]
+        found = self.setting.measure(self.lab, self.blocks, entries, share)
+        shifts_pct = [self.target.predicted_pct(self.blocks, each) for each in found]
         self.values += sets
         self.shifts_pct += shifts_pct
         return np.minimum(self.target.misfit(np.array(shifts_pct)), _NO_PITCH)
@@ -81,7 +84,7 @@ def fit_circuit(
     k: float | None = None,
     parameters: Parameters | None = None,
     partial: int | Sequence[int] | None = None,
-    model: str | Population = "paper",
+    model: str | PitchModel = "paper",
     trials: int | None = None,
     seed: int = 1,
     journal: PathLike | None = None,
@@ -125,7 +128,7 @@ def fit_circuit(
     setting = setting_of(model, settings)
     partials = partials_for(partial, points)
     given_k = None if k is None else number("k", k, above=0)
-    target = target_of(points, partials, given_k or (1.0 if setting.population else None))
+    target = target_of(points, partials, given_k or setting.k)
     bounds = _bounds(circuit, ranges, parameters or {})
     spare = len(target.heard_pct) - len(bounds) - (target.k is None)
     if spare < 1:
@@ -136,25 +139,26 @@ def fit_circuit(
     trials = setting.checked_trials(trials)
     seed = whole("seed", seed, at_least=0)
     stimuli = {n: setting.stimulus(partial=n) for n in partials if target.mistunings_pct(n)}
-    benches = [
-        Bench(x, tuple(target.mistunings_pct(n)), trials, 2 * seed) for n, x in stimuli.items()
+    blocks = [
+        Block(x, tuple(target.mistunings_pct(n)), trials, 2 * seed) for n, x in stimuli.items()
     ]
     entry = replace(entry_of(circuit), parameters=parameters or {})
     ends = [dict(zip(ranges, end.tolist(), strict=True)) for end in bounds.T]
-    check_entries([replace(entry, parameters={**entry.parameters, **x}) for x in ends], benches)
+    setting.check([replace(entry, parameters={**entry.parameters, **x}) for x in ends], blocks)
     curve_pct = tuple(np.union1d(MISTUNINGS_PCT, target.points["mistuning_pct"]).tolist())
-    fresh_benches = [Bench(x, curve_pct, trials, 2 * seed + 1) for x in stimuli.values()]
+    fresh_blocks = [Block(x, curve_pct, trials, 2 * seed + 1) for x in stimuli.values()]
 
     staff = Staff(journal, jobs, scheduler, progress)
     with lab_of(setting, staff, [entry], partials[0]) as lab:
-        tried = _Tried(lab, entry, list(ranges), benches, target)
+        tried = _Tried(setting, lab, entry, list(ranges), blocks, target)
         _search(tried, bounds, spare, seed)
         misfits = target.misfit(np.array(tried.shifts_pct))
         best = misfits.argmin()
-        (fresh,) = lab.measure(fresh_benches, [tried.entry_at(tried.values[best])], 1 - lab.done)
+        best_entry = tried.entry_at(tried.values[best])
+        (fresh,) = setting.measure(lab, fresh_blocks, [best_entry], 1 - lab.done)
 
     scale = target.scale(tried.shifts_pct[best])
-    mean, sem = mean_and_sem(scale * np.array([each.shifts_pct for each in fresh.by_bench]))
+    mean, sem = mean_and_sem(scale * np.array([each.shifts_pct for each in fresh.by_block]))
     curves = ("partial", "mistuning_pct")
     data = _estimates(tried, bounds, spare).assign(shift_pct=(curves, mean), sem_pct=(curves, sem))
     data = data.assign_coords(partial=list(stimuli), mistuning_pct=list(curve_pct))
@@ -165,7 +169,7 @@ def fit_circuit(
         "given_k": given_k,
         "trials": trials,
         "seed": seed,
-        "listener_rms_pct": target.rms_pct(target.predicted_pct(fresh_benches, fresh), scale),
+        "listener_rms_pct": target.rms_pct(target.predicted_pct(fresh_blocks, fresh), scale),
         "left_out_rms_pct": _left_out_rms_pct(target, np.array(tried.shifts_pct)),
     }
     data = data.merge(target.recorded(), combine_attrs="no_conflicts")

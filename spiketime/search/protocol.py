@@ -9,14 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from spiketime._base.aliases import Floats
-from spiketime.models.partial.mistuned import mean_and_sem
-from spiketime.models.partial.stimulus import MISTUNINGS_PCT
+from spiketime._compute.means import mean_and_sem
+from spiketime.models.listener import Block
 from spiketime.network.circuit import Circuit
 from spiketime.search import verdicts
-from spiketime.search.bench import Bench, Entry
+from spiketime.search.bench import Entry
 from spiketime.search.lab import Lab, Readings
 from spiketime.search.setting import Setting
 from spiketime.search.target import Target
+from spiketime.sound.mistuned import MISTUNINGS_PCT
 
 CONTEXTS = ("gap", "shifted", "add_back")
 _SERIES_SHIFT = 0.15  # of the fundamental, as in Roberts & Brunstrom (1998)
@@ -92,13 +93,13 @@ class Finding:
 
 @dataclass(frozen=True)
 class Protocol:
-    """Each partial's curve, through any points of the listeners, and a population's contexts."""
+    """Each partial's curve, through any points of the listeners, and any contexts."""
 
     setting: Setting
     partials: Sequence[int]
     target: Target | None
 
-    def benches(self, trials: int, seed: int) -> list[Bench]:
+    def blocks(self, trials: int, seed: int) -> list[Block]:
         """Return the plain complex of each partial, and then the contexts of each."""
         plain = []
         contexts = []
@@ -106,11 +107,11 @@ class Protocol:
             tones = self.setting.stimulus(partial=partial)
             theirs = self.target.mistunings_pct(partial) if self.target else []
             mistunings = tuple(dict.fromkeys(map(float, [*MISTUNINGS_PCT, *theirs])))
-            plain.append(Bench(tones, mistunings, trials, seed))
+            plain.append(Block(tones, mistunings, trials, seed))
             changes = ({"gap": 1}, {"shift_hz": _SERIES_SHIFT * tones.f0_hz}, {"add_back": True})
-            for change in changes if self.setting.population else ():
+            for change in changes if self.setting.finds_t0 else ():
                 changed = self.setting.stimulus(partial=partial, **change)
-                contexts.append(Bench(changed, (-4.0, 4.0), trials, seed))
+                contexts.append(Block(changed, (-4.0, 4.0), trials, seed))
         return plain + contexts
 
     def findings(
@@ -124,20 +125,21 @@ class Protocol:
         confidence: float = verdicts.CONFIDENCE,
     ) -> list[Finding]:
         """Measure and judge some circuits."""
-        benches = self.benches(trials, seed)
+        blocks = self.blocks(trials, seed)
+        found = self.setting.measure(lab, blocks, entries, share)
         return [
-            self._finding(entry.circuit, benches, readings, confidence)
-            for entry, readings in zip(entries, lab.measure(benches, entries, share), strict=True)
+            self._finding(entry.circuit, blocks, readings, confidence)
+            for entry, readings in zip(entries, found, strict=True)
         ]
 
     def _finding(
-        self, circuit: Circuit, benches: Sequence[Bench], readings: Readings, confidence: float
+        self, circuit: Circuit, blocks: Sequence[Block], readings: Readings, confidence: float
     ) -> Finding:
-        plain = readings.by_bench[: len(self.partials)]
+        plain = readings.by_block[: len(self.partials)]
         shifts_pct = np.array([each.shifts_pct[:_USUAL] for each in plain])
-        in_contexts = [_outward(each.shifts_pct) for each in readings.by_bench[len(plain) :]]
+        in_contexts = [_outward(each.shifts_pct) for each in readings.by_block[len(plain) :]]
         contexts_pct = np.reshape(
-            in_contexts, (len(plain), len(in_contexts) // len(plain), benches[0].trials)
+            in_contexts, (len(plain), len(in_contexts) // len(plain), blocks[0].trials)
         )
         outcomes = []
         for k, partial in enumerate(self.partials):
@@ -155,7 +157,7 @@ class Protocol:
             shifts_pct=shifts_pct,
             contexts_pct=contexts_pct,
             outcomes=outcomes,
-            at_points_pct=self.target.predicted_pct(benches, readings) if self.target else None,
+            at_points_pct=self.target.predicted_pct(blocks, readings) if self.target else None,
         )
 
 

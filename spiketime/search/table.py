@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from spiketime.models.partial.mistuned import mean_and_sem
-from spiketime.models.partial.stimulus import MISTUNINGS_PCT
+from spiketime._compute.means import mean_and_sem
 from spiketime.search.classes import Kinship
 from spiketime.search.protocol import CONTEXTS, Finding
 from spiketime.search.target import Target
 from spiketime.search.topologies import formula
+from spiketime.sound.mistuned import MISTUNINGS_PCT
 
 
 def findings_table(findings: Sequence[Finding], partials: Sequence[int]) -> xr.Dataset:

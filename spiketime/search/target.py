@@ -10,13 +10,13 @@ import numpy as np
 import xarray as xr
 
 from spiketime._base.aliases import Floats
+from spiketime._compute.means import mean_and_sem
 from spiketime.errors import InputError
-from spiketime.models.partial.mistuned import mean_and_sem
-from spiketime.models.partial.stimulus import MistunedComplex, checked_mistunings
-from spiketime.search.bench import Bench
+from spiketime.models.listener import Block
 from spiketime.search.lab import Readings
 from spiketime.search.setting import partials_in
 from spiketime.search.verdicts import MIN_FOUND
+from spiketime.sound.mistuned import MistunedComplex, checked_mistunings
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +43,12 @@ class Target:
         own = self.points["mistuning_pct"].values[self.points["partial"].values == partial]
         return sorted(set(own.tolist()))
 
-    def predicted_pct(self, benches: Sequence[Bench], readings: Readings) -> Floats:
+    def predicted_pct(self, blocks: Sequence[Block], readings: Readings) -> Floats:
         """Return a circuit's shift at each point, or NaN where it too often has no pitch."""
         shifts: dict[tuple[int, float], float] = {}
-        for bench, reading in zip(benches, readings.by_bench, strict=False):
-            for pct, mean in zip(bench.mistunings_pct, sure_means(reading.shifts_pct), strict=True):
-                shifts.setdefault((bench.stimulus.partial, pct), mean)
+        for block, reading in zip(blocks, readings.by_block, strict=False):
+            for pct, mean in zip(block.mistunings_pct, sure_means(reading.shifts_pct), strict=True):
+                shifts.setdefault((block.stimulus.partial, pct), mean)
         places = zip(
             self.points["partial"].values, self.points["mistuning_pct"].values, strict=True
         )

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from spiketime._base.aliases import Floats
-from spiketime.models.partial.mistuned import mean_and_sem
-from spiketime.models.partial.stimulus import MISTUNINGS_PCT
+from spiketime._compute.means import mean_and_sem
+from spiketime.sound.mistuned import MISTUNINGS_PCT
 
 MAX_BIAS_PCT = 2.0  # of the pitch of a lone tone
 MAX_ERROR_PCT = 5.0  # its mean absolute error in single trials

@@ -112,11 +112,24 @@ def summary(table: Described, n_cells: int) -> list[str]:
     each = " to ".join(map(str, dict.fromkeys([trials.min(), trials.max()])))
     within = ", ".join(f"{name} ({in_words(table[name])})" for name in conditions)
     others = [name for name in table if name not in ("unit", "trial", "channel", *conditions)]
+    layout = f"{units:,} unit{'s' * (units > 1)} with {each} trial{'s' * int(trials.max() > 1)}"
+    if _are_fibres(table, n_cells):
+        count = len(np.unique(table["trial"]))
+        layout = f"{count:,} trial{'s' * (count > 1)}"
     parts = [
-        f"{units:,} unit{'s' * (units > 1)} with {each} trial{'s' * int(trials.max() > 1)}",
+        layout,
         f"conditions: {within}" if conditions else "one condition",
     ]
     return parts + [f"other columns: {listed(others)}"] * bool(others)
+
+
+def _are_fibres(table: Described, n_cells: int) -> bool:
+    """Return whether the cells that are pooled share their trial, as a model nerve's do."""
+    if "unit" in table or "trial" not in table:
+        return False
+    pools = pools_in(table, n_cells).of_cell
+    in_trials = grouped({"pool": pools, "trial": table["trial"]}, ["pool", "trial"], n_cells)
+    return len(in_trials.sizes) == pools.max() + 1 < n_cells
 
 
 def unit_names(table: Columns) -> list[str]:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
+from typing import Any
 
 from spiketime._base.settings import Settings
 from spiketime.ear.active.cochlea import ActiveCochlea
 from spiketime.ear.active.nerve import USUAL_MIX, ActiveNerve
 from spiketime.ear.cochlea import Cochlea, default_cf_hz
+from spiketime.ear.driven import AnyCochlea
 from spiketime.ear.erb import erb_space
 from spiketime.ear.haircell import HairCell
-from spiketime.ear.presets import ACTIVE_NERVE, AnyCochlea
+from spiketime.ear.presets import ACTIVE_NERVE
 from spiketime.errors import InputError
 
 _SPAN = ("low_hz", "high_hz", "channels")
@@ -39,6 +41,16 @@ def cochlea_in(settings: Settings, usual: AnyCochlea) -> AnyCochlea:
         hair_cell=dataclasses.replace(cell, **{x: settings[x] for x in _CELL if x in settings}),
         ear_filter=settings.get("ear_filter", usual.ear_filter),
     )
+
+
+def for_model(settings: Settings, model: Any) -> Settings:
+    """Return the keywords that give a pitch model the ear of these settings."""
+    if not hasattr(model, "cochlea"):
+        return settings
+    own_hz = getattr(model, "cf_hz", None)
+    if not own_hz:
+        return {"cochlea": cochlea_in(settings, model.cochlea)}
+    return {"cochlea": cochlea_in(settings, model.cochlea.at(own_hz)), "cf_hz": None}
 
 
 def move_to_nerve(ear: Settings, fibres: Settings) -> None:

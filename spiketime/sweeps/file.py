@@ -14,7 +14,6 @@ from spiketime._base.files import PathLike, parse_toml, read_text
 from spiketime._base.settings import dotted
 from spiketime.ear.nerve import Nerve
 from spiketime.errors import InputError
-from spiketime.models.low_pitch.spiking import Spiking
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import list_circuits, load_circuit
 from spiketime.readout.model import PitchModel
@@ -111,8 +110,7 @@ class Sweep:
             names = set(MEASURES[self.measure].names(variant, self.parts))
             if "circuit.name" in names:
                 if "circuit.name" not in variant:
-                    usual = usual_model(variant["model.name"])
-                    assert isinstance(usual, Spiking)
+                    usual: Any = usual_model(variant["model.name"])
                     variant["circuit.name"] = load_circuit(usual.circuit).name
                 names |= {f"circuit.{x}" for x in self._circuit(variant["circuit.name"]).parameters}
             if "stimulus.path" in names:

@@ -2,33 +2,33 @@
 
 from __future__ import annotations
 
-import dataclasses
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from spiketime._base.checks import choice
 from spiketime._base.settings import Settings, nested
 from spiketime.ear.cochlea import Cochlea
 from spiketime.ear.fibres import DEAD_TIME_S
-from spiketime.ear.nerve import Nerve, spikes_of
-from spiketime.ear.presets import ACTIVE_NERVE, USUAL_NERVE, nerve_of
+from spiketime.ear.nerve import Draw, Nerve
+from spiketime.ear.presets import USUAL_NERVE
 from spiketime.engines.run import run
 from spiketime.errors import InputError
-from spiketime.models.named import MODELS
-from spiketime.models.partial.mistuned import mistuned
-from spiketime.models.partial.stimulus import ComplexSettings
-from spiketime.models.pitch import pitch
-from spiketime.models.population.model import Population
-from spiketime.models.population.shifts import population_shifts
+from spiketime.models.named import MODELS, PAPER, listener_of, model_of, pitch_settings
 from spiketime.network.circuit import Circuit
 from spiketime.readout.model import PitchModel
 from spiketime.sound import classics, noise, tones
 from spiketime.sound.files import LEVEL_DB
+from spiketime.sound.mistuned import STIMULUS_FIELDS
 from spiketime.sound.sound import Sound
+from spiketime.superseded.ears import nerve_with
 from spiketime.sweeps import ears
+from spiketime.tasks.mistuned import shift_curve
+from spiketime.tasks.pitch import pitch
 
 Point = Mapping[str, Any]  # dotted names, such as "stimulus.f0_hz"
 # What settings name, by the name that they give it. The last two can come only from a dict.
@@ -45,19 +45,8 @@ STIMULI: dict[str, Callable[..., Sound]] = {
     )
 }
 _FIBRES = ("fibres", "dead_time_s", "nerve")
-_COMPLEX_NAMES = " ".join([*ComplexSettings.__annotations__, "mistuning_pct"])
-_PARTIAL = {
-    "stimulus": _COMPLEX_NAMES,
-    "ear": " ".join(["cf_hz hair_cell power mean_drive_hz", *ears.ACTIVE]),
-    "fibres": " ".join(_FIBRES),
-    "model": "engine trials estimate_t0 discard_s dt_s tau_stride smoothing_s valley",
-}
-_POPULATION = {
-    "stimulus": _COMPLEX_NAMES,
-    "ear": " ".join(ears.ACTIVE),
-    "fibres": "fibres nerve",
-    "model": "engine trials gates attended_pct reach_erb most_q10",
-}
+_ONE_CHANNEL = ("cf_hz", "hair_cell", "power", "mean_drive_hz")
+_NOT_SWEPT = ("circuit", "parameters", "cochlea", "template", "stage", "target", "k")
 
 
 def _dotted(section: str, names: Iterable[str]) -> set[str]:
@@ -117,61 +106,73 @@ def _circuit(settings: Settings, parts: Parts) -> Circuit:
     return circuit
 
 
-def _pitch_names(variant: Point, parts: Parts) -> set[str]:
-    own_model = parts.get(variant["model.name"])
-    is_own = isinstance(own_model, PitchModel)
-    model = own_model if is_own else usual_model(variant["model.name"])
-    fields = set()
-    if dataclasses.is_dataclass(model):
-        fields = {field.name for field in dataclasses.fields(model) if field.init}
-
-    names = _stimulus_names(variant["stimulus.kind"]) | _dotted("fibres", fields & set(_FIBRES))
-    if "cochlea" in fields:
-        names |= _dotted("ear", ears.NAMES)
-    if isinstance(model, Population):
-        fields -= {"circuit", "gates", "attended_pct", "reach_erb", "noticed_pct"}  # for partials
-    if "circuit" in fields and not is_own:
-        names.add("circuit.name")
-    plain = fields - {*_FIBRES, "cochlea", "circuit", "parameters", "template", "stage"}
-    return names | _dotted("model", plain | {"name", "low_hz", "high_hz"})
+def _model(name: str, parts: Parts) -> Any:
+    """Return a model that the user gave, or else the name of one of ours."""
+    own = parts.get(name)
+    return own if isinstance(own, PitchModel) else choice("model.name", name, [PAPER, *MODELS])
 
 
-def _pitch(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
+def _model_names(settings: Iterable[str], is_ours: bool) -> set[str]:
+    """Return what a sweep calls a model's settings. A user's model keeps its own circuit."""
+    names = {"model.name"}
+    for name in settings:
+        if name == "circuit" and is_ours:
+            names.add("circuit.name")
+        if name not in _NOT_SWEPT:
+            table = "fibres" if name in _FIBRES else "ear" if name in _ONE_CHANNEL else "model"
+            names.add(f"{table}.{name}")
+    return names
+
+
+def _model_settings(given: Sections, parts: Parts) -> Settings:
+    """Return what a model is made with, but for its ear."""
     settings = given.model | given.fibres
-    name = settings.pop("name")
-    search = {key: settings.pop(key) for key in ("low_hz", "high_hz") if key in settings}
-    usual: Any = usual_model(name) if name in MODELS else parts[name]
-    if given.ear:
-        settings["cochlea"] = ears.cochlea_in(given.ear, usual.cochlea)
     if given.circuit:
         settings["circuit"] = _circuit(given.circuit, parts)
         settings["parameters"] = given.circuit
-    if name in MODELS:
-        model = MODELS[name](**settings)
-    else:
-        model = dataclasses.replace(usual, **settings) if settings else usual
+    return settings
+
+
+def _pitch_names(variant: Point, parts: Parts) -> set[str]:
+    chosen = _model(variant["model.name"], parts)
+    settings = pitch_settings(model_of(chosen))
+    names = _stimulus_names(variant["stimulus.kind"]) | {"model.low_hz", "model.high_hz"}
+    if "cochlea" in settings:
+        names |= _dotted("ear", ears.NAMES)
+    return names | _model_names(settings, is_ours=isinstance(chosen, str))
+
+
+def _pitch(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
+    chosen = _model(given.model.pop("name"), parts)
+    settings = _model_settings(given, parts)
+    search = {key: settings.pop(key) for key in ("low_hz", "high_hz") if key in settings}
+    if given.ear:
+        settings |= ears.for_model(given.ear, model_of(chosen))
+    model = model_of(chosen, **settings)
     heard = pitch(_sound(given.stimulus, seed, parts), model, seed=seed + 1, **search)
     return heard.pitch_hz or math.nan, heard.strength
 
 
 def _mistuned_names(variant: Point, parts: Parts) -> set[str]:
-    name = choice("model.name", variant.get("model.name", "paper"), ["paper", "population"])
-    tables = _PARTIAL if name == "paper" else _POPULATION
-    return {"circuit.name", "model.name"}.union(*(_dotted(k, x.split()) for k, x in tables.items()))
+    chosen = _model(variant.get("model.name", PAPER), parts)
+    options = listener_of(chosen).options
+    names = _dotted("stimulus", [*STIMULUS_FIELDS, "mistuning_pct"]) | {"model.trials"}
+    if "nerve" in options:
+        names |= _dotted("ear", ears.ACTIVE)
+    return names | _model_names(options, is_ours=isinstance(chosen, str))
 
 
 def _mistuned(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
-    circuit = _circuit(given.circuit, parts)
-    if given.model.pop("name", "paper") == "population":
-        trials = {"trials": given.model.pop("trials")} if "trials" in given.model else {}
-        model = Population(circuit, parameters=given.circuit, **given.fibres, **given.model)
-        data = population_shifts(model, seed=seed, compare=False, **trials, **given.stimulus)
-    else:
-        settings = given.stimulus | given.ear | given.fibres | given.model
-        settings.setdefault("engine", circuit.quickest_engine)
-        data = mistuned(circuit, seed=seed, parameters=given.circuit, compare=False, **settings)
-    if data.sizes["mistuning_pct"] > 1:
+    chosen = _model(given.model.pop("name", PAPER), parts)
+    settings = given.ear | _model_settings(given, parts)
+    run = {"trials": settings.pop("trials")} if "trials" in settings else {}
+    if "circuit" in settings:
+        settings.setdefault("engine", None)  # the quickest
+    mistuning_pct = given.stimulus.pop("mistuning_pct")
+    if np.size(mistuning_pct) > 1:
         raise InputError("stimulus.mistuning_pct is a list. Put it under [grid].")
+    listener = listener_of(chosen, **settings)
+    data = shift_curve(listener, given.stimulus, mistuning_pct, seed=seed, compare=False, **run)
     return data["shift_pct"].item(), data["sem_pct"].item()
 
 
@@ -188,9 +189,9 @@ def _rate(given: Sections, seed: int, parts: Parts) -> tuple[float, ...]:
     cochlea = ears.cochlea_in(given.ear, Cochlea())
     cells: Settings = {"nerve": USUAL_NERVE, "fibres": 100, "dead_time_s": DEAD_TIME_S}
     cells |= given.fibres
-    nerve = nerve_of(cells["nerve"], cochlea, cells["dead_time_s"])
+    nerve = nerve_with(cells["nerve"], cochlea, cells["dead_time_s"])
     cf_hz = cochlea.stream(sound.rate_hz).cf_hz
-    (spikes,) = spikes_of(nerve, [sound], cf_hz, fibres=cells["fibres"], seed=seed + 1)
+    (spikes,) = nerve.stream_trials([sound], Draw(cf_hz, cells["fibres"], seed + 1))
     if not given.circuit:
         return spikes.mean_rate_hz, math.nan
     circuit = _circuit(given.circuit, parts)
@@ -213,8 +214,9 @@ class Measure(NamedTuple):
         given = Sections(*(tables.get(name, {}) for name in SECTIONS))
         if isinstance(own_nerve := parts.get(given.fibres.get("nerve", "")), Nerve):
             given.fibres["nerve"] = own_nerve
-        if given.model.get("name") == "population":
-            given.fibres.setdefault("nerve", ACTIVE_NERVE)
+        name = given.model.get("name")
+        if name in MODELS and hasattr(usual := usual_model(name), "nerve"):
+            given.fibres.setdefault("nerve", usual.nerve)
         ears.move_to_nerve(given.ear, given.fibres)
         return self.function(given, seed, parts)
 

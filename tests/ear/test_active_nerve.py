@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import spiketime as st
-from spiketime.ear.nerve import spikes_of
+from spiketime.ear.nerve import Draw
 from spiketime.spikes.joining import in_succession
 
 SOUND = st.harmonic_complex(200, range(3, 9), level_db=55, duration_s=0.1, rate_hz=20_000)
@@ -44,8 +44,8 @@ def test_each_fibre_fires_in_silence_at_the_rate_of_its_column():
 def test_pieces_give_the_spikes_of_the_whole():
     def fired(pieces):
         sounds = [st.Sound(each, 20_000) for each in np.array_split(SOUND.pascals, pieces)]
-        options = {"fibres": 20, "seed": 3, "trials": 2, "delays_s": np.array([0, 2e-3])}
-        spikes = in_succession(spikes_of(st.ActiveNerve(), sounds, CF_HZ, **options))
+        draw = Draw(CF_HZ, fibres=20, seed=3, trials=2, delays_s=np.array([0, 2e-3]))
+        spikes = in_succession(st.ActiveNerve().stream_trials(sounds, draw))
         return np.sort(spikes.times_s + spikes.cells)
 
     np.testing.assert_allclose(fired(7), fired(1), atol=1e-9)

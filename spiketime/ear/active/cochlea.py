@@ -114,7 +114,7 @@ class ActiveCochlea:
             if isinstance(getattr(self, name), tuple) and wanted != self.cf_hz:
                 raise InputError(
                     f"This cochlea has a {name} for each of its own CFs, but is asked for others. "
-                    f"Give it one {name}, or give it to the model as cochlea=."
+                    f"Give it one {name}, or give the model the same cf_hz."
                 )
         return replace(self, cf_hz=wanted)
 

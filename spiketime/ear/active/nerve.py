@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import copy
-import itertools
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,12 +18,13 @@ from spiketime.ear.active.cochlea import (
     ActiveCochlea,
     designed,
 )
-from spiketime.ear.active.constants import ABSOLUTE_REFRACTORY_S, RELATIVE_REFRACTORY_S
+from spiketime.ear.active.constants import ABSOLUTE_REFRACTORY_S, RELATIVE_REFRACTORY_S, SPECIES
 from spiketime.ear.active.stream import ActiveStream
 from spiketime.ear.delays import ChannelDelays
-from spiketime.ear.fibres import Fibres, Seed
-from spiketime.ear.nerve import SHORT_CUTS, Nerve
-from spiketime.ear.stream import checked_sound, samples_for
+from spiketime.ear.driven import DrivenNerve
+from spiketime.ear.fibres import Fibres
+from spiketime.ear.nerve import Draw
+from spiketime.ear.stream import samples_for
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
 from spiketime.spikes.copies import altered
@@ -38,7 +39,7 @@ _TYPE_EDGES_HZ = (0.5, 18)  # Liberman (1978)
 
 
 @dataclass(frozen=True, init=False)
-class ActiveNerve(Nerve):
+class ActiveNerve(DrivenNerve):
     """The fibres behind an `ActiveCochlea`. ``nerve="active"`` is this with its defaults.
 
     After a spike a fibre cannot fire for 0.6 ms, and then recovers with a time constant of 0.4 ms.
@@ -48,15 +49,16 @@ class ActiveNerve(Nerve):
     Parameters
     ----------
     cochlea : ActiveCochlea, optional
-        For another species, tuning or hearing loss. The model that uses the nerve chooses the CFs.
+        For another species, tuning or hearing loss. Whatever uses the nerve chooses the CFs.
     mix : dict
         How many of a hair cell's fibres have each spontaneous rate, in spikes/s. By default
         ``{60: 9, 5: 4, 0.2: 2}``.
 
     Examples
     --------
-    >>> from spiketime import tone
-    >>> spikes = ActiveNerve().fire(tone(1000), [1000], fibres=30, seed=1)
+    >>> from spiketime import nerve_spikes, tone
+    >>> impaired = ActiveNerve(ActiveCochlea(loss_db=30))
+    >>> spikes = nerve_spikes(tone(1000), [1000], nerve=impaired, fibres=30)
     >>> int((spikes.columns["fibre_type"] == "high").sum())
     18
     """
@@ -77,74 +79,57 @@ class ActiveNerve(Nerve):
             )
         settle(self, cochlea=cochlea, mix=_checked_mix(mix))
 
-    def fire(self, sound: Sound, cf_hz: Floats, fibres: int, seed: int) -> Spikes:
-        """Return the spikes of a whole sound, ordered by cell and then time."""
-        spikes = next(self.stream([sound], cf_hz, fibres, seed))
-        order = np.argsort(spikes.cells, kind="stable")
-        return altered(spikes, times_s=spikes.times_s[order], cells=spikes.cells[order])
+    def at(self, cf_hz: Floats, most_q10: float = math.inf) -> ActiveNerve:
+        """Return this nerve at some CFs. Unless its cochlea has a `q10`, that is capped."""
+        cochlea = self.cochlea.at(cf_hz)
+        if cochlea.q10 is None and math.isfinite(most_q10):
+            usual = SPECIES[cochlea.species].q10(np.array(cochlea.cf_hz))
+            cochlea = replace(cochlea, q10=tuple(np.minimum(usual, most_q10)))
+        return with_cochlea(self, cochlea)
 
-    def stream(
-        self, pieces: Iterable[Sound], cf_hz: Floats, fibres: int, seed: int
-    ) -> Iterator[Spikes]:
-        """Yield each piece's spikes; the cochlea and the fibres keep their state."""
-        return _behind_one_cochlea(self, pieces, cf_hz, fibres=fibres, seed=seed)
+    def _started(self, draw: Draw, rate_hz: float) -> Callable[[Sound], Spikes]:
+        """Each spontaneous rate's fibres fire from a synapse of their own."""
+        rates_hz = np.array([hz for hz, _ in self.mix])
+        kinds = np.resize(_one_hair_cell(self.mix), whole("fibres", draw.fibres))
+        present = np.unique(kinds)
+        ear = designed(self.cochlea.at(draw.cf_hz), rate_hz, tuple(rates_hz[present].tolist()))
+        all_hz = np.tile(ear.cf_hz, draw.trials)
+        seeds = np.random.default_rng(draw.seed).integers(2**63, size=len(rates_hz))
+        groups = [
+            Fibres(
+                len(all_hz),
+                int(np.sum(kinds == kind)),
+                ABSOLUTE_REFRACTORY_S,
+                rate_hz,
+                seeds[kind],
+                RELATIVE_REFRACTORY_S,
+            )
+            for kind in present
+        ]
+        all_kinds = np.tile(kinds, len(all_hz))
+        places = [np.flatnonzero(all_kinds == kind) for kind in present]
+        columns = _columns(rates_hz[all_kinds], draw.fibres, sum(count for _, count in self.mix))
+        silence = Spikes([], [], len(all_kinds), 1, cf_hz=all_hz, columns=columns)
+        lines = []
+        if draw.delays_s is not None:
+            lines = [ChannelDelays(draw.delays_s, rate_hz, hz) for hz in ear.resting_hz]
+        stream = ActiveStream(ear)
 
+        def fire(piece: Sound) -> Spikes:
+            drives_hz = stream.drives_hz(samples_for(stream, piece, len(present)))
+            for line, drive_hz in zip(lines, drives_hz, strict=False):
+                line.process(drive_hz)
+            if draw.trials > 1:
+                drives_hz = np.tile(drives_hz, (1, draw.trials, 1))
+            fired = [group.fire(drive) for group, drive in zip(groups, drives_hz, strict=True)]
+            return altered(
+                silence,
+                times_s=np.concatenate([each.times_s for each in fired]),
+                cells=np.concatenate([own[x.cells] for own, x in zip(places, fired, strict=True)]),
+                duration_s=fired[0].duration_s,
+            )
 
-def _behind_one_cochlea(
-    nerve: ActiveNerve,
-    pieces: Iterable[Sound],
-    cf_hz: Floats,
-    *,
-    fibres: int,
-    seed: Seed,
-    trials: int = 1,
-    delays_s: Floats | None = None,
-) -> Iterator[Spikes]:
-    """Fire each spontaneous rate's fibres from its own synapse, and put them in their places."""
-    pieces = iter(pieces)
-    first = checked_sound(next(pieces))
-    rates_hz = np.array([hz for hz, _ in nerve.mix])
-    kinds = np.resize(_one_hair_cell(nerve.mix), whole("fibres", fibres))
-    present = np.unique(kinds)
-    ear = designed(nerve.cochlea.at(cf_hz), first.rate_hz, tuple(rates_hz[present].tolist()))
-    n_channels = trials * len(ear.cf_hz)
-    seeds = np.random.default_rng(seed).integers(2**63, size=len(rates_hz))
-    groups = [
-        Fibres(
-            n_channels,
-            int(np.sum(kinds == kind)),
-            ABSOLUTE_REFRACTORY_S,
-            first.rate_hz,
-            seeds[kind],
-            RELATIVE_REFRACTORY_S,
-        )
-        for kind in present
-    ]
-    all_kinds = np.tile(kinds, n_channels)
-    places = [np.flatnonzero(all_kinds == kind) for kind in present]
-    columns = _columns(rates_hz[all_kinds], fibres, sum(count for _, count in nerve.mix))
-    silence = Spikes([], [], len(all_kinds), 1, cf_hz=np.tile(ear.cf_hz, trials), columns=columns)
-    lines = []
-    if delays_s is not None:
-        lines = [ChannelDelays(delays_s, first.rate_hz, hz) for hz in ear.resting_hz]
-
-    stream = ActiveStream(ear)
-    for piece in itertools.chain([first], pieces):
-        drives_hz = stream.drives_hz(samples_for(stream, piece, len(present)))
-        for line, drive_hz in zip(lines, drives_hz, strict=False):
-            line.process(drive_hz)
-        if trials > 1:
-            drives_hz = np.tile(drives_hz, (1, trials, 1))
-        fired = [group.fire(drive_hz) for group, drive_hz in zip(groups, drives_hz, strict=True)]
-        yield altered(
-            silence,
-            times_s=np.concatenate([each.times_s for each in fired]),
-            cells=np.concatenate([own[x.cells] for own, x in zip(places, fired, strict=True)]),
-            duration_s=fired[0].duration_s,
-        )
-
-
-SHORT_CUTS[ActiveNerve] = _behind_one_cochlea
+        return fire
 
 
 def with_cochlea(nerve: ActiveNerve, cochlea: ActiveCochlea) -> ActiveNerve:

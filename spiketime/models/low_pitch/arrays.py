@@ -11,8 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from spiketime._base.aliases import Floats
+from spiketime._base.settings import is_users
 from spiketime._compute.threads import ahead
-from spiketime.ear.nerve import SHORT_CUTS, Nerve, author_of, spikes_of
+from spiketime.ear.nerve import Draw, Nerve
 from spiketime.engines.plan import Plan
 from spiketime.engines.run import ENGINES, plan_of
 from spiketime.errors import CircuitError
@@ -50,20 +51,13 @@ class Arrays:
         """Yield each piece's spikes, after `history_bins` of earlier ones."""
         heard = self._with_history(pieces, seed, trials)
         # A user's nerve may not expect to be called from another thread.
-        return ahead(heard) if author_of(self.nerve) in SHORT_CUTS else heard
+        return ahead(heard) if self.nerve.is_fast and not is_users(self.nerve) else heard
 
     def _with_history(self, pieces: Iterable[Sound], seed: int, trials: int) -> Iterator[Spikes]:
         samples_a_bin = round(BIN_S / self.dt_s)
         silence = Sound(np.zeros(self.history_bins * samples_a_bin), samples_a_bin / BIN_S)
-        fired = spikes_of(
-            self.nerve,
-            itertools.chain([silence], pieces),
-            self.cf_hz,
-            fibres=self.fibres,
-            seed=seed,
-            trials=trials,
-            delays_s=self.delays_s,
-        )
+        draw = Draw(self.cf_hz, self.fibres, seed, trials, self.delays_s)
+        fired = self.nerve.stream_trials(itertools.chain([silence], pieces), draw)
         past = next(fired)
         for piece in fired:
             heard = in_succession([past, piece], keep_origins=self.engine == "expected")

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
@@ -16,15 +16,16 @@ from numpy.lib.stride_tricks import as_strided, sliding_window_view
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import number, settle, whole
 from spiketime._compute.threads import in_parts, serial_products
-from spiketime.ear.cochlea import Cochlea
+from spiketime.ear.cochlea import Cochlea, default_cf_hz
 from spiketime.ear.deadtime import DeadTime
+from spiketime.ear.driven import AnyCochlea
 from spiketime.ear.erb import erb_space
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.haircell import HairCell
-from spiketime.ear.nerve import Nerve, spikes_of
-from spiketime.ear.poisson import PoissonNerve
-from spiketime.ear.presets import USUAL_NERVE, AnyCochlea, audiogram_db, name_of, nerve_of
+from spiketime.ear.nerve import Draw, Nerve
+from spiketime.ear.presets import USUAL_NERVE, name_of
 from spiketime.errors import InputError
+from spiketime.models.channels import Channels, channels_of, checked_cfs
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.lags import LagModel
 from spiketime.readout.model import Thresholds, Timing
@@ -49,23 +50,25 @@ class Sacf(LagModel):
 
     Parameters
     ----------
-    cochlea : Cochlea or ActiveCochlea
-        Stages 1-4, at 20 kHz.
-    dead_time_s : float
-        Stage 5.
+    nerve : {"meddis", "active", "zilany"} or Nerve
+        Stages 1-5, at 20 kHz. Here "meddis" has the paper's ear filter. All but a `PoissonNerve`
+        need `fibres`.
+    cf_hz : array_like, optional
+        By default 128 channels from 80 Hz to 8 kHz.
     time_constant_s : float
         Of the running autocorrelation, which sums over three times this.
     fibres : int, optional
         Draw this many fibres' spikes in each channel, in place of the paper's probabilities.
-    nerve : {"meddis", "active", "zilany"} or Nerve
-        As in `Spiking`; all but the first need `fibres`.
+    cochlea, dead_time_s
+        Superseded by `nerve` and `cf_hz`.
     """
 
-    cochlea: AnyCochlea = PAPER_COCHLEA
-    dead_time_s: float = DEAD_TIME_S
+    nerve: str | Nerve = USUAL_NERVE
+    cf_hz: Any = None
     time_constant_s: float = 2.5e-3
     fibres: int | None = None
-    nerve: str | Nerve = USUAL_NERVE
+    cochlea: AnyCochlea = PAPER_COCHLEA
+    dead_time_s: float = DEAD_TIME_S
 
     # Fitted: the first two to lie above white noise, and the others on recordings.
     thresholds = Thresholds(floor=0.05, chance=0.08, frame=0.25, octave_bonus=0.08, by_lag=True)
@@ -78,10 +81,11 @@ class Sacf(LagModel):
             time_constant_s=number(
                 "time_constant_s", self.time_constant_s, "s", at_least=1 / RATE_HZ, at_most=0.1
             ),
+            cf_hz=checked_cfs(self.cf_hz),
             fibres=None if self.fibres is None else whole("fibres", self.fibres),
         )
-        nerve = nerve_of(self.nerve, self.cochlea, self.dead_time_s)
-        if not (self.fibres or isinstance(nerve, PoissonNerve)):
+        nerve, cf_hz = self._channels
+        if not (self.fibres or nerve.poisson_drive(cf_hz, RATE_HZ)):
             raise InputError(f"The {name_of(self.nerve)} nerve gives spikes only. Set fibres too.")
 
     @cached_property
@@ -97,7 +101,7 @@ class Sacf(LagModel):
     @cached_property
     def losses_db(self) -> tuple[float, ...]:
         """The hearing loss at each frequency of the ear's audiogram."""
-        return audiogram_db(nerve_of(self.nerve, self.cochlea, self.dead_time_s))
+        return self._channels.nerve.losses_db
 
     def correlogram(
         self, sound: Sound, *, max_lag_s: float = 1 / 60, seed: int = 0
@@ -118,9 +122,12 @@ class Sacf(LagModel):
         rates_hz = next(self._rates_hz([resampled], seed))[-needed:].T
         earlier_hz = sliding_window_view(rates_hz[:, :-1], len(self._weights), axis=1)
         products = np.einsum("clk,ck->cl", earlier_hz, self._weights * rates_hz[:, lags:])
-        cf_hz = self.cochlea.stream(RATE_HZ).cf_hz
-        coords = {"cf_hz": cf_hz, "lag_s": np.arange(1, lags + 1) / RATE_HZ}
+        coords = {"cf_hz": self._channels.cf_hz.copy(), "lag_s": np.arange(1, lags + 1) / RATE_HZ}
         return xr.DataArray(products[:, ::-1], coords=coords, name="correlogram")
+
+    @cached_property
+    def _channels(self) -> Channels:
+        return channels_of(self, default_cf_hz(RATE_HZ))
 
     @property
     def _weights(self) -> Floats:
@@ -131,13 +138,15 @@ class Sacf(LagModel):
 
     def _rates_hz(self, pieces: Iterable[Sound], seed: int) -> Iterator[Floats]:
         """Yield stages 1-5 for each piece: spikes/s, shape (samples, channels)."""
-        ear = self.cochlea.stream(RATE_HZ)
+        nerve, cf_hz = self._channels
         if self.fibres is None:
+            drive = nerve.poisson_drive(cf_hz, RATE_HZ)
+            assert drive
             # The paper's sum leaves out the spike's own step, which adds half a step on average.
-            dead_time = DeadTime(len(ear.cf_hz), self.dead_time_s * RATE_HZ + 0.5)
-            return (dead_time.process(ear.drive_hz(x.pascals).T, RATE_HZ) for x in pieces)
-        nerve = nerve_of(self.nerve, self.cochlea, self.dead_time_s)
-        fired = spikes_of(nerve, pieces, ear.cf_hz, fibres=self.fibres, seed=seed)
+            dead_time = DeadTime(len(cf_hz), drive.dead_time_s * RATE_HZ + 0.5)
+            drives_hz = (drive.cochlea.drive_hz(piece.pascals).T for piece in pieces)
+            return (dead_time.process(drive_hz, RATE_HZ) for drive_hz in drives_hz)
+        fired = nerve.stream_trials(pieces, Draw(cf_hz, self.fibres, seed))
         hz_a_spike = np.float64(RATE_HZ / self.fibres)
         return (counts_by_step(spikes, 1 / RATE_HZ).T * hz_a_spike for spikes in fired)
 
@@ -148,7 +157,9 @@ class Sacf(LagModel):
         smeared = np.convolve(self._weights, np.ones(hop) / hop)  # the state's mean over a bin
         weights = np.pad(smeared, (-len(smeared) % hop, 0)).reshape(-1, hop)  # a row for each bin
         history = weights.size - hop + last
-        settling = math.ceil(20 * self.dead_time_s * RATE_HZ) + 1  # all fibres start ready
+        drive = self._channels.nerve.poisson_drive(self._channels.cf_hz, RATE_HZ)
+        dead_time_s = drive.dead_time_s if drive else DEAD_TIME_S
+        settling = math.ceil(20 * dead_time_s * RATE_HZ) + 1  # all fibres start ready
         silence = Sound(np.zeros(settling + history), RATE_HZ)
 
         heard_hz = self._rates_hz(itertools.chain([silence], pieces), seed)

@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import number, settle
+from spiketime._base.constants import fitted
 from spiketime.errors import InputError
 from spiketime.models.low_pitch.arrays import Arrays
 from spiketime.models.low_pitch.sifting import Sifter
-from spiketime.models.low_pitch.spiking import Spiking, arrays_of
+from spiketime.models.low_pitch.spiking import Spiking, arrays_of, spiking_channels
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.lags import LagModel
 from spiketime.readout.model import Timing
 from spiketime.sound.sound import Sound
 from spiketime.spikes.copies import altered
 from spiketime.spikes.spikes import Spikes
+
+if TYPE_CHECKING:
+    from spiketime.models.listener import ModelListener
+
+_POINTS = "Darwin's points, and Moore et al.'s (1985) at 200 Hz"
 
 
 @dataclass(frozen=True)
@@ -39,17 +45,17 @@ class Sieve(Spiking):
     Parameters
     ----------
     tolerance_pct : float
-        The standard deviation of the Gaussian by which a channel drops out. Fitted.
+        The standard deviation of the Gaussian by which a channel drops out.
     top_harmonic, rolloff : float
         Each harmonic has one vote, which its channels share. It counts half at `top_harmonic`, and
-        above that falls as the power `rolloff`. Both fitted.
-    circuit, parameters, engine, cochlea, fibres, dead_time_s, dt_s, nerve
+        above that falls as the power `rolloff`.
+    circuit, parameters, engine, nerve, cf_hz, fibres, dt_s, cochlea, dead_time_s
         As in `Spiking`. The expected engine cannot run the mirror images.
     """
 
-    tolerance_pct: float = field(default=3.6, kw_only=True)
-    top_harmonic: float = field(default=4.6, kw_only=True)
-    rolloff: float = field(default=5.1, kw_only=True)
+    tolerance_pct: float = fitted(3.6, "The width within which a channel is kept", to=_POINTS)
+    top_harmonic: float = fitted(4.6, "The harmonic whose vote counts half", to=_POINTS)
+    rolloff: float = fitted(5.1, "The power at which votes fall above that", to=_POINTS)
 
     # A multiple of the period may happen to fit the mistuned partial too, and must not win by that.
     _nearly: ClassVar[float] = 0.18
@@ -101,6 +107,16 @@ class Sieve(Spiking):
         """Choose the shortest good lag. The sifting has placed it already."""
         return LagModel.choose(self, function, hz, heights)
 
+    def hear_partial(self, sound: Sound, near_hz: float | None, seed: int) -> float | None:
+        """Return the pitch that the three-pathway circuit gives a partial, with the sieve's T0."""
+        return self.as_listener().one_partial_hz(sound, near_hz, seed)
+
+    def as_listener(self) -> ModelListener:
+        """Return what answers the tasks on a partial, with the channels' details."""
+        from spiketime.models.partial.sieve_listener import SieveListener
+
+        return SieveListener(self)
+
     @cached_property
     def _sifter(self) -> Sifter:
         return sifter_of(self)
@@ -108,7 +124,7 @@ class Sieve(Spiking):
 
 def sifter_of(model: Sieve) -> Sifter:
     """Return a sieve's read-out."""
-    cf_hz = model.cochlea.stream(model.rate_hz).cf_hz
+    cf_hz = spiking_channels(model).cf_hz
     return Sifter(cf_hz, model.rate_hz, model.tolerance_pct, model.top_harmonic, model.rolloff)
 
 

@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import number, settle, whole
+from spiketime._base.constants import assumed
 from spiketime._base.files import PathLike
-from spiketime.ear.cochlea import Cochlea
+from spiketime.ear.cochlea import Cochlea, default_cf_hz
+from spiketime.ear.driven import AnyCochlea
 from spiketime.ear.fibres import DEAD_TIME_S
 from spiketime.ear.nerve import Nerve
-from spiketime.ear.presets import USUAL_NERVE, AnyCochlea, audiogram_db, ear_of, nerve_of
+from spiketime.ear.presets import USUAL_NERVE
 from spiketime.engines.run import check_engine
 from spiketime.errors import InputError
+from spiketime.models.channels import Channels, channels_of, checked_cfs
 from spiketime.models.low_pitch.arrays import SATURATED_HZ, Arrays
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit
@@ -47,26 +50,27 @@ class Spiking(LagModel):
         Values for the circuit's parameters other than tau.
     engine : {"event", "brian2", "expected"}, optional
         By default the circuit's `quickest_engine`.
-    cochlea : Cochlea or ActiveCochlea
+    nerve : {"meddis", "active", "zilany"} or Nerve
+        As in `nerve_spikes`.
+    cf_hz : array_like, optional
         By default 60 channels from 80 Hz to 5 kHz.
-    fibres, dead_time_s
+    fibres : int
         Of each channel.
     dt_s : float
         The step of the ear, the circuit and tau. It must divide 5 ms.
-    nerve : {"meddis", "active", "zilany"} or Nerve
-        Like fibres on the cochlea's drive, an `ActiveNerve`, that of `fire_zilany`, or yours. The
-        active nerve takes the whole of an `ActiveCochlea`, and only the CFs of a linear one. The
-        last two take the CFs, and the delays that even the cochlea's channels out.
+    cochlea, dead_time_s
+        Superseded by `nerve` and `cf_hz`.
     """
 
     circuit: Circuit | PathLike = "cancellation"
     parameters: Parameters = field(default_factory=dict, kw_only=True)
     engine: str | None = field(default=None, kw_only=True)
-    cochlea: AnyCochlea = field(default=Cochlea(), kw_only=True)
-    fibres: int = field(default=100, kw_only=True)
-    dead_time_s: float = field(default=DEAD_TIME_S, kw_only=True)
-    dt_s: float = field(default=5e-5, kw_only=True)
     nerve: str | Nerve = field(default=USUAL_NERVE, kw_only=True)
+    cf_hz: Any = field(default=None, kw_only=True)
+    fibres: int = assumed(100, "The fibres that a gate pools")
+    dt_s: float = assumed(5e-5, "The time step, and the step between delays")
+    cochlea: AnyCochlea = field(default=Cochlea(), kw_only=True)
+    dead_time_s: float = field(default=DEAD_TIME_S, kw_only=True)
 
     # Fitted: the first two to lie above white noise, and the others on recordings.
     thresholds = Thresholds(floor=0.05, chance=0.09, frame=0.25, octave_bonus=0.08, by_lag=True)
@@ -79,14 +83,15 @@ class Spiking(LagModel):
             self,
             circuit=circuit,
             engine=self.engine or circuit.quickest_engine,
+            cf_hz=checked_cfs(self.cf_hz),
             fibres=whole("fibres", self.fibres),
             dead_time_s=number("dead_time_s", self.dead_time_s, "s", at_least=0),
             dt_s=number("dt_s", self.dt_s, "s", at_least=1e-6, at_most=2e-4),
         )
         check_engine(str(self.engine))
-        nerve_of(self.nerve, self.cochlea, self.dead_time_s)
         if abs(BIN_S / self.dt_s - round(BIN_S / self.dt_s)) > 1e-6:
             raise InputError(f"dt_s={self.dt_s:g} does not divide 5 ms. Use 5e-05 or 1e-05, say.")
+        spiking_channels(self)
 
     @cached_property
     def name(self) -> str:
@@ -101,7 +106,7 @@ class Spiking(LagModel):
     @cached_property
     def losses_db(self) -> tuple[float, ...]:
         """The hearing loss at each frequency of the ear's audiogram."""
-        return audiogram_db(nerve_of(self.nerve, self.cochlea, self.dead_time_s))
+        return spiking_channels(self).nerve.losses_db
 
     def listen(self, pieces: Iterable[Sound], pitches_hz: Floats, seed: int) -> Iterator[Evidence]:
         """Yield the arrays' counts, summed over channels, less their mean over the delays."""
@@ -111,11 +116,9 @@ class Spiking(LagModel):
 
     def timing(self, low_hz: float, high_hz: float) -> Timing:
         """All channels are as late as the slowest, and a gate looks one period back."""
-        ear = ear_of(
-            nerve_of(self.nerve, self.cochlea, self.dead_time_s), self.cochlea, self.rate_hz
-        )
-        slowest_s = float(ear.group_delay_s.max())
-        values_a_bin = len(ear.cf_hz) * BIN_S * max(self.rate_hz, 4 * self.fibres * SATURATED_HZ)
+        nerve, cf_hz = spiking_channels(self)
+        slowest_s = float(nerve.channel_delays_s(cf_hz, self.rate_hz).max())
+        values_a_bin = len(cf_hz) * BIN_S * max(self.rate_hz, 4 * self.fibres * SATURATED_HZ)
         return Timing(
             shortest_s=2 * BIN_S + 1 / low_hz,
             latency_s=slowest_s,
@@ -164,16 +167,21 @@ class Spiking(LagModel):
         return float(1 / (1 / function.pitches_hz[centre] + offset_s))
 
 
+def spiking_channels(model: Spiking) -> Channels:
+    """Return a model's nerve and CFs."""
+    return channels_of(model, default_cf_hz(model.rate_hz))
+
+
 def arrays_of(model: Spiking, pitches_hz: Floats) -> Arrays:
     """Return a model's nerve and circuits, for these pitches."""
-    nerve = nerve_of(model.nerve, model.cochlea, model.dead_time_s)
-    ear = ear_of(nerve, model.cochlea, model.rate_hz)
+    nerve, cf_hz = spiking_channels(model)
+    lags_s = nerve.channel_delays_s(cf_hz, model.rate_hz)
     return Arrays(
         pitches_hz=pitches_hz,
         nerve=nerve,
-        cf_hz=ear.cf_hz,
+        cf_hz=cf_hz,
         fibres=model.fibres,
-        delays_s=ear.group_delay_s.max() - ear.group_delay_s,
+        delays_s=lags_s.max() - lags_s,
         circuit=load_circuit(model.circuit),
         parameters=model.parameters,
         engine=str(model.engine),

@@ -7,11 +7,10 @@ import warnings
 import numpy as np
 
 from spiketime._base.aliases import Floats
-from spiketime.ear.presets import audiogram_db
 from spiketime.errors import SpiketimeWarning
-from spiketime.models.partial.procedure import MistunedPartial, channel_of
-from spiketime.models.partial.stimulus import partial_audibility
+from spiketime.models.partial.procedure import Procedure
 from spiketime.network.circuit import Circuit
+from spiketime.sound.mistuned import partial_audibility
 from spiketime.spikes.spikes import Spikes
 
 _BY_CHANCE = 1e-3  # how seldom spikes that ignore the partial may seem to lock to it
@@ -20,10 +19,10 @@ _MOST_PASSING = 0.4
 _LEAST_PASSING = 0.002
 
 
-def warn_if_unheard(model: MistunedPartial, spikes: Spikes, mistunings_pct: Floats) -> bool:
+def warn_if_unheard(procedure: Procedure, spikes: Spikes, mistunings_pct: Floats) -> bool:
     """Return whether the spikes of these mistunings tell nothing of the partial, and say why."""
-    level = partial_audibility(model, audiogram_db(channel_of(model).nerve))
-    if not level.is_inaudible and _locks(spikes, model.frequency_hz(mistunings_pct)):
+    level = partial_audibility(procedure.tones, procedure.ear.losses_db)
+    if not level.is_inaudible and _locks(spikes, procedure.tones.frequency_hz(mistunings_pct)):
         return False
     why = (
         "the fibres lock to the partial no better than by chance. Choose a lower partial or a CF "
@@ -31,8 +30,19 @@ def warn_if_unheard(model: MistunedPartial, spikes: Spikes, mistunings_pct: Floa
     )
     if level.is_faint:
         why = level.explanation("the partial")
-    warnings.warn(f"No shift: {why}", SpiketimeWarning, stacklevel=3)
+    warnings.warn(f"No shift: {why}", SpiketimeWarning, stacklevel=4)
     return True
+
+
+def warn_of_poor_readings(shifts: Floats, at_edge: np.ndarray, circuit: Circuit) -> None:
+    """Warn of trials whose output has no valley within the sweep."""
+    for poor, share, what in (
+        (np.isnan(shifts), 0, "the output does not vary with tau; they have no shift"),
+        (at_edge, 0.1, f"the {circuit.read} lies at an end of the sweep; their shifts are bounds"),
+    ):
+        if poor.mean() > share:
+            message = f"In {poor.sum()} of {poor.size} trials {what}."
+            warnings.warn(message, SpiketimeWarning, stacklevel=4)
 
 
 def warn_of_working_range(circuit: Circuit, passing: Floats, fibres: int) -> None:
@@ -56,20 +66,8 @@ def warn_of_working_range(circuit: Circuit, passing: Floats, fibres: int) -> Non
         f"With {fibres} fibres a gate, {circuit.name} is far from its working range: it {fault}. "
         "Change the fibres, or the circuit's weights, until about a quarter pass.",
         SpiketimeWarning,
-        stacklevel=3,
+        stacklevel=4,
     )
-
-
-def warn_of_lead(lead_s: float) -> None:
-    """Say that the low pitch does not let go of a partial that starts early."""
-    if lead_s:
-        warnings.warn(
-            f"The partial leads by {1e3 * lead_s:g} ms. For listeners that takes it out of the low "
-            "pitch (Darwin & Ciocca 1992), but this model does not group by onset, so its low "
-            "pitch may shift too far.",
-            SpiketimeWarning,
-            stacklevel=3,
-        )
 
 
 def _locks(spikes: Spikes, true_hz: Floats) -> bool:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from spiketime._base.aliases import Floats
 from spiketime._compute.peaks import vertex
+from spiketime.network.circuit import Circuit
+from spiketime.network.conditions import Parameters, with_sweep
 
 SPAN = 0.4  # tau is swept this fraction of a period either side of the valley
 
@@ -58,3 +61,16 @@ class ValleyReader:
         offset, _ = vertex(*np.where(at_edge, 0, np.moveaxis(around, -1, 0)))
         period_s = (centres_s[lowest - 1] + offset * step_s) / self.valley
         return np.where(is_flat, np.nan, 1 / period_s), at_edge & ~is_flat
+
+
+def circuit_values(
+    circuit: Circuit, taus_s: Floats, t0_s: float, parameters: Parameters
+) -> dict[str, Any]:
+    """Return checked values for a circuit: the sweep of tau, T0 if it has one, and the user's."""
+    period = {"T0": t0_s} if circuit.uses("T0") else {}
+    return with_sweep(circuit, {**period, **parameters}, taus_s)
+
+
+def step_within(t0_s: float, longest_s: float) -> float:
+    """Return a time step that divides T0, since a rounded T0 would act like a mistuning."""
+    return t0_s / math.ceil(t0_s / longest_s - 1e-9)

@@ -1,11 +1,8 @@
-"""Reading the whole nerve: the partial that each channel follows, and the others' period there.
-
-All constants here are assumed. They were set by trial on synthetic complexes.
-"""
+"""Reading the whole nerve: the partial that each channel follows, and the others' period there."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -16,19 +13,7 @@ from spiketime._compute.peaks import peaks
 from spiketime._compute.threads import serial_products
 from spiketime.ear.erb import erb_hz
 from spiketime.models.low_pitch.valleys import own_valleys
-
-_SPECTRUM_HZ = np.geomspace(50, 6000, 960)  # half a per cent apart
-_AT_ITS_PLACE_ERB = 0.4  # a channel reports a partial that lies this near its CF
-_FAINT = 0.25  # of the strongest locking in a channel; less may be a side lobe of that
-_CAPTURED = 0.5  # the same, for a channel to count as the partial's own and not as another
-_SURE = 5.0  # standard errors
-_AGREED = 0.4  # the least agreement that gives a T0
-_NEARLY = 0.85  # of the tallest peak: the shortest period that reaches this is T0
-_NEARLY_IF_DIVIDING = 0.7  # the same, if it divides the tallest one's; noise lowers short periods
-_MULTIPLE_WITHIN = 0.01
-_LEAST_CYCLES = 0.75  # of the partial in T0; fewer would give it no rank
-_SMOOTHING_CYCLES = 0.1
-_SMOOTHING_STEPS = 1.5  # of the delay, as a standard deviation
+from spiketime.models.population.constants import Constants
 
 
 class Report(NamedTuple):
@@ -53,20 +38,21 @@ class Survey:
     step_s: float
     periods: int  # how many of the delays may be T0; any beyond serve to tell tones from noise
     reach_erb: float
+    constants: Constants = field(default=Constants())
 
     @cached_property
     @serial_products
     def reports(self) -> list[Report]:
         """The report of each channel that follows a partial at its own place."""
-        cosines = _cosines(self.periods, self.step_s)
-        noise = self._error * np.linalg.norm(cosines[:, -1])
-        least = np.maximum(_FAINT * self._strongest, _SURE * noise)
-        reach_hz = _AT_ITS_PLACE_ERB * erb_hz(self.cf_hz)
+        constants = self.constants
+        noise = self._error * np.linalg.norm(self._to_spectrum[:, -1])
+        least = np.maximum(constants.faint * self._strongest, constants.sure * noise)
+        reach_hz = constants.at_its_place_erb * erb_hz(self.cf_hz)
         found = []
         for channel, spectrum in enumerate(self._spectra):
-            near = abs(_SPECTRUM_HZ - self.cf_hz[channel]) <= reach_hz[channel]
+            near = abs(self._spectrum_hz - self.cf_hz[channel]) <= reach_hz[channel]
             if spectrum[near].max(initial=0) > least[channel]:
-                hz, heights = peaks(_SPECTRUM_HZ[near], spectrum[near])
+                hz, heights = peaks(self._spectrum_hz[near], spectrum[near])
                 if heights.max(initial=0) > least[channel]:
                     found.append(self._report(channel, hz[heights.argmax()], heights.max()))
         return found
@@ -75,32 +61,50 @@ class Survey:
         every_delay = _transform(self.repeats.shape[1], self.step_s, np.array([hz]))
         steadiness = (self._over_chance[channel] @ every_delay).item() / locking
 
-        column = abs(_SPECTRUM_HZ - hz).argmin()
-        is_other = self._spectra[:, column] < _CAPTURED * self._strongest
+        column = abs(self._spectrum_hz - hz).argmin()
+        is_other = self._spectra[:, column] < self.constants.captured * self._strongest
         away_erb = self._place_erb - self._place_erb[channel]
-        t0_s, agreement = self._period(is_other / (1 + (away_erb / self.reach_erb) ** 4), hz)
+        weights = is_other / (1 + (away_erb / self.reach_erb) ** self.constants.reach_power)
+        t0_s, agreement = self._period(weights, hz)
         if np.isnan(t0_s):
             return Report(channel, hz, locking, steadiness, np.nan, np.nan, np.nan, np.nan)
 
         t0_steps = t0_s / self.step_s
-        width = np.array([_SMOOTHING_CYCLES / hz / self.step_s])
+        width = np.array([self.constants.smoothing_cycles / hz / self.step_s])
         index, _, escape = own_valleys(self._excess[[channel]], t0_steps - 1, width)[:, 0]
         mistuning_pct = 100 * (t0_steps / (index + 1) - 1)
         return Report(channel, hz, locking, steadiness, t0_s, agreement, mistuning_pct, escape)
 
     def _period(self, weights: Floats, partial_hz: float) -> tuple[float, float]:
         """Return the period that the weighted channels agree on, and how well they do."""
+        constants = self.constants
         excess = self._excess[:, : self.periods]
         periods_s, heights = peaks(self.step_s * np.arange(1, self.periods + 1), weights @ excess)
-        heights = heights * (periods_s * partial_hz > _LEAST_CYCLES)
+        heights = heights * (periods_s * partial_hz > constants.least_cycles)
         tallest = heights.max(initial=0)
         in_step = weights @ self._tallest
-        if tallest <= max(_AGREED * in_step, _SURE * np.linalg.norm(weights * self._error)):
+        noise = np.linalg.norm(weights * self._error)
+        if tallest <= max(constants.agreed * in_step, constants.sure * noise):
             return np.nan, np.nan
         multiples = periods_s[heights.argmax()] / periods_s
-        divides = abs(multiples / np.maximum(multiples.round(), 1) - 1) < _MULTIPLE_WITHIN
-        shortest = np.argmax(heights >= np.where(divides, _NEARLY_IF_DIVIDING, _NEARLY) * tallest)
+        divides = (
+            abs(multiples / np.maximum(multiples.round(), 1) - 1) < constants.t0_multiple_within
+        )
+        nearly = np.where(
+            divides, constants.t0_nearly_if_dividing, constants.t0_nearly
+        )  # noise lowers short periods
+        shortest = np.argmax(heights >= nearly * tallest)
         return periods_s[shortest], heights[shortest] / in_step
+
+    @cached_property
+    def _spectrum_hz(self) -> Floats:
+        constants = self.constants
+        ends_hz = constants.lowest_locked_hz, constants.highest_locked_hz
+        return np.geomspace(*ends_hz, constants.frequencies)
+
+    @cached_property
+    def _to_spectrum(self) -> Floats:
+        return _cosines(self.periods, self.step_s, tuple(self._spectrum_hz))
 
     @cached_property
     def _chance(self) -> Floats:
@@ -119,12 +123,13 @@ class Survey:
     def _excess(self) -> Floats:
         from scipy.ndimage import gaussian_filter1d
 
-        return np.asarray(gaussian_filter1d(self._over_chance, _SMOOTHING_STEPS, mode="nearest"))
+        width = self.constants.smoothing_steps
+        return np.asarray(gaussian_filter1d(self._over_chance, width, mode="nearest"))
 
     @cached_property
     def _spectra(self) -> Floats:
         """Each channel's locking to each frequency."""
-        return self._over_chance[:, : self.periods] @ _cosines(self.periods, self.step_s)
+        return self._over_chance[:, : self.periods] @ self._to_spectrum
 
     @cached_property
     def _strongest(self) -> Floats:
@@ -140,8 +145,8 @@ class Survey:
 
 
 @lru_cache(maxsize=4)
-def _cosines(count: int, step_s: float) -> Floats:
-    return _transform(count, step_s, _SPECTRUM_HZ)
+def _cosines(count: int, step_s: float, hz: tuple[float, ...]) -> Floats:
+    return _transform(count, step_s, np.array(hz))
 
 
 def _transform(count: int, step_s: float, hz: Floats) -> Floats:

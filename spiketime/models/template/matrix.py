@@ -22,8 +22,8 @@ from spiketime._base.checks import number, whole
 from spiketime._base.files import PathLike
 from spiketime._compute.threads import serial_products
 from spiketime.ear.fibres import DEAD_TIME_S
-from spiketime.ear.nerve import Nerve, spikes_of
-from spiketime.ear.presets import USUAL_NERVE, nerve_of
+from spiketime.ear.nerve import Draw, Nerve
+from spiketime.ear.presets import USUAL_NERVE
 from spiketime.engines.run import run
 from spiketime.errors import CircuitError, InputError
 from spiketime.models.template.early import EarlyStage, inhibit
@@ -35,6 +35,7 @@ from spiketime.sound.sound import Sound
 from spiketime.spikes.analysis.rates import counts_by_step
 from spiketime.spikes.copies import altered
 from spiketime.spikes.spikes import Spikes
+from spiketime.superseded.ears import nerve_with
 
 FRAME_S = 0.1
 _FRAMES_A_PIECE = 5
@@ -145,9 +146,9 @@ def spiking_matrix(
     seed = whole("seed", seed, at_least=0)
     jitter_s = number("jitter_s", jitter_s, "s", at_least=0)
     to_hear, to_count = itertools.tee(_pieces(sound, stage.rate_hz, frame_s, progress))
-    nerve = nerve_of(nerve, stage.cochlea(stage.cf_hz), dead_time_s)
+    nerve = nerve_with(nerve, stage.cochlea(stage.cf_hz), dead_time_s)
     sounds = (Sound(pascals, stage.rate_hz) for pascals, _ in to_hear)
-    fired = spikes_of(nerve, sounds, stage.cf_hz, fibres=fibres, seed=seed)
+    fired = nerve.stream_trials(sounds, Draw(stage.cf_hz, fibres, seed))
     rng = np.random.default_rng([seed, 1])
     total = np.zeros((stage.channels,) * 2)
     options = {**(parameters or {}), "dt_s": 1 / stage.rate_hz}

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spiketime._base.checks import fits_in_memory, number, whole
+from spiketime._base.checks import number, whole
 from spiketime._base.files import PathLike
-from spiketime.ear.cochlea import Cochlea, default_cf_hz
-from spiketime.ear.nerve import Nerve, spikes_of
-from spiketime.ear.presets import USUAL_NERVE, nerve_of
+from spiketime.ear.cochlea import default_cf_hz
+from spiketime.ear.nerve import Draw, Nerve
+from spiketime.ear.nerve_spikes import check_room, drawn
+from spiketime.ear.presets import USUAL_NERVE, nerve_named
 from spiketime.engines.result import Result
 from spiketime.engines.run import run
 from spiketime.errors import InputError
@@ -18,7 +19,6 @@ from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import Parameters
 from spiketime.sound.sound import Sound
-from spiketime.spikes.joining import in_succession
 from spiketime.spikes.spikes import Spikes
 
 _PIECE_SAMPLES = 20_000
@@ -78,23 +78,14 @@ def overview(
     circuit = load_circuit(circuit)
     seed = whole("seed", seed, at_least=0)
     cf_hz = number("cf_hz", cf_hz, "Hz", above=0)
-    n_fibres = whole("fibres", fibres) * whole("channels", channels)
-    needed = 64 * n_fibres * (1 + 100 * sound.duration_s)  # a fibre fires about 100 spikes/s
-    fits_in_memory(f"{n_fibres:,} fibres", needed, "Use fewer fibres or channels, or less time.")
+    check_room(whole("fibres", fibres) * whole("channels", channels), sound.duration_s)
+    ear = nerve_named(nerve)
+    n_pieces = len(sound) // _PIECE_SAMPLES + 1
 
     period = {"tau": 1 / cf_hz} if circuit.uses("tau") else {}
     values = {**period, **(parameters or {})}
-    channel = _hear(nerve, sound, np.array([cf_hz]), fibres, [seed, 0])
+    channel = drawn(ear, sound, Draw(np.array([cf_hz]), fibres, [seed, 0]), n_pieces)
     engine = engine or circuit.quickest_engine
     result = run(circuit, channel, engine=engine, record=True, seed=seed, **values)
-    whole_nerve = _hear(nerve, sound, default_cf_hz(sound.rate_hz, channels), fibres, [seed, 1])
-    return Overview(sound=sound, nerve=whole_nerve, result=result)
-
-
-def _hear(
-    nerve: str | Nerve, sound: Sound, cf_hz: np.ndarray, fibres: int, seed: list[int]
-) -> Spikes:
-    pieces = np.array_split(sound.pascals, len(sound) // _PIECE_SAMPLES + 1)
-    sounds = (Sound(pascals, sound.rate_hz) for pascals in pieces)
-    fired = spikes_of(nerve_of(nerve, Cochlea(cf_hz)), sounds, cf_hz, fibres=fibres, seed=seed)
-    return in_succession(fired)
+    everywhere = Draw(default_cf_hz(sound.rate_hz, channels), fibres, [seed, 1])
+    return Overview(sound=sound, nerve=drawn(ear, sound, everywhere, n_pieces), result=result)

@@ -58,12 +58,19 @@ def fit_k(data: xr.Dataset, points: xr.Dataset, *, partial: int | None = None) -
             "Check that shift_pct is the pitch less the true frequency."
         )
     k = float(np.sum(weights * model**2) / agreement)
+    return _beside(divided(data, k), points, model / k)
+
+
+def divided(data: xr.Dataset, k: float) -> xr.Dataset:
+    """Return a curve that also has its shifts over a divisor."""
     scaled = {f"{name}_over_k_pct": data[f"{name}_pct"] / k for name in ("shift", "sem")}
-    return _beside(data.assign(scaled).assign_attrs(k=k), points, model / k)
+    return data.assign(scaled).assign_attrs(k=k)
 
 
-def beside_listeners(data: xr.Dataset, points: xr.Dataset) -> xr.Dataset:
-    """Return a curve with listeners' points and its error on them. Nothing is fitted."""
+def with_points(data: xr.Dataset, points: xr.Dataset) -> xr.Dataset:
+    """Return a curve with listeners' points and its error on them. Only a divisor is fitted."""
+    if "k" in data.attrs:
+        return fit_k(data, points)
     return _beside(data, *_paired(data, points, data.attrs["partial"]))
 
 

@@ -7,10 +7,12 @@ import math
 import numpy as np
 import xarray as xr
 
+from spiketime._base.aliases import Progress
 from spiketime._compute.peaks import peaks
 from spiketime.engines.plan import DT_S
 from spiketime.engines.run import run
 from spiketime.errors import InputError
+from spiketime.models.listener import Cue, ModelListener
 from spiketime.models.low_pitch.sieve import Sieve, mirrored_evidence, sifter_of
 from spiketime.models.low_pitch.spiking import arrays_of
 from spiketime.models.partial.reading import SPAN
@@ -23,37 +25,49 @@ NOTICED_PCT = 1.5  # assumed: a channel's valley must lie this far off to single
 _DRIVEN = 0.25  # of the deepest valley: shallower channels say nothing of a partial
 
 
-def heard_by_sieve(
-    model: Sieve, hearing: Hearing, harmonic: int | None, near_hz: float | None
-) -> xr.Dataset:
-    """Return what `hear_out` does, but for the settings.
+class SieveListener(ModelListener):
+    """The sieve finds the low pitch, and the paper's circuit then judges a partial.
 
-    The sieve finds the low pitch. The channel from which most spikes escape at that period, for its
-    number of cycles, names the partial. That harmonic's channel then feeds the three-pathway
-    circuit, with T0 at the period that the sieve found.
+    The channel from which most spikes escape at that period, for its number of cycles, names the
+    partial. That harmonic's channel feeds the three-pathway circuit, with T0 at the sieve's period.
     """
-    arrays = arrays_of(model, hearing.reader.pitches_hz)
-    heard = list(arrays.spikes(hearing.pieces(hearing.full_bins.stop), hearing.seed))
-    total = hearing.summed(mirrored_evidence(arrays, heard, hearing.seed))
-    f0_hz = hearing.pitch(total).pitch_hz
-    found = {"low_pitch_hz": f0_hz or np.nan, "harmonic": np.nan, "partial_hz": np.nan}
-    if not f0_hz:
-        return xr.Dataset(found)
 
-    data = _by_channel(model, total, f0_hz)
-    if near_hz:
-        harmonic = max(1, round(near_hz / f0_hz))
-    harmonic = harmonic or _odd_one(data, f0_hz)
-    if harmonic:
-        if harmonic * f0_hz > 1.1 * arrays.cf_hz.max():
-            raise InputError(f"No channel lies near harmonic {harmonic}. Choose a lower one.")
-        channel = int(abs(np.log(arrays.cf_hz / (harmonic * f0_hz))).argmin())
-        history_s = arrays.history_bins * BIN_S
-        spikes = in_succession(piece.channel(channel).between(history_s) for piece in heard)
-        settled = spikes.between(hearing.full_bins.start * BIN_S)
-        found["harmonic"] = harmonic
-        found["partial_hz"] = _partial_hz(settled, f0_hz, harmonic, arrays.engine)
-    return data.assign(found)
+    volunteers = True
+
+    @property
+    def options(self) -> list[str]:
+        """The sieve's own circuit finds the low pitch, so it is not offered for a partial."""
+        return [
+            x for x in super().options if x not in ("circuit", "parameters", "cf_hz", "cochlea")
+        ]
+
+    def hear_out(
+        self, hearing: Hearing, cue: Cue, trials: int | None, progress: Progress
+    ) -> xr.Dataset:
+        """Return what the task `hear_out` does, but for the settings."""
+        if trials not in (None, 1):
+            raise InputError(f"The sieve hears one draw of spikes. Drop trials={trials}.")
+        arrays = arrays_of(self.model, hearing.reader.pitches_hz)
+        heard = list(arrays.spikes(hearing.pieces(hearing.full_bins.stop), hearing.seed))
+        total = hearing.summed(mirrored_evidence(arrays, heard, hearing.seed))
+        f0_hz = hearing.pitch(total).pitch_hz
+        found = {"low_pitch_hz": f0_hz or np.nan, "harmonic": np.nan, "partial_hz": np.nan}
+        if not f0_hz:
+            return xr.Dataset(found)
+
+        data = _by_channel(self.model, total, f0_hz)
+        harmonic = max(1, round(cue.near_hz / f0_hz)) if cue.near_hz else cue.harmonic
+        harmonic = harmonic or _odd_one(data, f0_hz)
+        if harmonic:
+            if harmonic * f0_hz > 1.1 * arrays.cf_hz.max():
+                raise InputError(f"No channel lies near harmonic {harmonic}. Choose a lower one.")
+            channel = int(abs(np.log(arrays.cf_hz / (harmonic * f0_hz))).argmin())
+            history_s = arrays.history_bins * BIN_S
+            spikes = in_succession(piece.channel(channel).between(history_s) for piece in heard)
+            settled = spikes.between(hearing.full_bins.start * BIN_S)
+            found["harmonic"] = harmonic
+            found["partial_hz"] = _partial_hz(settled, f0_hz, harmonic, arrays.engine)
+        return data.assign(found)
 
 
 def _by_channel(model: Sieve, total: Evidence, f0_hz: float) -> xr.Dataset:

@@ -1,4 +1,4 @@
-"""A pitch-matching experiment for people: its trials, its sounds, and the points that it gives."""
+"""A pitch-matching experiment, for a person or a model: its trials, sounds and points."""
 
 from __future__ import annotations
 
@@ -9,10 +9,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from spiketime._base.aliases import Floats
 from spiketime._base.checks import number, settle, whole
 from spiketime.errors import InputError
-from spiketime.models.partial.stimulus import MistunedComplex, checked_mistunings
+from spiketime.models.listener import Block
+from spiketime.models.named import listener_of
+from spiketime.readout.model import PitchModel
 from spiketime.sound.editing import join, silence
+from spiketime.sound.mistuned import MistunedComplex, checked_mistunings, draw_of, is_its_own
 from spiketime.sound.sound import Sound, rms_pa
 from spiketime.sound.tones import tone
 
@@ -130,6 +134,20 @@ class PitchMatching:
             ),
         )
 
+    def matches(self, model: str | PitchModel) -> Floats:
+        """Let a model sit the same trials as a person, and return its match in each, for `points`.
+
+        The model is any that `mistuned` takes. It is told where the partial would be if in tune.
+        """
+        listener = listener_of(model)
+        match_hz = np.empty(len(self))
+        for index, own in enumerate(self.trials().to_dataframe().itertuples()):
+            tones = listener.stimulus(**vars(self._complex(own.f0_hz, own.practice)))
+            block = Block(tones, (own.mistuning_pct,), trials=1, seed=draw_of(self.seed, index))
+            shift_pct = listener.shifts(block, False, None)["trial_shift_pct"].item()
+            match_hz[index] = own.partial_hz + shift_pct / 100 * tones.nominal_hz
+        return match_hz
+
     def points(self, match_hz: ArrayLike) -> xr.Dataset:
         """Turn a match for each trial into points, as `write_points` and `fit_k` take them.
 
@@ -144,10 +162,11 @@ class PitchMatching:
         error_hz = match_hz - trials["partial_hz"]
         trials["shift_pct"] = 100 * error_hz / (self.partial * trials["f0_hz"])
         others = np.setdiff1d(np.arange(1, self.n_partials + 1), self.partial)
-        from_others_hz = abs(match_hz[:, None] - np.outer(trials["f0_hz"], others))
-        is_its_own = abs(error_hz) < from_others_hz.min(axis=1, initial=np.inf)
+        others_hz = np.outer(trials["f0_hz"], others)
 
-        counted = trials[is_its_own & ~trials["practice"]]
+        counted = trials[
+            is_its_own(match_hz, trials["partial_hz"], others_hz) & ~trials["practice"]
+        ]
         table = counted.groupby("mistuning_pct")["shift_pct"].agg(
             shift_pct="mean", sem_pct="sem", matches="count"
         )

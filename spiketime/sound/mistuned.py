@@ -1,20 +1,19 @@
-"""The sound: a series of partials, one of which is mistuned, in the literature's contexts."""
+"""A series of partials, one of which is mistuned, in the literature's contexts."""
 
 from __future__ import annotations
 
-import dataclasses
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats
-from spiketime._base.checks import choice, number, numbers, row, settle, suggestion, whole
-from spiketime._base.settings import nested, rebuilt
+from spiketime._base.checks import choice, number, numbers, row, settle, whole
+from spiketime._base.settings import field_names, nested, rebuilt
 from spiketime.errors import InputError
 from spiketime.sound.audibility import Audibility, threshold_db
 from spiketime.sound.editing import join, mix, silence
@@ -26,32 +25,9 @@ MISTUNINGS_PCT = (-8, -4, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8)
 _NOISE_TOP_HZ = 8000.0
 
 
-class ComplexSettings(TypedDict, total=False):
-    """The fields of `MistunedComplex`, as keywords."""
-
-    partial: int
-    f0_hz: float
-    n_partials: int
-    level_db: float
-    phase: str
-    inverted: bool
-    duration_s: float
-    rate_hz: float
-    ramp_s: float
-    omit: Sequence[int] | None
-    gap: int
-    shift_hz: float
-    stretch_pct: float
-    jitter_pct: float
-    add_back: bool
-    lead_s: float
-    partial_level_db: float | None
-    noise_db: float | None
-
-
 @dataclass(frozen=True, kw_only=True)
 class MistunedComplex:
-    """A complex with one mistuned partial: the stimulus of `mistuned` and `population_shifts`.
+    """A complex with one mistuned partial: the stimulus of `mistuned`.
 
     The defaults are de Cheveigné's (1999).
 
@@ -232,6 +208,23 @@ class MistunedComplex:
         return tuple(sorted({whole("omit", rank) for rank in ranks}))
 
 
+STIMULUS_FIELDS = field_names(MistunedComplex)
+
+
+def parted(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return those of a user's keywords that are the stimulus's, and the others."""
+    stimulus = {name: x for name, x in settings.items() if name in STIMULUS_FIELDS}
+    return stimulus, {name: x for name, x in settings.items() if name not in stimulus}
+
+
+def is_its_own(match_hz: ArrayLike, partial_hz: ArrayLike, others_hz: ArrayLike) -> np.ndarray:
+    """Return whether matches lie nearer to the partial than to the others (their last axis)."""
+    from_others_hz = abs(np.expand_dims(match_hz, -1) - others_hz)
+    return np.asarray(
+        abs(np.subtract(match_hz, partial_hz)) < from_others_hz.min(-1, initial=np.inf)
+    )
+
+
 def partial_audibility(tones: MistunedComplex, losses_db: Sequence[float]) -> Audibility:
     """Return how far the mistuned partial is above an ear's threshold."""
     level_db = tones.level_db if tones.partial_level_db is None else tones.partial_level_db
@@ -239,7 +232,7 @@ def partial_audibility(tones: MistunedComplex, losses_db: Sequence[float]) -> Au
 
 
 def stimulus_in(data: xr.Dataset) -> MistunedComplex:
-    """Return the stimulus of a result of `mistuned` or `population_shifts`."""
+    """Return the stimulus of a result of `mistuned`."""
     return rebuilt(MistunedComplex, nested({k: x for k, x in data.attrs.items() if "." not in k}))
 
 
@@ -257,14 +250,6 @@ def context_in_words(changes: str) -> str:
     fields = json.loads(changes)
     words["add_back"] = "partial added back" if fields.get("add_back") else "nothing added back"
     return ", ".join(words[name].format(value) for name, value in fields.items()) or "as usual"
-
-
-def check_names(kind: type[MistunedComplex], settings: Mapping[str, object], advice: str) -> None:
-    """Refuse a setting that a class lacks, with a suggestion."""
-    known = [field.name for field in dataclasses.fields(kind)]
-    for name in settings:
-        if name not in known:
-            raise InputError(f"Unknown setting {name!r}. {suggestion(name, known)} {advice}")
 
 
 def checked_mistunings(mistuning_pct: ArrayLike) -> Floats:

@@ -1,0 +1,90 @@
+"""From a sound to labelled spikes."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spiketime._base.checks import fits_in_memory, row, whole
+from spiketime.ear.cochlea import default_cf_hz
+from spiketime.ear.nerve import Draw, Nerve
+from spiketime.ear.presets import USUAL_NERVE, nerve_named
+from spiketime.ear.stream import checked_sound
+from spiketime.sound.sound import Sound
+from spiketime.spikes.copies import noted
+from spiketime.spikes.joining import in_succession
+from spiketime.spikes.provenance import table_of
+from spiketime.spikes.spikes import Spikes
+
+_VALUES_A_PIECE = 4e6  # of the drive. It is kept for the expected engine if it makes one piece
+_BYTES_A_SPIKE = 64
+_USUAL_RATE_HZ = 100
+
+
+def nerve_spikes(
+    sound: Sound,
+    cf_hz: ArrayLike | None = None,
+    *,
+    nerve: str | Nerve = USUAL_NERVE,
+    fibres: int = 100,
+    trials: int = 1,
+    seed: int = 1,
+) -> Spikes:
+    """Play a sound to an auditory nerve, and return its spikes.
+
+    Parameters
+    ----------
+    sound : Sound
+    cf_hz : float or array_like, optional
+        The centre frequencies. By default 60, from 80 Hz to 5 kHz.
+    nerve : {"meddis", "active", "zilany"} or Nerve
+        The papers' `PoissonNerve`; the realistic `ActiveNerve`; that of Bruce, Erfani & Zilany
+        (2018), which needs an extra; or one with your own settings, or of your own class.
+    fibres : int
+        At each CF.
+    trials : int
+        How often the sound is played.
+    seed : int
+        The same seed gives the same spikes.
+
+    Returns
+    -------
+    Spikes
+        With a channel for each trial and CF, and the columns `trial`, counted from 0, and `cf_hz`.
+        No circuit carries a spike from one trial into another.
+
+    Examples
+    --------
+    >>> from spiketime import tone
+    >>> spikes = nerve_spikes(tone(1000), [500, 1000], nerve="active", fibres=30, trials=4)
+    >>> spikes.n_channels, spikes.select(cf_hz=1000, trial=0).n_cells
+    (8, 30)
+    """
+    rate_hz = checked_sound(sound).rate_hz
+    cfs = default_cf_hz(rate_hz) if cf_hz is None else row("cf_hz", cf_hz, "Hz", above=0)
+    seed = whole("seed", seed, at_least=0)
+    draw = Draw(cfs, whole("fibres", fibres), seed, whole("trials", trials))
+    n_channels = draw.trials * len(cfs)
+    check_room(n_channels * draw.fibres, sound.duration_s)
+
+    n_pieces = min(math.ceil(n_channels * len(sound) / _VALUES_A_PIECE), len(sound))
+    spikes = drawn(nerve_named(nerve), sound, draw, n_pieces, keep_origins=n_pieces == 1)
+    facts = dict.fromkeys(spikes.columns, "fact")  # a fibre's type, say, is no condition
+    trial = np.arange(draw.trials).repeat(len(cfs) * draw.fibres)
+    return noted(spikes, roles=facts).with_columns(trial=trial, cf_hz=table_of(spikes)["cf_hz"])
+
+
+def drawn(
+    nerve: Nerve, sound: Sound, draw: Draw, n_pieces: int, keep_origins: bool = False
+) -> Spikes:
+    """Return a whole sound's spikes. It is heard in pieces, which bounds the drive's memory."""
+    pieces = (Sound(pascals, sound.rate_hz) for pascals in np.array_split(sound.pascals, n_pieces))
+    return in_succession(nerve.stream_trials(pieces, draw), keep_origins)
+
+
+def check_room(n_fibres: int, duration_s: float) -> None:
+    """Refuse more spikes than the memory holds."""
+    needed = _BYTES_A_SPIKE * n_fibres * (1 + _USUAL_RATE_HZ * duration_s)
+    fits_in_memory(f"{n_fibres:,} fibres", needed, "Use fewer fibres or channels, or less time.")

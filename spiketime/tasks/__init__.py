@@ -1,0 +1,1 @@
+"""What a listener is asked. Any model that can, or a person, may answer."""

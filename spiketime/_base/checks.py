@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import reprlib
 from collections.abc import Collection, Iterable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +14,6 @@ from spiketime._base.limits import memory_bytes
 from spiketime._base.quantities import in_unit
 from spiketime._base.units import implied_unit
 from spiketime.errors import InputError
-
-T = TypeVar("T")
 
 
 def numbers(
@@ -119,21 +117,6 @@ def check_names(settings: Iterable[str], known: Collection[str], advice: str = "
             raise InputError(
                 f"Unknown setting {name!r}. {suggestion(name, known)} {advice}".strip()
             )
-
-
-class Default:
-    """Marks the default of an argument, where it matters whether the user gave one."""
-
-
-def default(value: T) -> T:
-    """Return a number or a text that is also a `Default`."""
-    marked: T = type("Default", (Default, type(value)), {})(value)
-    return marked
-
-
-def given(**arguments: Any) -> dict[str, Any]:
-    """Return the arguments that the user did not leave out."""
-    return {name: x for name, x in arguments.items() if not isinstance(x, Default | None)}
 
 
 def fits_in_memory(job: str, n_bytes: float, way_out: str) -> None:

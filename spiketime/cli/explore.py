@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 import spiketime as st
-from spiketime._base.checks import given
+from spiketime._base.arguments import given
 from spiketime.cli import options, search_report, searching
 from spiketime.cli.options import RESULTS, Formats, Jobs, Json, Out, Scheduler, Seed
 from spiketime.cli.output import Output

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Context, Option
 
 import spiketime as st
-from spiketime._base.checks import given
+from spiketime._base.arguments import given
 from spiketime.cli import models, options, shift_report, terminal
 from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Loss, Out, Seed, Settings
 from spiketime.cli.output import Output

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import spiketime as st
-from spiketime._base.checks import choice, given
+from spiketime._base.arguments import given
 from spiketime.cli import options
 from spiketime.errors import InputError
 
@@ -18,6 +18,7 @@ _FLAGS = {"parameters": "set", "cf_hz": "cf", "dt_s": "dt"}  # those not named a
 
 def model_in(text: str, *more: str) -> "str | st.PitchModel":
     """Read the name of one of our models, or of `more`; or run FILE.py:NAME for a user's."""
+    from spiketime._base.checks import choice
     from spiketime.models.named import MODELS
 
     if ":" not in text:
@@ -82,6 +83,6 @@ def listeners_for(
     for name in unused:
         flag = _FLAGS.get(name, name).replace("_", "-")
         is_shared = name == "loss" or name in listener_of("population").options
-        owner = "the population, among others" if is_shared else "the paper's model"
-        raise InputError(f"--{flag} is for {owner}, and not for {' or '.join(names)}. Drop it.")
+        owner = "is for the population" if is_shared else "belongs to the paper's model"
+        raise InputError(f"--{flag} {owner}, and is not for {' or '.join(names)}. Drop it.")
     return listeners

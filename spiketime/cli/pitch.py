@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Context, Option
 
 import spiketime as st
-from spiketime._base.checks import given
+from spiketime._base.arguments import given
 from spiketime._base.files import printable
 from spiketime.cli import options, recordings, terminal
 from spiketime.cli.models import YOURS, models_in

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Context, Option
 
-from spiketime._base.checks import given
+from spiketime._base.arguments import given
 from spiketime.cli import models, terminal
 from spiketime.cli.output import Output
 

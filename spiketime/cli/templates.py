@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import spiketime as st
-from spiketime._base.checks import given
+from spiketime._base.arguments import given
 from spiketime._base.files import printable
 from spiketime.cli import options, terminal
 from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings

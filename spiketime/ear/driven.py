@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 
 import numpy as np
 
@@ -52,7 +51,7 @@ class DrivenNerve(Nerve):
         """Return the cochlea's group delay at each CF."""
         return self._cochlea_at(cf_hz, rate_hz).stream(rate_hz).group_delay_s
 
-    @cached_property
+    @property
     def losses_db(self) -> tuple[float, ...]:
         """The hearing loss at each frequency of the cochlea's audiogram."""
         loss_db = getattr(self.cochlea, "loss_db", 0.0)  # a linear cochlea has none

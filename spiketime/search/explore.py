@@ -10,7 +10,8 @@ import numpy as np
 import xarray as xr
 
 from spiketime._base.aliases import Progress
-from spiketime._base.checks import Default, default, whole
+from spiketime._base.arguments import Default, default
+from spiketime._base.checks import whole
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import flattened

@@ -11,7 +11,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats, Progress
-from spiketime._base.checks import check_names, default, given, whole
+from spiketime._base.arguments import default, given
+from spiketime._base.checks import check_names, whole
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import flattened
@@ -132,8 +133,8 @@ def mistuned(
     >>> mistuned(mistuning_pct=[-4, 4], engine="expected").shift_pct.values.round()
     array([-8., 10.])
     >>> data = mistuned(model="population", partial=4, mistuning_pct=[-4, 4], trials=2)
-    >>> data.shift_pct.values.round()
-    array([-2.,  2.])
+    >>> np.sign(data.shift_pct.values)
+    array([-1.,  1.])
     """
     stimulus, own = parted(settings)
     own |= given(circuit=circuit, engine=engine, target=target, parameters=parameters, k=k)

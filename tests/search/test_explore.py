@@ -7,7 +7,7 @@ from distributed import Client, LocalCluster
 
 import spiketime as st
 from spiketime.results.rerun import differences
-from spiketime.search import lab, verdicts
+from spiketime.search import setting, verdicts
 from spiketime.search.classes import leaders_of
 
 THREE = st.load_circuit("three-pathway").text
@@ -125,8 +125,8 @@ def test_an_interrupted_search_goes_on_from_its_journal(tmp_path, monkeypatch):
     circuits = ["three-pathway", "cascade"]
     whole = st.explore(circuits, **SMALL)
     ran = []
-    job = lab.in_papers_model
-    monkeypatch.setattr(lab, "in_papers_model", lambda *x: ran.append(1) or job(*x))
+    job = setting.in_papers_model
+    monkeypatch.setattr(setting, "in_papers_model", lambda *x: ran.append(1) or job(*x))
 
     def interrupt(fraction):
         if fraction:

@@ -9,8 +9,8 @@ from timing import ONE_THREAD, publish, spawned
 
 WHOLE_NERVE = """
 import time, spiketime as st
-cochlea = st.Cochlea(st.erb_space(80, 8000, 300))
-model = st.Spiking(cochlea=cochlea, fibres={fibres}, dt_s={dt_s}, nerve="{nerve}")
+cf_hz = st.erb_space(80, 8000, 300)
+model = st.Spiking(cf_hz=cf_hz, fibres={fibres}, dt_s={dt_s}, nerve="{nerve}")
 sound = st.voice([110, 180], "aei", duration_s={seconds}, rate_hz=16_000)
 st.pitch_track(st.Sound(sound.pascals[:800], 16_000), model)  # loads the kernels
 start = time.perf_counter()

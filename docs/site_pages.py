@@ -30,6 +30,7 @@ COPIES = {
 }
 _LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
 _NAME = re.compile(r"`(\w+)`")
+_TABLE = re.compile(r"\| In `(\w+)` \|\n.*\n((?:\|.*\n)+)")
 _NAMED_BLOCK = re.compile(r"^```(\w+) (\S+)$", re.MULTILINE)
 
 
@@ -48,9 +49,9 @@ class Topic(NamedTuple):
 
 
 def _topics() -> Iterator[Topic]:
-    tables = re.split(r"\| Topic .*\n.*\n", (DOCS / "api.md").read_text(encoding="utf-8"))[1:]
-    for table, prefix, module in zip(tables, ("", "plot."), (st, st.plot), strict=True):
-        for row in table.partition("\n\n")[0].splitlines():
+    for owner, rows in _TABLE.findall((DOCS / "api.md").read_text(encoding="utf-8")):
+        prefix, module = ("plot.", st.plot) if owner == "plot" else ("", st)
+        for row in rows.splitlines():
             _, title, listed, _ = row.split("|")
             names = [name for name in _NAME.findall(listed) if name in module.__all__]
             yield Topic(row, title.strip().replace("`", ""), prefix, names)

@@ -113,10 +113,6 @@ from .tasks.matching import PitchMatching as PitchMatching
 from .tasks.mistuned import mistuned as mistuned
 from .tasks.overview import Overview as Overview, overview as overview
 from .tasks.pitch import pitch as pitch, pitch_track as pitch_track
-from .tasks.points import (
-    fit_k as fit_k,
-    read_points as read_points,
-    write_points as write_points,
-)
+from .tasks.points import fit_k as fit_k, read_points as read_points, write_points as write_points
 
 __version__: str

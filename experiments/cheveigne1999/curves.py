@@ -11,14 +11,7 @@ from matplotlib.axes import Axes
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    BLACK,
-    COLOURS,
-    MARKERS,
-    Outcome,
-    listed,
-    mean_and_sem,
-)
+from ..kit import BLACK, COLOURS, MARKERS, Outcome, listed, mean_and_sem
 
 MISTUNINGS_PCT = (-8, -4, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8)
 TRIALS = 100

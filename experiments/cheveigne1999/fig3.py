@@ -14,17 +14,7 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    BLACK,
-    BLUE,
-    GREY,
-    RED,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-    listed,
-)
+from ..kit import BLACK, BLUE, GREY, RED, Claim, Control, Outcome, judge, listed
 from .curves import NO_T0
 from .findings import FAVOURED, LATER_VALLEYS, NO_SHIFT, OUTWARD
 

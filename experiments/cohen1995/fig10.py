@@ -17,12 +17,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, judge, listed
-from .functions import (
-    best,
-    draw_function,
-    tokens,
-    top,
-)
+from .functions import best, draw_function, tokens, top
 
 OCTAVES = [0.1, 0.2, 0.4, 1.0]
 

@@ -15,11 +15,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import MARKERS, Claim, Control, Outcome, judge, listed
-from .functions import (
-    MODEL,
-    function,
-    sines,
-)
+from .functions import MODEL, function, sines
 
 F0S_HZ = [100, 200, 400, 800, 1400]
 LOWERED = [1, 2, 3, 4, 5]

@@ -12,12 +12,7 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from ..kit import GREY, Claim, Control, Outcome, either, judge, listed
-from .functions import (
-    best,
-    function,
-    sines,
-    top,
-)
+from .functions import best, function, sines, top
 
 LOWEST = np.round(np.arange(1, 8.01, 0.1), 1)
 HALVES = [1.5, 2.5, 3.5, 4.5, 5.5]

@@ -15,11 +15,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, judge, listed
-from .functions import (
-    draw_function,
-    tokens,
-    top,
-)
+from .functions import draw_function, tokens, top
 
 CUTOFFS_HZ = [0, 800, 1600, 2400]
 

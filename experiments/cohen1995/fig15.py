@@ -15,10 +15,7 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, either, judge
-from .functions import (
-    function,
-    sines,
-)
+from .functions import function, sines
 
 DEGREES = np.arange(0, 361, 20)
 DURATIONS_MS = np.arange(50, 201, 5)

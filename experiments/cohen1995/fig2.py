@@ -14,10 +14,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import GREY, Claim, Control, Outcome, judge, listed
-from .functions import (
-    MODEL,
-    sines,
-)
+from .functions import MODEL, sines
 
 PARTIALS_HZ = np.arange(1000, 1501.0, 100)
 EARLIER_MS = [5, 10]

@@ -15,12 +15,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import MARKERS, Claim, Control, Outcome, judge, listed
-from .functions import (
-    MODEL,
-    best,
-    function,
-    sines,
-)
+from .functions import MODEL, best, function, sines
 
 F0S_HZ = [100, 200, 400]
 MISTUNINGS_PCT = [1, 2, 3, 4, 5, 6, 8]

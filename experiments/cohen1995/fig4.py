@@ -13,13 +13,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, judge
-from .functions import (
-    best,
-    draw_function,
-    function,
-    sines,
-    top,
-)
+from .functions import best, draw_function, function, sines, top
 
 FALLOFFS = [0, 0.15]
 

@@ -12,10 +12,7 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from ..kit import GREY, Claim, Control, Outcome, judge, listed
-from .functions import (
-    best,
-    near_spacing,
-)
+from .functions import best, near_spacing
 
 LOWEST = np.round(np.arange(1, 10.01, 0.05), 2)
 

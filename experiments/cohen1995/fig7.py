@@ -13,10 +13,7 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from ..kit import MARKERS, Claim, Control, Outcome, judge, listed
-from .functions import (
-    near_spacing,
-    nearest_mode,
-)
+from .functions import near_spacing, nearest_mode
 
 SPACINGS_HZ = [100, 400]
 LOWEST = [1, 2, 3, 4, 6, 8]

@@ -14,11 +14,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import MARKERS, Claim, Control, Floats, Outcome, judge
-from .functions import (
-    SHORT,
-    best,
-    function,
-)
+from .functions import SHORT, best, function
 
 NOTES = ["A", "A#", "B", "C", "C#", "D", "D#", "E", "F", "F#", "G", "G#"]
 NOTES_HZ = 440 * 2 ** (np.arange(12) / 12)

@@ -15,11 +15,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, either, judge, listed
-from .functions import (
-    best,
-    draw_function,
-    tokens,
-)
+from .functions import best, draw_function, tokens
 
 DELAYS_MS = [2, 5]
 GAINS = [1, -1]

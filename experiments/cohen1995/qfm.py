@@ -11,13 +11,7 @@ from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, judge, listed, tagged, untagged
 from .findings import ALWAYS_F0, ANY_PHASE
-from .functions import (
-    SHORT,
-    best,
-    draw_function,
-    function,
-    top,
-)
+from .functions import SHORT, best, draw_function, function, top
 
 
 def _functions(rank: int, depth: float) -> xr.Dataset:

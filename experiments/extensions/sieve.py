@@ -16,16 +16,7 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    BLACK,
-    MARKERS,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-    listed,
-    mean_and_sem,
-)
+from ..kit import BLACK, MARKERS, Claim, Control, Outcome, judge, listed, mean_and_sem
 
 F0_HZ = 200
 TRIALS = 8

@@ -9,16 +9,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..kit import Claim, Control, tagged, untagged
-from .comparing import (
-    compared,
-    measured,
-    percept,
-    scenes_figure,
-)
+from .comparing import compared, measured, percept, scenes_figure
 from .percepts import grouped
-from .stimuli import (
-    steady,
-)
+from .stimuli import steady
 
 SCENES = {
     "one": steady("One complex", [220, 440, 660, 880]),

@@ -9,17 +9,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..kit import Claim, Control
-from .comparing import (
-    compared,
-    percept,
-    scenes_figure,
-)
+from .comparing import compared, percept, scenes_figure
 from .findings import BREAKS, GOES_ON
 from .percepts import GAP, broken, continued
-from .stimuli import (
-    FIG8,
-    TONE_THEN_NOISE,
-)
+from .stimuli import FIG8, TONE_THEN_NOISE
 
 
 def measure(seed: int) -> xr.Dataset:

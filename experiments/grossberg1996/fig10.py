@@ -9,17 +9,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..kit import Claim, Control, untagged
-from .comparing import (
-    layers_and_measures,
-    layers_figure,
-    percept,
-)
+from .comparing import layers_and_measures, layers_figure, percept
 from .findings import GOES_ON
 from .percepts import SHARE, continued
-from .stimuli import (
-    FIG8,
-    in_silence,
-)
+from .stimuli import FIG8, in_silence
 
 
 def measure(seed: int) -> xr.Dataset:

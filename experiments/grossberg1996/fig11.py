@@ -17,9 +17,7 @@ from spiketime import plot
 from ..kit import Claim, Control, Outcome, judge, listed
 from .gwave import g_wave
 from .percepts import Heard
-from .stimuli import (
-    Scene,
-)
+from .stimuli import Scene
 
 WIDTH = 10
 SEPARATIONS = [5, 10, 15, 19, 25]

@@ -11,20 +11,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..kit import Claim, Control, tagged, untagged
-from .comparing import (
-    compared,
-    measured,
-    percept,
-    scenes_figure,
-)
+from .comparing import compared, measured, percept, scenes_figure
 from .findings import BREAKS, GOES_ON
 from .percepts import broken, continued, grouped
-from .stimuli import (
-    FIG8,
-    STEEP_GLIDE,
-    UNBROKEN,
-    in_silence,
-)
+from .stimuli import FIG8, STEEP_GLIDE, UNBROKEN, in_silence
 
 _WIDE = "With the printed width of the streams' rivalry, one stream keeps both branches."
 _NOISE = "With the printed parameters, the noise often hands a tone to the other stream."

@@ -9,16 +9,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..kit import Claim, Control, untagged
-from .comparing import (
-    layers_and_measures,
-    layers_figure,
-    percept,
-)
+from .comparing import layers_and_measures, layers_figure, percept
 from .findings import BREAKS
 from .percepts import broken
-from .stimuli import (
-    FIG8,
-)
+from .stimuli import FIG8
 
 
 def measure(seed: int) -> xr.Dataset:

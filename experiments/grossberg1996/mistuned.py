@@ -14,17 +14,10 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import MARKERS, Claim, Control, Outcome, either, judge, untagged
-from .comparing import (
-    NEEDED,
-    SETS,
-)
+from .comparing import NEEDED, SETS
 from .drawing import overlaid
 from .percepts import Heard, grouped, variants
-from .stimuli import (
-    Scene,
-    steady,
-    with_mistuned,
-)
+from .stimuli import Scene, steady, with_mistuned
 
 FINE = st.Artstream(
     channels=119,

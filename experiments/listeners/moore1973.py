@@ -12,8 +12,11 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from .drawing import distinct, finish, points, threshold_curves
-from .measures import log_thresholds, offsets_pct, standard_error, thresholds_pct
-from .scoring import MISSED_LOG_THRESHOLD, Comparison, error_rate, hit_share, misses, published
+from .measures import offsets_pct, thresholds_pct
+from .scoring import (
+    published,
+    threshold_scores,
+)
 from .trials import Grid, Trial, pure_tone
 
 UNIT = "log10 threshold"
@@ -38,19 +41,8 @@ def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
     ours = thresholds_pct(ratio, "repeat")
     limens_pct = published("moore1973")["limen_pct"].to_numpy()
     heard = xr.DataArray(limens_pct, {"frequency_hz": FREQUENCIES_HZ})
-    comparison = Comparison(
-        models=xr.ufuncs.log10(ours),
-        listeners=xr.ufuncs.log10(heard),
-        baseline=xr.ufuncs.log10(heard["frequency_hz"]),
-        hits=hit_share(free, "repeat", "offset_pct"),
-        missed=MISSED_LOG_THRESHOLD,
-    )
-    return comparison.scores().assign(
-        octave_errors_pct=error_rate(misses(free)),
-        threshold_pct=ours,
-        log_error=standard_error(log_thresholds, ratio, "repeat"),
-        listener_pct=heard,
-    )
+    baseline = xr.ufuncs.log10(heard["frequency_hz"])
+    return threshold_scores(ratio, free, ours, heard, baseline).assign(listener_pct=heard)
 
 
 def draw(data: xr.Dataset) -> Figure:

@@ -13,8 +13,11 @@ import spiketime as st
 from spiketime import plot
 
 from .drawing import distinct, finish, points, threshold_curves
-from .measures import log_thresholds, offsets_pct, standard_error, thresholds_pct
-from .scoring import MISSED_LOG_THRESHOLD, Comparison, error_rate, hit_share, misses, published
+from .measures import offsets_pct, thresholds_pct
+from .scoring import (
+    published,
+    threshold_scores,
+)
 from .trials import DURATION_S, RAMP_S, RATE_HZ, Grid, Trial, in_noise
 
 UNIT = "log10 threshold"
@@ -49,19 +52,8 @@ def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
     table = published("oxenham2004").fillna({"carrier_hz": 0})
     heard = table.set_index(["carrier_hz", "frequency_hz"])["threshold_pct"].to_xarray()
     between = heard.interp(frequency_hz=ours["f0_hz"]).drop_vars("frequency_hz")
-    comparison = Comparison(
-        models=xr.ufuncs.log10(ours),
-        listeners=xr.ufuncs.log10(between),
-        baseline=1.0 * (ours["carrier_hz"] > 0),
-        hits=hit_share(free, "repeat", "offset_pct"),
-        missed=MISSED_LOG_THRESHOLD,
-    )
-    return comparison.scores().assign(
-        octave_errors_pct=error_rate(misses(free)),
-        threshold_pct=ours,
-        log_error=standard_error(log_thresholds, ratio, "repeat"),
-        listener_pct=heard,
-    )
+    baseline = 1.0 * (ours["carrier_hz"] > 0)
+    return threshold_scores(ratio, free, ours, between, baseline).assign(listener_pct=heard)
 
 
 def draw(data: xr.Dataset) -> Figure:

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..kit import Floats, table_in
-from .measures import MOST_PCT
+from .measures import MOST_PCT, log_thresholds, standard_error
 from .trials import HELD_OCTAVES
 
 MISSED_SHIFT_PCT = 100 * (2**-HELD_OCTAVES - 1)  # the nearer end of the range
@@ -153,3 +153,25 @@ def _pearson(model: Floats, listeners: Floats, counts: Floats) -> Floats:
     )
     spread = np.sqrt((counts * x**2).sum(axis=-1) * (counts * y**2).sum(axis=-1))
     return (counts * x * y).sum(axis=-1) / np.where(spread > _FLAT, spread, np.nan)
+
+
+def threshold_scores(
+    ratio: xr.DataArray,
+    free: xr.DataArray,
+    ours_pct: xr.DataArray,
+    heard_pct: xr.DataArray,
+    baseline: xr.DataArray,
+) -> xr.Dataset:
+    """Score thresholds, on a log scale, that come from repeated trials along `offset_pct`."""
+    comparison = Comparison(
+        models=xr.ufuncs.log10(ours_pct),
+        listeners=xr.ufuncs.log10(heard_pct),
+        baseline=baseline,
+        hits=hit_share(free, "repeat", "offset_pct"),
+        missed=MISSED_LOG_THRESHOLD,
+    )
+    return comparison.scores().assign(
+        octave_errors_pct=error_rate(misses(free)),
+        threshold_pct=ours_pct,
+        log_error=standard_error(log_thresholds, ratio, "repeat"),
+    )

@@ -12,8 +12,11 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from .drawing import distinct, finish, points, threshold_curves
-from .measures import log_thresholds, offsets_pct, standard_error, thresholds_pct
-from .scoring import MISSED_LOG_THRESHOLD, Comparison, error_rate, hit_share, misses, published
+from .measures import offsets_pct, thresholds_pct
+from .scoring import (
+    published,
+    threshold_scores,
+)
 from .trials import Grid, Trial, pure_tone
 
 UNIT = "log10 threshold"
@@ -49,19 +52,8 @@ def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
     table = published("wier1977").set_index(["level_db_sl", "frequency_hz"])
     limens_hz = table["threshold_hz"].to_xarray().reindex_like(ours)
     heard = 100 * limens_hz / limens_hz["frequency_hz"]
-    comparison = Comparison(
-        models=xr.ufuncs.log10(ours),
-        listeners=xr.ufuncs.log10(heard),
-        baseline=-xr.ufuncs.log10(heard["level_db_sl"]),
-        hits=hit_share(free, "repeat", "offset_pct"),
-        missed=MISSED_LOG_THRESHOLD,
-    )
-    return comparison.scores().assign(
-        octave_errors_pct=error_rate(misses(free)),
-        threshold_pct=ours,
-        log_error=standard_error(log_thresholds, ratio, "repeat"),
-        listener_pct=heard,
-    )
+    baseline = -xr.ufuncs.log10(heard["level_db_sl"])
+    return threshold_scores(ratio, free, ours, heard, baseline).assign(listener_pct=heard)
 
 
 def draw(data: xr.Dataset) -> Figure:

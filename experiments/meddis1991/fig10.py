@@ -14,10 +14,7 @@ from spiketime import plot
 from ..kit import Claim, Control, Outcome, judge, listed
 from . import series
 from .findings import SHIFTED
-from .summaries import (
-    exact,
-    from_spikes,
-)
+from .summaries import exact, from_spikes
 
 
 def measure(seed: int) -> xr.Dataset:

@@ -12,9 +12,7 @@ from spiketime import plot
 
 from ..kit import Claim, Outcome, judge, listed
 from . import series
-from .summaries import (
-    exact,
-)
+from .summaries import exact
 
 COUNTS = [6, 12]
 

@@ -11,22 +11,9 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import (
-    BLUE,
-    MARKERS,
-    RED,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-    listed,
-)
+from ..kit import BLUE, MARKERS, RED, Claim, Control, Outcome, judge, listed
 from . import series
-from .summaries import (
-    SOURCES,
-    exact,
-    from_spikes,
-)
+from .summaries import SOURCES, exact, from_spikes
 
 SPACINGS_HZ = [100, 400]
 

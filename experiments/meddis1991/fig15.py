@@ -13,9 +13,7 @@ from matplotlib.figure import Figure
 from ..kit import Claim, Control, Outcome, judge, listed
 from .findings import SIDE_PEAKS
 from .ripples import DELAY_S, SINGLE_TOKENS, always_peaks, draw_six, rippled
-from .summaries import (
-    highest,
-)
+from .summaries import highest
 
 
 def measure(seed: int) -> xr.Dataset:

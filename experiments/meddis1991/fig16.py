@@ -18,12 +18,7 @@ from spiketime import plot
 from ..kit import BLUE, GREY, RED, Claim, Control, Outcome, judge
 from .findings import RIPPLED, SIDE_PEAKS
 from .ripples import rippled
-from .summaries import (
-    TOKENS,
-    highest,
-    peaks_of,
-    tokens,
-)
+from .summaries import TOKENS, highest, peaks_of, tokens
 
 DELAYS_MS = np.array([2, 2.5, 3, 4, 5, 6, 8])
 RATES_HZ = np.arange(100, 401, 50)

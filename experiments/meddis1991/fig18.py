@@ -12,13 +12,7 @@ from matplotlib.figure import Figure
 
 from ..kit import Claim, Control, Outcome, either, judge, listed
 from . import plomp
-from .summaries import (
-    draw_rows,
-    exact,
-    from_spikes,
-    highest,
-    summary,
-)
+from .summaries import draw_rows, exact, from_spikes, highest, summary
 
 LEVELS_DB = [50, 40]
 

@@ -11,25 +11,10 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import (
-    BLUE,
-    MARKERS,
-    RED,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-    listed,
-)
+from ..kit import BLUE, MARKERS, RED, Claim, Control, Outcome, judge, listed
 from . import plomp
 from .fig18 import LEVELS_DB
-from .summaries import (
-    SOURCES,
-    exact,
-    from_spikes,
-    other_ear,
-    summary,
-)
+from .summaries import SOURCES, exact, from_spikes, other_ear, summary
 
 F0S_HZ = [200, 300, 450, 675]
 

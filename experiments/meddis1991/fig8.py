@@ -14,14 +14,7 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, either, judge, listed
-from .summaries import (
-    both,
-    cosines,
-    draw_acf,
-    exact,
-    from_spikes,
-    peaks_of,
-)
+from .summaries import both, cosines, draw_acf, exact, from_spikes, peaks_of
 
 PAPER_HZ = {"plain": [152.5, 166, 181, 199, 221], "with 1592 Hz": [144.5, 157.5, 179, 199, 223]}
 

@@ -12,12 +12,7 @@ from matplotlib.figure import Figure
 from ..kit import Claim, Control, Outcome, judge, listed
 from .findings import SHIFTED
 from .series import of_envelope, shifted
-from .summaries import (
-    draw_rows,
-    exact,
-    from_spikes,
-    highest,
-)
+from .summaries import draw_rows, exact, from_spikes, highest
 
 SHIFTS_HZ = [0, 25, 50, 75, 100]
 

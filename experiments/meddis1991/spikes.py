@@ -20,11 +20,7 @@ from spiketime import plot
 from ..kit import GREY, MARKERS, Claim, Control, Outcome, judge, listed
 from .fig13 import TRIAD_HZ
 from .findings import ENOUGH_FIBRES
-from .summaries import (
-    cosines,
-    pitch_of,
-    summary,
-)
+from .summaries import cosines, pitch_of, summary
 
 STIMULI: dict[str, ArrayLike] = {
     "harmonics 1-10": 200 * np.arange(1, 11),

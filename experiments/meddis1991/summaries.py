@@ -13,13 +13,7 @@ from numpy.typing import ArrayLike
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    BLUE,
-    GREY,
-    ORANGE,
-    Floats,
-    Outcome,
-)
+from ..kit import BLUE, GREY, ORANGE, Floats, Outcome
 
 RATE_HZ = st.Sacf().rate_hz
 DURATION_S = 0.1

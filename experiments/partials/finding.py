@@ -14,18 +14,8 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    COLOURS,
-    MARKERS,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-)
-from .outward import (
-    STIMULUS,
-    over,
-)
+from ..kit import COLOURS, MARKERS, Claim, Control, Outcome, judge
+from .outward import STIMULUS, over
 
 CONTEXTS: dict[str, dict[str, Any]] = {
     "harmonic": {},

@@ -14,23 +14,8 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    BLACK,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-    listed,
-)
-from .outward import (
-    LEAST_PCT,
-    STIMULUS,
-    judge_all,
-    of_population,
-    outward,
-    over,
-    side_by_side,
-)
+from ..kit import BLACK, Claim, Control, Outcome, judge, listed
+from .outward import LEAST_PCT, STIMULUS, judge_all, of_population, outward, over, side_by_side
 
 PARTIAL_HZ = [800, 1600, 2200, 2800, 3400, 4000, 4600]
 LEAST = "a least vector strength of 0.42, which was fitted to this limit"

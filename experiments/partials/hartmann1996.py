@@ -11,14 +11,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..kit import (
-    Claim,
-    Control,
-    Outcome,
-    listed,
-    tagged,
-    untagged,
-)
+from ..kit import Claim, Control, Outcome, listed, tagged, untagged
 from .outward import (
     CHOSEN,
     NO_T0,

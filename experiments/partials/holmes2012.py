@@ -9,21 +9,8 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..kit import (
-    Claim,
-    Control,
-    Outcome,
-    listed,
-)
-from .outward import (
-    LEAST_PCT,
-    is_outward,
-    judge_all,
-    of_population,
-    one_row,
-    outward,
-    over,
-)
+from ..kit import Claim, Control, Outcome, listed
+from .outward import LEAST_PCT, is_outward, judge_all, of_population, one_row, outward, over
 
 GRID: dict[str, list[Any]] = {"in_tune": ["absent", "added back"], "partial": [2, 3, 4]}
 

@@ -14,23 +14,8 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    Claim,
-    Control,
-    Outcome,
-    tagged,
-    untagged,
-)
-from .outward import (
-    NO_T0,
-    VETO_OFF,
-    exceeds,
-    is_outward,
-    judge_all,
-    outward,
-    over,
-    side_by_side,
-)
+from ..kit import Claim, Control, Outcome, tagged, untagged
+from .outward import NO_T0, VETO_OFF, exceeds, is_outward, judge_all, outward, over, side_by_side
 
 PARTIALS = [2, 3, 4, 5, 6]
 LEVELS_DB = [20, 35, 50, 65, 80]

@@ -16,18 +16,8 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    GREY,
-    MARKERS,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-)
-from .outward import (
-    STIMULUS,
-    over,
-)
+from ..kit import GREY, MARKERS, Claim, Control, Outcome, judge
+from .outward import STIMULUS, over
 
 MODELS: dict[str, st.Population | st.Sieve] = {"Population": st.Population(), "Sieve": st.Sieve()}
 GRID: dict[str, list[Any]] = {

@@ -18,24 +18,8 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    Claim,
-    Control,
-    Outcome,
-    judge,
-    listed,
-    tagged,
-    untagged,
-)
-from .outward import (
-    FITTED_EAR,
-    NO_T0,
-    VETO_OFF,
-    curves,
-    exceeds,
-    outward,
-    over,
-)
+from ..kit import Claim, Control, Outcome, judge, listed, tagged, untagged
+from .outward import FITTED_EAR, NO_T0, VETO_OFF, curves, exceeds, outward, over
 
 REACHES_ERB = [0.5, 1, 2, 4, 8, 32]
 CONTEXTS: dict[str, dict[str, Any]] = {

@@ -11,24 +11,8 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..kit import (
-    Claim,
-    Control,
-    Outcome,
-    listed,
-    tagged,
-    untagged,
-)
-from .outward import (
-    LEAST_PCT,
-    NO_T0,
-    VETO_OFF,
-    judge_all,
-    of_population,
-    one_row,
-    outward,
-    over,
-)
+from ..kit import Claim, Control, Outcome, listed, tagged, untagged
+from .outward import LEAST_PCT, NO_T0, VETO_OFF, judge_all, of_population, one_row, outward, over
 
 SERIES: dict[str, dict[str, Any]] = {
     "harmonic": {},

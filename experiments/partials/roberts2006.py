@@ -10,20 +10,8 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..kit import (
-    Claim,
-    Control,
-    Outcome,
-    listed,
-)
-from .outward import (
-    LEAST_PCT,
-    judge_all,
-    of_population,
-    one_row,
-    outward,
-    over,
-)
+from ..kit import Claim, Control, Outcome, listed
+from .outward import LEAST_PCT, judge_all, of_population, one_row, outward, over
 
 GRID: dict[str, list[Any]] = {"partial": [3, 4, 5], "jitter_pct": [0, 10, 20, 30, 40]}
 

@@ -15,25 +15,8 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    BLACK,
-    GREY,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-    listed,
-    tagged,
-    untagged,
-)
-from .outward import (
-    CHOSEN,
-    NO_T0,
-    VETO_OFF,
-    curves,
-    outward,
-    over,
-)
+from ..kit import BLACK, GREY, Claim, Control, Outcome, judge, listed, tagged, untagged
+from .outward import CHOSEN, NO_T0, VETO_OFF, curves, outward, over
 
 GRID: dict[str, list[Any]] = {"f0_hz": [100, 200, 400], "partial": [2, 3, 4, 5, 6, 7]}
 TONES_HZ = [200, 400, 800, 1400, 2000, 2800]

@@ -13,15 +13,7 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import (
-    GREY,
-    REFERENCE_PA,
-    Claim,
-    Control,
-    Outcome,
-    judge,
-    listed,
-)
+from ..kit import GREY, REFERENCE_PA, Claim, Control, Outcome, judge, listed
 from . import ears, protocols
 from .ears import ACTIVE, FITTED, LINEAR
 

@@ -12,13 +12,7 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import (
-    Claim,
-    Control,
-    Floats,
-    Outcome,
-    judge,
-)
+from ..kit import Claim, Control, Floats, Outcome, judge
 from . import ears, protocols, recordings
 from .ears import ACTIVE, FITTED, LINEAR
 

@@ -15,12 +15,7 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import (
-    Claim,
-    Control,
-    Outcome,
-    judge,
-)
+from ..kit import Claim, Control, Outcome, judge
 from . import ears, protocols, recordings
 from .ears import ACTIVE, FITTED, LINEAR, ZILANY
 

@@ -13,14 +13,7 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import (
-    GREY,
-    Claim,
-    Control,
-    Floats,
-    Outcome,
-    judge,
-)
+from ..kit import GREY, Claim, Control, Floats, Outcome, judge
 from . import ears, protocols, recordings
 from .ears import ACTIVE
 

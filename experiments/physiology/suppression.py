@@ -13,12 +13,7 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import (
-    Claim,
-    Control,
-    Outcome,
-    judge,
-)
+from ..kit import Claim, Control, Outcome, judge
 from . import ears, protocols
 from .ears import ACTIVE, FITTED, LINEAR
 

@@ -13,14 +13,7 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 
-from ..kit import (
-    Claim,
-    Control,
-    Floats,
-    Outcome,
-    judge,
-    listed,
-)
+from ..kit import Claim, Control, Floats, Outcome, judge, listed
 from . import ears, protocols, recordings
 from .ears import ACTIVE, FITTED, LINEAR
 

@@ -15,12 +15,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import MARKERS, Claim, Control, Outcome, judge, listed
-from .findings import (
-    OUR_READING,
-    PHASE_LOCKING,
-    RIDGE_PCT,
-    has_no_ridge,
-)
+from .findings import OUR_READING, PHASE_LOCKING, RIDGE_PCT, has_no_ridge
 
 JITTERS_MS = [0, 0.1, 0.25, 0.5, 1]
 QS = [4, 6, 8, 12]

@@ -14,11 +14,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, either, judge, listed
-from .findings import (
-    OUR_READING,
-    TEMPLATES,
-    has_ridges,
-)
+from .findings import OUR_READING, TEMPLATES, has_ridges
 
 READINGS = ["our reading", "as printed"]
 

@@ -15,11 +15,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, either, judge
-from .findings import (
-    ADDED_LATENCY,
-    STRIPES,
-    has_stripes,
-)
+from .findings import ADDED_LATENCY, STRIPES, has_stripes
 
 F0S_HZ = [50, 70, 100, 140, 200]
 CASES = {

@@ -18,11 +18,7 @@ from spiketime import plot
 
 from ..kit import GREY, Claim, Outcome, judge, listed
 from .fig2 import F0S_HZ, unresolved
-from .findings import (
-    ADDED_LATENCY,
-    OUR_MODEL,
-    OUR_READING,
-)
+from .findings import ADDED_LATENCY, OUR_MODEL, OUR_READING
 
 SETS = {
     "1": [1],

@@ -14,10 +14,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import BLUE, Claim, Control, Outcome, judge, listed
-from .findings import (
-    OUR_MODEL,
-    SEPARATES,
-)
+from .findings import OUR_MODEL, SEPARATES
 from .gains import separated
 
 

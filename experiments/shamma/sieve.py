@@ -13,10 +13,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import MARKERS, Claim, Outcome, judge
-from .findings import (
-    OUR_MODEL,
-    SEPARATES,
-)
+from .findings import OUR_MODEL, SEPARATES
 from .gains import separated
 
 LOWER_HZ = [110, 150, 200, 260]

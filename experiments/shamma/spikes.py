@@ -15,13 +15,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import Claim, Control, either, judge
-from .findings import (
-    OUR_READING,
-    PHASE_LOCKING,
-    TEMPLATES,
-    has_no_ridge,
-    has_ridges,
-)
+from .findings import OUR_READING, PHASE_LOCKING, TEMPLATES, has_no_ridge, has_ridges
 
 UNLOCKED = "no phase locking"
 NETWORKS: dict[str, dict[str, Any]] = {

@@ -6,8 +6,9 @@ from typer import Argument, Context, Option
 
 import spiketime as st
 from spiketime.cli import options, searching, terminal
-from spiketime.cli.options import RESULTS, Formats, Jobs, Json, Out, Scheduler, Seed
+from spiketime.cli.options import Jobs, Scheduler, Seed
 from spiketime.cli.output import Output
+from spiketime.cli.shared import saves
 from spiketime.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,8 +17,10 @@ if TYPE_CHECKING:
 _MOST_PRINTED = 12
 
 
+@saves()
 def decide(
     context: Context,
+    output: Output,
     circuits: Annotated[
         list[str] | None,
         Argument(help="The .nc file of explore, or circuits.  [default: explore.nc in --out]"),
@@ -37,15 +40,11 @@ def decide(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Find the experiment that would tell the surviving circuits apart."""
     from spiketime.search.deciding import sound_of
 
-    output = Output(out, formats)
-    names = circuits or [str(out / "explore.nc")]
+    names = circuits or [str(output.folder / "explore.nc")]
     if len(names) > 1 and any(name.endswith(".nc") for name in names):
         raise InputError("Give one result of explore, or else circuits, but not both.")
     with searching.resumable(context, output, "Comparing") as run:
@@ -72,7 +71,7 @@ def decide(
                 st.write_sound(sound, draft.path(f"decide-audio/condition{number}.wav"))
 
     pairs = _pairs(data)
-    if not as_json:
+    if not output.as_json:
         _print(data, pairs)
     predictions = {x: data[x].values for x in ("name", "formula", "k", "shift_pct", "sem_pct")}
     content = {
@@ -82,7 +81,7 @@ def decide(
         "scatter_pct": scatter,
         "matches": matches,
     }
-    terminal.report(as_json, content | pairs, output.files)
+    output.report(content | pairs)
 
 
 def _pairs(data: "Dataset") -> dict[str, Any]:

@@ -8,14 +8,17 @@ from typer import Argument, Context, Option
 import spiketime as st
 from spiketime._base.arguments import given
 from spiketime.cli import options, search_report, searching
-from spiketime.cli.options import RESULTS, Formats, Jobs, Json, Out, Scheduler, Seed
+from spiketime.cli.options import Jobs, Scheduler, Seed
 from spiketime.cli.output import Output
 from spiketime.cli.searching import Fibres, Model
+from spiketime.cli.shared import saves
 from spiketime.errors import InputError
 
 
+@saves()
 def explore(
     context: Context,
+    output: Output,
     circuits: Annotated[
         list[str] | None, Argument(help="Files or shipped names.  [default: generate them all]")
     ] = None,
@@ -41,15 +44,11 @@ def explore(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Find the classes of circuits that shift a partial as listeners do.
 
     After any interruption, the same command goes on from there.
     """
-    output = Output(out, formats)
     size = given(
         gates=gates,
         pathways=pathways,
@@ -71,4 +70,4 @@ def explore(
         found = circuits or (st.topologies(**size) if size else None)
         data = st.explore(found, f0_hz=f0, seed=seed, **asked, **run)
         search_report.save(data, output, best)
-    search_report.report(data, output, best, as_json)
+    search_report.report(data, output, best)

@@ -8,9 +8,10 @@ from typer import Argument, Context, Option
 
 import spiketime as st
 from spiketime.cli import options, searching, terminal
-from spiketime.cli.options import RESULTS, Formats, Jobs, Json, Out, Scheduler, Seed, Settings
+from spiketime.cli.options import Jobs, Scheduler, Seed, Settings
 from spiketime.cli.output import Output
 from spiketime.cli.searching import Fibres, Model
+from spiketime.cli.shared import saves
 from spiketime.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,8 +20,10 @@ if TYPE_CHECKING:
 _ERRORS = ("listener_rms_pct", "left_out_rms_pct", "baseline_rms_pct")
 
 
+@saves()
 def fit(
     context: Context,
+    output: Output,
     circuit: Annotated[str, Argument(help="A shipped name, or a TOML file.")],
     listeners: Annotated[Path, Option(metavar="CSV", help="Your listeners' shifts.")],
     vary: Annotated[
@@ -44,12 +47,8 @@ def fit(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Fit a circuit's parameters to your listeners' shifts."""
-    output = Output(out, formats)
     with searching.resumable(context, output, "Fitting") as run:
         data = st.fit_circuit(
             circuit,
@@ -72,11 +71,11 @@ def fit(
             draft.table(columns)
             draft.data(data)
             draft.figure(st.plot.fit_figure(data))
-    if not as_json:
+    if not output.as_json:
         _print(data)
     content = {x: data[x].values for x in ("partial", "mistuning_pct", "shift_pct", "sem_pct")}
     content |= {name: data.attrs[name] for name in _ERRORS}
-    terminal.report(as_json, {"parameters": terminal.rows_of(columns), **content}, output.files)
+    output.report({"parameters": terminal.rows_of(columns), **content})
 
 
 def _ranges_in(items: list[str]) -> dict[str, list[str]]:

@@ -9,8 +9,9 @@ from typer import Argument, Option
 import spiketime as st
 from spiketime._base.files import printable
 from spiketime.cli import models, options, terminal
-from spiketime.cli.options import RESULTS, Channel, Formats, Json, Loss, Out, Seed, Settings
+from spiketime.cli.options import Channel, Loss, Seed, Settings
 from spiketime.cli.output import Output
+from spiketime.cli.shared import saves
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -21,7 +22,9 @@ _KEYS = (
 )
 
 
+@saves()
 def hear_out(
+    output: Output,
     file: Annotated[Path, Argument(help="Any audio file of a steady sound, up to 10 s long.")],
     near: Annotated[
         float | None,
@@ -42,12 +45,8 @@ def hear_out(
     low: Annotated[float, options.hertz("The lowest low pitch, in Hz.")] = 60,
     high: Annotated[float, options.hertz("The highest low pitch, in Hz.")] = 2000,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Predict the pitch of one partial in an audio file."""
-    output = Output(out, formats)
     (listener,) = models.listeners_for(
         [models.model_in(model)],
         loss,
@@ -74,14 +73,14 @@ def hear_out(
     found: dict[str, Any] = {key: data[key].item() for key in _KEYS if key in data}
     if math.isfinite(found["harmonic"]):
         found["harmonic"] = int(found["harmonic"])
-    if not as_json:
+    if not output.as_json:
         _print(data, near)
     with output.result("hear-out") as draft:
         draft.table({key: [value] for key, value in found.items()})
         draft.data(data)
         draft.figure(st.plot.hear_out_figure(data, printable(file.name)))
     by_trial = {key: data[key].values for key in ["trial_partial_hz"] if key in data}
-    terminal.report(as_json, about | {"model": listener.name} | found | by_trial, output.files)
+    output.report(about | {"model": listener.name} | found | by_trial)
 
 
 def _print(data: "Dataset", near_hz: float | None) -> None:

@@ -10,14 +10,17 @@ from typer import Option
 import spiketime as st
 from spiketime.cli import options, scoreboard, terminal
 from spiketime.cli.models import YOURS, defined_in, models_in
-from spiketime.cli.options import RESULTS, Formats, Json, Out, Seed, Settings
+from spiketime.cli.options import Seed, Settings
 from spiketime.cli.output import Output
+from spiketime.cli.shared import saves
 from spiketime.errors import InputError
 
 _FILES = [f"listeners/*.{ending}" for ending in ("nc", "png", "svg", "pdf")]
 
 
+@saves()
 def listeners(
+    output: Output,
     model: Annotated[
         str | None, Option(metavar="LIST", help=f"Built-in models, {YOURS}  [default: all]")
     ] = None,
@@ -32,15 +35,11 @@ def listeners(
     study: Annotated[str | None, Option(metavar="LIST", help="[default: all of them]")] = None,
     quick: Annotated[bool, Option("--quick", help="Few trials, and rough scores.")] = False,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Score pitch models against real listeners."""
     from spiketime.experiments.listeners import palmer1986
     from spiketime.harness import board
 
-    output = Output(out, formats)
     with contextlib.redirect_stdout(sys.stderr):  # a user's function may print
         models = _models(
             model or "all", circuit or [], options.settings_in(settings), function or []
@@ -62,11 +61,11 @@ def listeners(
             draft.figure(figure, f"listeners/{name}", dpi=200)
             draft.data(data, f"listeners/{name}")
     fibres = {name: locking[name].values.tolist() for name in ("level_db", "r", "rms")}
-    if not as_json:
+    if not output.as_json:
         scoreboard.print_scores(found, networks)
         terminal.print_table("The fibres' phase locking against Palmer & Russell (1986):", fibres)
     content = {"scores": rows, "networks": networks, "phase_locking": fibres, "quick": quick}
-    terminal.report(as_json, content, output.files)
+    output.report(content)
 
 
 def _models(

@@ -9,14 +9,17 @@ from typer import Context, Option
 import spiketime as st
 from spiketime._base.arguments import given
 from spiketime.cli import models, options, shift_report, terminal
-from spiketime.cli.options import RESULTS, Formats, Json, Listeners, Loss, Out, Seed, Settings
+from spiketime.cli.options import Listeners, Loss, Seed, Settings
 from spiketime.cli.output import Output
+from spiketime.cli.shared import saves
 
 _PAPERS = "The paper's model only."
 
 
+@saves()
 def mistuned(
     context: Context,
+    output: Output,
     model: Annotated[
         str, Option(metavar="LIST", help=f"paper, population, sieve, {models.YOURS}")
     ] = "paper",
@@ -75,9 +78,6 @@ def mistuned(
     trials: Annotated[int, Option(help="For each mistuning.")] = 10,
     listeners: Listeners = None,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Measure the pitch shift of a mistuned partial."""
     from spiketime.models.named import PAPER
@@ -85,7 +85,6 @@ def mistuned(
     from spiketime.tasks.mistuned import shift_curve
 
     typed = bound(options.typed, context)
-    output = Output(out, formats)
     points = st.read_points(listeners) if listeners else None
     stimulus = given(
         f0_hz=f0,
@@ -135,4 +134,4 @@ def mistuned(
         results[listener.name, rank] = curve
     if points is not None:
         results = shift_report.with_listeners(results, points)
-    shift_report.report(results, output, save_audio, close_up, as_json)
+    shift_report.report(results, output, save_audio, close_up)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import spiketime as st
 from spiketime._base.files import FIGURE_FORMATS, printable
-from spiketime.cli.terminal import say
+from spiketime.cli.terminal import report, say
 from spiketime.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,12 +25,13 @@ _ENDINGS = {f".{ending}" for ending in (*FIGURE_FORMATS, "csv", "nc")}
 class Output:
     """The folder that a command writes in, and the `files` that it has put there."""
 
-    def __init__(self, folder: Path, formats: str = "png") -> None:
+    def __init__(self, folder: Path, formats: str = "png", as_json: bool = False) -> None:
         from spiketime._base.checks import choice
 
         kinds = (item.strip(" .").lower() for item in formats.split(","))
         self._formats = [choice("figure format", kind, FIGURE_FORMATS) for kind in kinds]
         self.folder = folder
+        self.as_json = as_json
         self.files: list[Path] = []
         try:  # now, so that a long run cannot end with nowhere to go
             folder.mkdir(parents=True, exist_ok=True)
@@ -55,6 +56,10 @@ class Output:
                     place.parent.mkdir(parents=True, exist_ok=True)
                     new.replace(place)
                 self.files.append(place)
+
+    def report(self, content: Mapping[str, object]) -> None:
+        """End the command: print its JSON, or say where its files are."""
+        report(self.as_json, content, self.files)
 
     def _belonging_to(self, name: str, more: Iterable[str]) -> Iterator[Path]:
         yield from (self.folder / f"{name}{ending}" for ending in _ENDINGS)

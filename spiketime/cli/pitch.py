@@ -12,8 +12,9 @@ from spiketime._base.arguments import given
 from spiketime._base.files import printable
 from spiketime.cli import options, recordings, terminal
 from spiketime.cli.models import YOURS, models_in
-from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings
+from spiketime.cli.options import Channel, Seed, Settings
 from spiketime.cli.output import Output, file_stem
+from spiketime.cli.shared import also_takes, saves
 from spiketime.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,8 +25,11 @@ _HEARD_OUT_S = 10  # a longer sound is no steady complex, and its spikes would a
 _Report = tuple[list[dict[str, Any]], dict[str, list[Any]]]  # for JSON, and for the table
 
 
+@saves()
+@also_takes(recordings.OPTIONS)
 def pitch(
     context: Context,
+    output: Output,
     file: Annotated[Path, Argument(help="Any audio file, or recorded spikes.")],
     model: Annotated[
         str,
@@ -53,22 +57,9 @@ def pitch(
     template: Annotated[
         Path | None, Option(metavar="FILE", help="For the template model: one from `learn`.")
     ] = None,
-    variable: recordings.Variable = None,
-    time_unit: recordings.TimeUnit = None,
-    layout: recordings.Layout = None,
-    cell_column: recordings.CellColumn = None,
-    onset_column: recordings.OnsetColumn = None,
-    bin_width: recordings.BinWidth = None,
-    role: recordings.Role = None,
-    select: recordings.Select = None,
-    ignore: recordings.Ignore = None,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Find the pitch of a sound under one model or all, or of recorded spikes."""
-    output = Output(out, formats)
     parameters = options.settings_in(settings) or None
     spiking = given(engine=engine, fibres=fibres, nerve=nerve, parameters=parameters)
     models = _models(model, circuit, spiking)
@@ -97,10 +88,10 @@ def pitch(
             results[name] = hear(heard, each, low_hz=low, high_hz=high, seed=seed, progress=shown)
         (results[name].attrs if track else results[name].settings).update(origin)
 
-    rows, columns = (_report_tracks if track else _report_pitches)(results, as_json)
+    rows, columns = (_report_tracks if track else _report_pitches)(results, output.as_json)
     if isinstance(heard, st.AudioFile) and not track and heard.duration_s <= _HEARD_OUT_S:
         for row, each in zip(rows, models.values(), strict=True):
-            row |= _report_partial(heard, each, as_json, low_hz=low, high_hz=high, seed=seed)
+            row |= _report_partial(heard, each, output.as_json, low_hz=low, high_hz=high, seed=seed)
 
     stem = "track" if track else "pitch"
     draw = st.plot.track_figure if track else st.plot.pitch_figure
@@ -110,7 +101,7 @@ def pitch(
             draft.data(result, f"{stem}-{file_stem(name)}")
         draft.figure(draw(list(results.values()), printable(file.name)))
     # The first model's answer stands at the top, so that one key serves for one model or several.
-    terminal.report(as_json, about | rows[0] | {"models": rows}, output.files)
+    output.report(about | rows[0] | {"models": rows})
 
 
 def _models(

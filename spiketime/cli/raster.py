@@ -7,8 +7,9 @@ from typer import Argument, Context, Option
 
 import spiketime as st
 from spiketime.cli import options, recordings, terminal
-from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings
+from spiketime.cli.options import Channel, Seed, Settings
 from spiketime.cli.output import Output
+from spiketime.cli.shared import also_takes, saves
 from spiketime.errors import InputError
 
 _MISTUNING_PCT = 4
@@ -18,8 +19,11 @@ _FOR_A_SOUND = ("cf", "channels", "fibres", "circuit", "settings", "engine", "ne
 _FOR_SPIKES = ("by", "order", "fold", "sound", "beside")
 
 
+@saves("png,svg,pdf")
+@also_takes(recordings.OPTIONS)
 def raster(
     context: Context,
+    output: Output,
     file: Annotated[
         Path | None, Argument(help="Audio or spikes.  [default: a complex with a mistuned partial]")
     ] = None,
@@ -41,15 +45,6 @@ def raster(
     settings: Settings = None,
     engine: Annotated[str, Option(help="brian2 or event.  [default: the quicker]")] = "",
     nerve: Annotated[str, Option(help=options.NERVE_HELP)] = "meddis",
-    variable: recordings.Variable = None,
-    time_unit: recordings.TimeUnit = None,
-    layout: recordings.Layout = None,
-    cell_column: recordings.CellColumn = None,
-    onset_column: recordings.OnsetColumn = None,
-    bin_width: recordings.BinWidth = None,
-    role: recordings.Role = None,
-    select: recordings.Select = None,
-    ignore: recordings.Ignore = None,
     by: Annotated[
         str | None, Option(metavar="LIST", help="Spikes: a band each.  [default: the conditions]")
     ] = None,
@@ -64,15 +59,11 @@ def raster(
         str | None, Option(metavar="NERVE", help="Spikes: draw this model nerve's beside them.")
     ] = None,
     seed: Seed = 1,
-    formats: Formats = "png,svg,pdf",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Draw a file of spikes; or a sound's, and those that a gate vetoed.
 
     The circuit's tau is one period of the channel's CF, unless you --set it.
     """
-    output = Output(out, formats)
     if file and recordings.holds_spikes(file, context):
         recordings.refuse(context, _FOR_A_SOUND, "a sound's own raster")
         return _draw_recording(file, context, output)
@@ -112,11 +103,11 @@ def raster(
         draft.data(found.result)
     passed = len(found.result.passed())
     vetoed = len(found.result.vetoed())
-    if not as_json:
+    if not output.as_json:
         print(f"The nerve fired {len(found.nerve):,} spikes.")
         print(f"At CF {cf:g} Hz, {loaded.name} passed {passed:,} and vetoed {vetoed:,}.")
     counts = {"nerve_spikes": len(found.nerve), "passed": passed, "vetoed": vetoed}
-    terminal.report(as_json, about | counts, output.files)
+    output.report(about | counts)
 
 
 def _draw_recording(file: Path, context: Context, output: Output) -> None:
@@ -151,4 +142,4 @@ def _draw_recording(file: Path, context: Context, output: Output) -> None:
         draft.figure(figure)
         draft.data(spikes)
     content = {"spikes": len(spikes), "cells": spikes.n_cells, "conditions": spikes.conditions}
-    terminal.report(asked["as_json"], content | {"columns": list(spikes.columns)}, output.files)
+    output.report(content | {"columns": list(spikes.columns)})

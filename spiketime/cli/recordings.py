@@ -1,5 +1,6 @@
 """What `pitch`, `raster` and `run` share for spike files: their options, and the reading."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,37 +11,45 @@ from spiketime._base.files import printable
 from spiketime.cli import options, terminal
 from spiketime.errors import InputError
 
-Variable = Annotated[
-    str | None, Option(metavar="PATH", help="Spikes in MATLAB: their place, as in units.trials.")
-]
-TimeUnit = Annotated[
-    str | None, Option(metavar="UNIT", help="Spikes: s, ms, us, or a sample rate such as 30kHz.")
-]
-Layout = Annotated[str | None, Option(help="Spikes in a bare matrix: rows, columns or pairs.")]
-CellColumn = Annotated[
-    list[str] | None,
-    Option(metavar="NAME", help="A CSV column that tells cells apart. May be repeated."),
-]
-OnsetColumn = Annotated[
-    str | None, Option(metavar="NAME", help="Spikes in NWB: the trials' column that is time 0.")
-]
-BinWidth = Annotated[float | None, options.seconds("Spikes as counts in bins: their width.")]
-Role = Annotated[
-    list[str] | None,
-    Option(
-        metavar="NAME=ROLE", help="Spikes: a column is a unit, trial, cf, condition, fact or time."
-    ),
-]
-Select = Annotated[
-    list[str] | None,
-    Option(metavar="NAME=VALUE", help="Spikes: as in unit=3,5 or cf_hz=:2000. May be repeated."),
-]
-Ignore = Annotated[
-    list[str] | None,
-    Option(metavar="NAME", help="Spikes: pool over this column on purpose. May be repeated."),
-]
+OPTIONS = {
+    "variable": Annotated[
+        str | None,
+        Option(metavar="PATH", help="Spikes in MATLAB: their place, as in units.trials."),
+    ],
+    "time_unit": Annotated[
+        str | None,
+        Option(metavar="UNIT", help="Spikes: s, ms, us, or a sample rate such as 30kHz."),
+    ],
+    "layout": Annotated[
+        str | None, Option(help="Spikes in a bare matrix: rows, columns or pairs.")
+    ],
+    "cell_column": Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A CSV column that tells cells apart. May be repeated."),
+    ],
+    "onset_column": Annotated[
+        str | None, Option(metavar="NAME", help="Spikes in NWB: the trials' column that is time 0.")
+    ],
+    "bin_width": Annotated[float | None, options.seconds("Spikes as counts in bins: their width.")],
+    "role": Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=ROLE",
+            help="Spikes: a column is a unit, trial, cf, condition, fact or time.",
+        ),
+    ],
+    "select": Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=VALUE", help="Spikes: as in unit=3,5 or cf_hz=:2000. May be repeated."
+        ),
+    ],
+    "ignore": Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Spikes: pool over this column on purpose. May be repeated."),
+    ],
+}
 READING = ("variable", "time_unit", "layout", "cell_column", "onset_column")
-OPTIONS = (*READING, "bin_width", "role", "select", "ignore")
 
 
 def holds_spikes(file: Path | None, context: Context) -> bool:
@@ -59,7 +68,7 @@ def holds_spikes(file: Path | None, context: Context) -> bool:
         return True
 
 
-def refuse(context: Context, names: tuple[str, ...], purpose: str) -> None:
+def refuse(context: Context, names: Iterable[str], purpose: str) -> None:
     """Refuse any of these options, which would have no effect."""
     for name in names:
         if options.typed(context, name) is not None:

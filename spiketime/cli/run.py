@@ -7,13 +7,17 @@ from typer import Argument, Context, Option
 
 import spiketime as st
 from spiketime.cli import options, recordings, terminal
-from spiketime.cli.options import RESULTS, Formats, Json, Out, Seed, Settings
+from spiketime.cli.options import RESULTS, Json, Out, Seed, Settings
 from spiketime.cli.output import Output
+from spiketime.cli.shared import also_takes, saves
 from spiketime.errors import InputError
 
 
+@saves()
+@also_takes(recordings.OPTIONS)
 def run(
     context: Context,
+    output: Output,
     circuit: Annotated[str, Argument(help="A shipped name, or a TOML file.")],
     spikes: Annotated[Path, Argument(help="Spike times: text, MATLAB, NWB, phy or .nc.")],
     tau: Annotated[
@@ -24,15 +28,6 @@ def run(
     duration: Annotated[
         float | None, options.seconds("Of the record, in seconds.  [default: the file's]")
     ] = None,
-    variable: recordings.Variable = None,
-    time_unit: recordings.TimeUnit = None,
-    layout: recordings.Layout = None,
-    cell_column: recordings.CellColumn = None,
-    onset_column: recordings.OnsetColumn = None,
-    bin_width: recordings.BinWidth = None,
-    role: recordings.Role = None,
-    select: recordings.Select = None,
-    ignore: recordings.Ignore = None,
     pool: Annotated[
         int | None, Option(help="Give each unit its own gate, with so many of its trials.")
     ] = None,
@@ -40,9 +35,6 @@ def run(
     engine: Annotated[str, Option(help="brian2 or event.  [default: the quicker]")] = "",
     dt: Annotated[float, options.seconds("The time step, in seconds.")] = 1e-5,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Put recorded spikes through a circuit.
 
@@ -52,7 +44,6 @@ def run(
     from spiketime.network.circuit_file import RESERVED
     from spiketime.results.files import tidy
 
-    output = Output(out, formats)
     loaded = st.load_circuit(circuit)
     source = recordings.source_of(spikes, context, duration_s=duration, by_trial=by_trial)
     nerve = recordings.read(source)
@@ -99,9 +90,9 @@ def run(
         best_s = float(counts.idxmin() if loaded.read == "minimum" else counts.idxmax())
         found |= {"tau_s": counts["tau"].values, "best_tau_s": best_s}
         line = f"The unsmoothed output has its {loaded.read} at tau = {1e3 * best_s:.4g} ms."
-    if not as_json:
+    if not output.as_json:
         print(line)
-    terminal.report(as_json, found, output.files)
+    output.report(found)
 
 
 def _delays_s(text: str, dt_s: float) -> Any:

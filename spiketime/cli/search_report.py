@@ -38,18 +38,18 @@ def save(data: "Dataset", output: Output, best: int) -> None:
                 write_text(draft.path(f"{folder}/{index + 1:02}-{name}.toml"), text)
 
 
-def report(data: "Dataset", output: Output, best: int, as_json: bool) -> None:
+def report(data: "Dataset", output: Output, best: int) -> None:
     """Print the classes, or everything as JSON."""
     circuits = _circuits(data)
     classes = _classes(data, circuits)
-    if not as_json:
+    if not output.as_json:
         _print(data, classes, best)
         if sum(each["verdict"] == "survives" for each in classes) > 1:
             saved = printable(output.folder / "explore.nc")
             print(f"For the experiment that would tell them apart: spiketime decide {saved}")
     content = {"mistuning_pct": data["mistuning_pct"].values, "partials": list(_by_partial(data))}
     content |= {x: data.attrs[x] for x in ("model", "tried", "baseline_rms_pct") if x in data.attrs}
-    terminal.report(as_json, content | {"circuits": circuits, "classes": classes}, output.files)
+    output.report(content | {"circuits": circuits, "classes": classes})
 
 
 def _by_partial(data: "Dataset") -> dict[int, "Dataset"]:

@@ -37,15 +37,13 @@ def with_listeners(results: Results, points: "Dataset") -> Results:
     }
 
 
-def report(
-    results: Results, output: Output, save_audio: bool, close_up_pct: float | None, as_json: bool
-) -> None:
+def report(results: Results, output: Output, save_audio: bool, close_up_pct: float | None) -> None:
     """Print and save the curves. In the JSON, the first stands at the top too."""
     curves = [
         {"model": name, "partial": rank, **_columns(data), "settings": data.attrs}
         for (name, rank), data in results.items()
     ]
-    if not as_json:
+    if not output.as_json:
         for (name, _), data in results.items():
             _print(data, name)
     with output.result("mistuned", "mistuned-*.nc", "mistuned-audio/*.wav", "close-up*") as draft:
@@ -63,7 +61,7 @@ def report(
         is_one_partial = len({rank for _, rank in results}) == 1
         draw = st.plot.mistuned_figure if is_one_partial else st.plot.shifts_figure
         draft.figure(draw(list(results.values())))
-    terminal.report(as_json, curves[0] | {"curves": curves}, output.files)
+    output.report(curves[0] | {"curves": curves})
 
 
 def _columns(data: "Dataset") -> dict[str, list[float]]:
@@ -100,7 +98,7 @@ def _print(data: "Dataset", model: str) -> None:
 
     about = data.attrs
     trials = "no noise" if about.get("engine") == "expected" else f"{about['trials']} trials"
-    circuit = f"circuit {about['circuit']}" if "circuit" in about else f"the {model}"
+    circuit = f"circuit {about['circuit']}" if "circuit" in about else f"the {model} model"
     terminal.print_table(
         f"Partial {about['partial']} of {about['f0_hz']:g} Hz; {circuit}; {trials}. "
         f"In % of {stimulus_in(data).nominal_hz:g} Hz:",

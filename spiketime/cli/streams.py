@@ -8,8 +8,9 @@ from typer import Argument, Option
 import spiketime as st
 from spiketime._base.files import printable
 from spiketime.cli import options, terminal
-from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out
+from spiketime.cli.options import Channel
 from spiketime.cli.output import Output
+from spiketime.cli.shared import saves
 
 _LEVELLED = {
     "local": "each spectral peak within 20 dB of the strongest was brought to its working level",
@@ -18,7 +19,9 @@ _LEVELLED = {
 }
 
 
+@saves()
 def streams(
+    output: Output,
     file: Annotated[Path, Argument(help="Any audio file. Only 100-2000 Hz is heard.")],
     count: Annotated[int, Option("--streams", help="How many streams the model has.")] = 2,
     parameters: Annotated[str, Option(help="harmonic, joint, minimal or printed.")] = "harmonic",
@@ -27,16 +30,11 @@ def streams(
         float, options.decibels("Overall dB SPL; matters with --levelling none.")
     ] = 60,
     channel: Channel = None,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Split a sound into streams with ARTSTREAM, and save each.
 
     It is a model of percepts for simple tones and glides. It does not separate speech or music.
     """
-
-    output = Output(out, formats)
     model = st.Artstream.named(parameters, streams=count)
     audio = st.AudioFile(file, level_db=level, channel=channel)
     about = terminal.describe_audio(audio)
@@ -57,7 +55,7 @@ def streams(
 
     active_pct = (100 * pitch_hz.notna().mean(axis=1)).tolist()
     medians_hz = [float(row.dropna().median()) for _, row in pitch_hz.iterrows()]
-    if not as_json:
+    if not output.as_json:
         columns = {
             "stream": names,
             "active (% of time)": active_pct,
@@ -65,4 +63,4 @@ def streams(
         }
         terminal.print_table(f"Parameter set: {parameters}.", columns, digits=0)
     found_json = {"stream": names, "active_pct": active_pct, "pitch_hz": medians_hz}
-    terminal.report(as_json, about | {"levelling": levelling} | found_json, output.files)
+    output.report(about | {"levelling": levelling} | found_json)

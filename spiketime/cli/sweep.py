@@ -7,18 +7,18 @@ from typer import Argument
 
 import spiketime as st
 from spiketime.cli import terminal
-from spiketime.cli.options import RESULTS, Formats, Jobs, Json, Out, Scheduler
+from spiketime.cli.options import Jobs, Scheduler
 from spiketime.cli.output import Output
+from spiketime.cli.shared import saves
 from spiketime.errors import InputError
 
 
+@saves()
 def sweep(
+    output: Output,
     file: Annotated[Path, Argument(help="A sweep file, in TOML.")],
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Run a grid over any parameters.
 
@@ -29,8 +29,7 @@ def sweep(
     from spiketime.sweeps.running import run_sweep
 
     plan = read_sweep(file)
-    output = Output(out, formats)
-    journal = out / f"{file.stem}.journal"
+    journal = output.folder / f"{file.stem}.journal"
     try:
         with terminal.progress_bar("Sweeping") as progress:
             data, kept = run_sweep(plan, journal, jobs, scheduler, progress)
@@ -47,7 +46,7 @@ def sweep(
             draft.figure(st.plot.sweep_figure(data))
     if failed == points:
         raise InputError(f"No point succeeded. {output.files[1]} has the reason for each.")
-    if not as_json:
+    if not output.as_json:
         print(f"{points:,} points: {kept:,} kept from before, {failed:,} failed.")
     counts = {"points": points, "kept": kept, "failed": failed}
-    terminal.report(as_json, counts | {"sizes": dict(data.sizes)}, output.files)
+    output.report(counts | {"sizes": dict(data.sizes)})

@@ -9,12 +9,15 @@ import spiketime as st
 from spiketime._base.arguments import given
 from spiketime._base.files import printable
 from spiketime.cli import options, terminal
-from spiketime.cli.options import RESULTS, Channel, Formats, Json, Out, Seed, Settings
+from spiketime.cli.options import Channel, Seed, Settings
 from spiketime.cli.output import Output
+from spiketime.cli.shared import saves
 from spiketime.errors import InputError
 
 
+@saves()
 def learn(
+    output: Output,
     spiking: Annotated[bool, Option("--spiking", help="Learn from spikes, in a network.")] = False,
     duration: Annotated[float, options.seconds("Of the white noise, in seconds.")] = 10,
     q: Annotated[float, Option("--q", help="The filters' CF over their bandwidth.")] = 12,
@@ -27,13 +30,8 @@ def learn(
     engine: Annotated[str | None, Option(help="event or brian2.  [default: event]")] = None,
     fibres: Annotated[int | None, Option(help="In each channel.  [default: 200]")] = None,
     seed: Seed = 1,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Learn a harmonic template from noise."""
-
-    output = Output(out, formats)
     parameters = options.settings_in(settings) or None
     network = given(circuit=circuit, engine=engine, fibres=fibres, parameters=parameters)
     if network and not spiking:
@@ -56,25 +54,22 @@ def learn(
     ridges = template.ridges_pct
     harmonics = ridges["harmonic"].values.tolist()
     heights = ridges.values.tolist()
-    if not as_json:
+    if not output.as_json:
         columns = {"ratio of CFs": harmonics, "ridge (%)": heights}
         terminal.print_table("How far each ridge stands above its surroundings:", columns, digits=0)
-    terminal.report(as_json, {"harmonic": harmonics, "ridge_pct": heights}, output.files)
+    output.report({"harmonic": harmonics, "ridge_pct": heights})
 
 
+@saves()
 def separate(
+    output: Output,
     file: Annotated[Path, Argument(help="A mixture of two harmonic sounds.")],
     channel: Channel = None,
     low: Annotated[float, options.hertz("The lowest pitch, in Hz.")] = 80,
     high: Annotated[float, options.hertz("The highest pitch, in Hz.")] = 500,
     template: Annotated[Path | None, Option(metavar="FILE", help="One from `learn`.")] = None,
-    formats: Formats = "png",
-    out: Out = RESULTS,
-    as_json: Json = False,
 ) -> None:
     """Split two voices with a harmonic sieve, and save each."""
-
-    output = Output(out, formats)
     model = st.Periodicity(template=st.load(template) if template else None)
     audio = st.AudioFile(file, level_db=None, channel=channel)  # the sieve is linear
     about = terminal.describe_audio(audio)
@@ -88,7 +83,7 @@ def separate(
         draft.data(terminal.with_audio(found.data, audio))
         draft.figure(st.plot.separation_figure(found.data, printable(file.name)))
     pitches_hz = found.data["pitch_hz"].median("time_s").values.tolist()
-    if not as_json:
+    if not output.as_json:
         columns = {"source": sources, "median pitch (Hz)": pitches_hz}
         terminal.print_table("Two sources are assumed throughout.", columns, digits=1)
-    terminal.report(as_json, about | {"source": sources, "pitch_hz": pitches_hz}, output.files)
+    output.report(about | {"source": sources, "pitch_hz": pitches_hz})

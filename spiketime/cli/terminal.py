@@ -5,6 +5,7 @@ import json
 import logging
 import math
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -41,9 +42,23 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                 raise
             except OSError as error:
                 say(f"Error: {error}. Check the path, its permissions and the free space.")
+            except Exception as error:
+                if not (place := _in_users_file(error)):
+                    raise
+                say(f"Error: {place} failed with {error!r}. Mend it there.")
         raise typer.Exit(2)
 
     return wrapper
+
+
+def _in_users_file(error: Exception) -> str:
+    """Return the last line of a file that an option had us run, if the error came through one."""
+    places = [
+        f"{frame.f_code.co_filename}, line {line}"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__") == "<run_path>"
+    ]
+    return places[-1] if places else ""
 
 
 def say(text: str) -> None:

@@ -10,16 +10,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spiketime.plot.look import (
-    BLACK,
-    GREY,
-    RED,
-    dataset_of,
-    letter,
-    log_axis,
-    new_figure,
-    style,
-)
+from spiketime.plot.look import BLACK, GREY, RED, dataset_of, letter, log_axis, new_figure, style
 
 _SHOWN_CYCLES = 0.2  # either side of the partial's period
 
@@ -92,8 +83,8 @@ def _trials(data: xr.Dataset, ax: Axes) -> None:
     ax.plot(1 + np.arange(pitches_hz.size), pitches_hz, "o", color=RED, label="heard")
     if "locked_hz" in data:
         ax.axhline(data["locked_hz"].item(), color=GREY, linestyle="--", label="locked to")
+        ax.legend(loc="upper center", ncols=2, columnspacing=0.8, handletextpad=0.3)
     low, high = ax.get_ylim()
     ax.set(title="The partial's pitch", xlabel="Trial", ylabel="Frequency (Hz)")
     ax.set_ylim(low, high + (high - low) / 4)
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
-    ax.legend(loc="upper center", ncols=2, columnspacing=0.8, handletextpad=0.3)

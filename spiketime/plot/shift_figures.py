@@ -99,7 +99,9 @@ def _curves(results: xr.Dataset | Sequence[xr.Dataset]) -> list[xr.Dataset]:
 
 def _title(data: xr.Dataset) -> str:
     about = data.attrs
-    where = f"the circuit {about['circuit']}" if "circuit" in about else f"the {name_in(data)}"
+    where = (
+        f"the circuit {about['circuit']}" if "circuit" in about else f"the {name_in(data)} model"
+    )
     if "circuit.name" in about:
         where += f", circuit {about['circuit.name']}"
     noise = "expected values" if about.get("engine") == "expected" else f"{about['trials']} trials"
@@ -130,7 +132,7 @@ def _side_by_side(results: Sequence[xr.Dataset], ax: Axes) -> None:
     headroom = 0.17 * len(ax.get_legend_handles_labels()[1])  # for the legend
     ax.set_title("Side by side" if is_divided else "Shift, with no divisor")
     ax.set_ylim(low, high + headroom * (high - low))
-    ax.legend(loc="upper left", borderaxespad=0, frameon=True, edgecolor="none", framealpha=1)
+    ax.legend(loc="upper left", borderaxespad=0.3, frameon=True, edgecolor="none", framealpha=1)
 
 
 def _by_partial(curves: dict[int, xr.Dataset], ax: Axes) -> None:

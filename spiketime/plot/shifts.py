@@ -9,13 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from spiketime.models.partial.procedure import procedure_in
-from spiketime.plot.look import (
-    BLACK,
-    GREEN,
-    GREY,
-    RED,
-    axes_or_current,
-)
+from spiketime.plot.look import BLACK, GREEN, GREY, RED, axes_or_current
 
 SHOWN_PCT = 4  # the mistuning that illustrates the stimulus and the spikes
 

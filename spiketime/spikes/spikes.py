@@ -16,12 +16,7 @@ from spiketime._base.checks import fits_in_memory, number, numbers, row, settle,
 from spiketime._base.notebook import shown
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.spikes import structure
-from spiketime.spikes.columns import (
-    Columns,
-    as_variables,
-    checked_columns,
-    columns_in,
-)
+from spiketime.spikes.columns import Columns, as_variables, checked_columns, columns_in
 from spiketime.spikes.copies import altered, in_trials, noted, of_cells, split
 from spiketime.spikes.provenance import Provenance, table_of, trials_of
 

@@ -14,13 +14,14 @@ from spiketime._base.files import PathLike, parse_toml, read_text
 from spiketime._base.settings import dotted
 from spiketime.ear.nerve import Nerve
 from spiketime.errors import InputError
+from spiketime.models.named import PAPER
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import list_circuits, load_circuit
 from spiketime.readout.model import PitchModel
 from spiketime.sound.files import read_sound
 from spiketime.sound.sound import Sound
 from spiketime.sweeps import axes
-from spiketime.sweeps.measures import MEASURES, SECTIONS, Part, Parts, Point, usual_model
+from spiketime.sweeps.measures import MEASURES, SECTIONS, Part, Parts, Point, usual_circuit
 from spiketime.sweeps.values import json_like, lowered, plain
 
 FORMAT = 1
@@ -110,8 +111,7 @@ class Sweep:
             names = set(MEASURES[self.measure].names(variant, self.parts))
             if "circuit.name" in names:
                 if "circuit.name" not in variant:
-                    usual: Any = usual_model(variant["model.name"])
-                    variant["circuit.name"] = load_circuit(usual.circuit).name
+                    variant["circuit.name"] = usual_circuit(variant.get("model.name", PAPER))
                 names |= {f"circuit.{x}" for x in self._circuit(variant["circuit.name"]).parameters}
             if "stimulus.path" in names:
                 for path in self._options("stimulus.path"):

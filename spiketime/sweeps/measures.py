@@ -46,7 +46,8 @@ STIMULI: dict[str, Callable[..., Sound]] = {
 }
 _FIBRES = ("fibres", "dead_time_s", "nerve")
 _ONE_CHANNEL = ("cf_hz", "hair_cell", "power", "mean_drive_hz")
-_NOT_SWEPT = ("circuit", "parameters", "cochlea", "template", "stage", "target", "k")
+_NO_NUMBERS = ("circuit", "parameters", "cochlea", "template", "stage")
+_WITHOUT_EFFECT = ("target", "k")  # on the raw shift
 
 
 def _dotted(section: str, names: Iterable[str]) -> set[str]:
@@ -112,16 +113,23 @@ def _model(name: str, parts: Parts) -> Any:
     return own if isinstance(own, PitchModel) else choice("model.name", name, [PAPER, *MODELS])
 
 
-def _model_names(settings: Iterable[str], is_ours: bool) -> set[str]:
+def _model_names(settings: list[str], is_ours: bool) -> set[str]:
     """Return what a sweep calls a model's settings. A user's model keeps its own circuit."""
     names = {"model.name"}
-    for name in settings:
-        if name == "circuit" and is_ours:
-            names.add("circuit.name")
-        if name not in _NOT_SWEPT:
-            table = "fibres" if name in _FIBRES else "ear" if name in _ONE_CHANNEL else "model"
-            names.add(f"{table}.{name}")
-    return names
+    for name in set(settings) - {*_NO_NUMBERS}:
+        if name in _FIBRES:
+            names.add(f"fibres.{name}")
+        elif is_ours and name in _ONE_CHANNEL:
+            names.add(f"ear.{name}")
+        elif not (is_ours and name in _WITHOUT_EFFECT):
+            names.add(f"model.{name}")
+    return names | {"circuit.name"} if is_ours and "circuit" in settings else names
+
+
+def usual_circuit(model: str) -> str:
+    """Return the name of the circuit that one of our models has by default."""
+    keywords = listener_of(model).keywords if model == PAPER else vars(usual_model(model))
+    return str(keywords["circuit"].name)
 
 
 def _model_settings(given: Sections, parts: Parts) -> Settings:
@@ -228,7 +236,7 @@ _COMPLEX = {"stimulus.kind": "harmonic_complex"}
 MEASURES = {
     "mistuned": Measure(
         ("shift_pct", "sem_pct"),
-        {"circuit.name": "three-pathway", "stimulus.mistuning_pct": 4},
+        {"stimulus.mistuning_pct": 4},
         _mistuned_names,
         _mistuned,
     ),

@@ -2,14 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from spiketime.experiments.kit.claims import (
-    Control,
-    Outcome,
-    across_seeds,
-    either,
-    findings,
-    judge,
-)
+from spiketime.experiments.kit.claims import Control, Outcome, across_seeds, either, findings, judge
 
 ZERO = Control("Without it", 0)
 

@@ -17,7 +17,7 @@ def test_the_papers_trial_is_the_curves_first(tmp_path):
 
 
 def test_the_populations_trial_is_the_curves_first():
-    curve = st.population_shifts(st.Population(gates=6), **QUICK | {"trials": 1})
+    curve = st.mistuned(model=st.Population(gates=6), **QUICK | {"trials": 1})
     trial = st.close_up(curve)
     assert (1 / trial.read_period_s - 1040) / 10 == pytest.approx(curve.valley_shift_pct[1].item())
     # All 90 fibres are kept. The output is smoothed, and leaves the first 21 ms out.

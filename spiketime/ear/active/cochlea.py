@@ -35,8 +35,8 @@ Audiogram = tuple[tuple[float, float], ...]  # pairs of Hz and dB, by rising fre
 class ActiveCochlea:
     """A middle ear, filters that compress and suppress, and hair cells whose synapses adapt.
 
-    It goes wherever a `Cochlea` does. docs/nerve.md gives its stages, and how well it follows
-    recorded fibres. For spikes from a mix of fibres, see `ActiveNerve`.
+    Give it to an `ActiveNerve` for spikes. docs/nerve.md gives its stages, and how well it follows
+    recorded fibres.
 
     Parameters
     ----------

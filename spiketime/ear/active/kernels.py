@@ -13,15 +13,7 @@ import numpy as np
 from spiketime._base.aliases import Floats, Ints
 from spiketime._compute.kernel import kernel
 from spiketime._compute.logarithms import exp2, log2
-from spiketime._compute.simd import (
-    LANES,
-    at_least,
-    at_most,
-    flushed,
-    load,
-    store,
-    transpose,
-)
+from spiketime._compute.simd import LANES, at_least, at_most, flushed, load, store, transpose
 from spiketime.ear.compiled import NEGLIGIBLE
 
 _BLOCK = 64  # output samples

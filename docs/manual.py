@@ -18,8 +18,7 @@ def run_examples(page: Path, command: Callable[..., object]) -> None:
     """Run a page's blocks in the current folder. `command` takes the words after `spiketime`."""
     st.write_sound(st.voice([110, 160], duration_s=0.4), "voice.wav")
     names: dict[str, object] = {}
-    if "" not in sys.path:  # as at a reader's prompt, which finds the files that a page has saved
-        sys.path.append("")
+    sys.path.append(str(Path.cwd()))  # a reader's script finds the files that a page has saved
     for language, file, code in _BLOCK.findall(page.read_text(encoding="utf-8")):
         if file:
             Path(file).write_text(code, encoding="utf-8")

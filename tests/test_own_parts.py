@@ -154,7 +154,7 @@ def test_commands_take_it_from_its_file(cli):
     assert "--engine" in cli.refusal("mistuned", "--model", "mine.py:Pushed", *words)
     both = cli.json("mistuned", "--model", "mine.py:Pushed,paper", *words)
     assert [curve["model"] for curve in both["curves"]] == ["paper", "pushed"]
-    Path("bad.py").write_text(CLASSES[2].replace("hz[chosen] + self", "hz[999] + self"))
+    Path("bad.py").write_text(CLASSES[2].replace("hz[chosen] + self", "next(iter([])) + self"))
     assert "bad.py, line" in cli.refusal("hear-out", "a.wav", "--model", "bad.py:Pushed")
     assert "no PitchModel" in cli.refusal("hear-out", "a.wav", "--model", "mine.py:np")
     assert "no partial" in cli.refusal("hear-out", "a.wav", "--model", "sacf")

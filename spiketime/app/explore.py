@@ -47,7 +47,7 @@ class Explore:
         self._job = Job()
         self._player = Player()
         self._charts = Charts()
-        self._exports = Exports()
+        self._exports = Exports(["figure"], ["spikes", "output", "shifts"])
         self._editor = Editor(folder, self._circuit_changed)
         self._stimulus = Stimulus(self._update)
         self._parameters = Parameters(self._update)

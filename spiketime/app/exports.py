@@ -58,15 +58,20 @@ def _with_values(circuit_text: str, parameters: Mapping[str, str]) -> str:
 
 
 class Exports:
-    """A row of downloads above the commands."""
+    """A row of downloads above the commands, for figures and tables with these files' stems."""
 
-    def __init__(self) -> None:
-        self._buttons: dict[str, pn.widgets.FileDownload] = {}
+    def __init__(self, figures: Sequence[str], tables: Sequence[str]) -> None:
+        names = [f"{stem}.{kind}" for stem in figures for kind in ("svg", "pdf")]
+        names += [*(f"{stem}.csv" for stem in tables), "circuit.toml"]
+        # The row is built once, since rebuilding it would lose a download that is under way.
+        self._buttons = {name: self._button(name) for name in names}
         self._makers: dict[str, Callable[[], Any]] = {}
-        self._row = pn.FlexBox(sizing_mode="stretch_width", margin=(0, 6))
         self._commands = Text(classes=["command"], sizing_mode="stretch_width")
         self._stale = Text(classes=["note"], align="center")
-        self.view = pn.Column(self._row, self._commands, sizing_mode="stretch_width")
+        row = pn.FlexBox(
+            *self._buttons.values(), self._stale, sizing_mode="stretch_width", margin=(0, 6)
+        )
+        self.view = pn.Column(row, self._commands, sizing_mode="stretch_width")
 
     def offer(
         self,
@@ -81,9 +86,8 @@ class Exports:
         self._makers |= {f"{stem}.csv": table for stem, table in tables.items()}
         if circuit:
             self._makers["circuit.toml"] = lambda: _with_values(circuit.text, parameters or {})
-        if list(self._makers) != list(self._buttons):
-            self._buttons = {name: self._button(name) for name in self._makers}
-            self._row.objects = [*self._buttons.values(), self._stale]
+        for name, download in self._buttons.items():
+            download.visible = name in self._makers
         self._commands.show("\n".join(commands))
         self.mark(is_stale=False)
 
@@ -105,6 +109,7 @@ class Exports:
                 return await drawn(self._makers[name], kind)
             return io.BytesIO(self._makers[name]().encode())
 
+        label = f"\N{DOWNWARDS ARROW} {name}"
         return pn.widgets.FileDownload(
-            callback=content, filename=name, label=f"\N{DOWNWARDS ARROW} {name}", margin=4
+            callback=content, filename=name, label=label, margin=4, visible=False
         )

@@ -41,7 +41,7 @@ class OwnFile:
         self._sound: st.Sound | None = None
         self._job = Job()
         self._player = Player()
-        self._exports = Exports()
+        self._exports = Exports(["raster", "track"], ["track"])
         self._about = Text(classes=["reading"], sizing_mode="stretch_width")
         self._mistake = mistake()
         self._raster = picture("The raster")

@@ -13,7 +13,8 @@ pytestmark = pytest.mark.browser
 
 def assert_the_command_repeats_the_page(page, cli):
     shifts_pct = cli.json(*commands(page)[0])["shift_pct"]
-    assert drawn_curves(page)[0] == shifts_pct
+    # On some processors a pitch's last bit differs between two processes: 2e-14 of a per cent.
+    assert drawn_curves(page)[0] == pytest.approx(shifts_pct, rel=0, abs=1e-12)
     assert pd.read_csv(download(page, "shifts.csv")).shift_pct.tolist() == pytest.approx(shifts_pct)
     trial = st.load("results/close-up.nc")
     assert np.allclose(pd.read_csv(download(page, "output.csv")).output, trial.output)

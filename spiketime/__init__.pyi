@@ -13,6 +13,7 @@ from .ear.nerve import Nerve as Nerve
 from .ear.nerve_spikes import nerve_spikes as nerve_spikes
 from .ear.poisson import PoissonNerve as PoissonNerve
 from .engines.brian.exchange import from_brian2 as from_brian2, to_brian2 as to_brian2
+from .engines.export import export_brian2 as export_brian2
 from .engines.result import Result as Result
 from .engines.run import build_network as build_network, run as run
 from .errors import (
@@ -80,6 +81,7 @@ from .sound.noise import (
     rippled_noise as rippled_noise,
 )
 from .sound.sound import Sound as Sound
+from .sound.stereo import Stereo as Stereo
 from .sound.tones import harmonic_complex as harmonic_complex, partials as partials, tone as tone
 from .spikes.analysis.correlograms import (
     shuffled_autocorrelogram as shuffled_autocorrelogram,

@@ -156,5 +156,8 @@ class Parameters:
 
 
 def _is_a_count(name: str, circuit: st.Circuit) -> bool:
-    pathways = [pathway for gate in circuit.gates.values() for pathway in gate.pathways]
-    return any(name in (*each.channel.names, *each.spikes.names) for each in pathways)
+    gates = circuit.gates.values()
+    counts = [gate.cells for gate in gates if gate.cells]
+    for each in (pathway for gate in gates for pathway in gate.afferents):
+        counts += [each.channel, each.spikes, each.count]
+    return any(name in each.names for each in counts)

@@ -9,6 +9,7 @@ from spiketime.ear.nerve import Nerve, fired
 from spiketime.ear.presets import ACTIVE_NERVE, nerve_named
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 from spiketime.spikes import structure
 from spiketime.spikes.provenance import table_of
 from spiketime.spikes.spikes import Spikes, checked
@@ -35,7 +36,7 @@ def fire_like(
     seed : int
     """
     table = table_of(checked(recording))
-    if not isinstance(sound, Sound):
+    if not isinstance(sound := one_ear(sound), Sound):
         raise InputError(f"Got a {type(sound).__name__} for the sound. Make one with read_sound.")
     if "cf_hz" not in table or not (table["cf_hz"] > 0).all():
         raise InputError("The model needs every cell's CF. Add them with with_columns(cf_hz=...).")

@@ -13,8 +13,9 @@ from spiketime.ear.nerve import Draw, Nerve
 from spiketime.ear.presets import USUAL_NERVE, nerve_named
 from spiketime.ear.stream import checked_sound
 from spiketime.sound.sound import Sound
-from spiketime.spikes.copies import noted
-from spiketime.spikes.joining import in_succession
+from spiketime.sound.stereo import Stereo
+from spiketime.spikes.copies import in_trials, noted
+from spiketime.spikes.joining import in_succession, stack
 from spiketime.spikes.provenance import table_of
 from spiketime.spikes.spikes import Spikes
 
@@ -24,7 +25,7 @@ _USUAL_RATE_HZ = 100
 
 
 def nerve_spikes(
-    sound: Sound,
+    sound: Sound | Stereo,
     cf_hz: ArrayLike | None = None,
     *,
     nerve: str | Nerve = USUAL_NERVE,
@@ -36,7 +37,7 @@ def nerve_spikes(
 
     Parameters
     ----------
-    sound : Sound
+    sound : Sound or Stereo
     cf_hz : float or array_like, optional
         The centre frequencies. By default 60, from 80 Hz to 5 kHz.
     nerve : {"meddis", "active", "zilany"} or Nerve
@@ -53,7 +54,8 @@ def nerve_spikes(
     -------
     Spikes
         With a channel for each trial and CF, and the columns `trial`, counted from 0, and `cf_hz`.
-        No circuit carries a spike from one trial into another.
+        A pair gives channels for each ear, and the column `ear`. No circuit carries a spike from
+        one trial into another.
 
     Examples
     --------
@@ -62,18 +64,27 @@ def nerve_spikes(
     >>> spikes.n_channels, spikes.select(cf_hz=1000, trial=0).n_cells
     (8, 30)
     """
-    rate_hz = checked_sound(sound).rate_hz
-    cfs = default_cf_hz(rate_hz) if cf_hz is None else row("cf_hz", cf_hz, "Hz", above=0)
+    is_pair = isinstance(sound, Stereo)
+    ears = [sound.left, sound.right] if isinstance(sound, Stereo) else [checked_sound(sound)]
+    cfs = default_cf_hz(sound.rate_hz) if cf_hz is None else row("cf_hz", cf_hz, "Hz", above=0)
     seed = whole("seed", seed, at_least=0)
     draw = Draw(cfs, whole("fibres", fibres), seed, whole("trials", trials))
     n_channels = draw.trials * len(cfs)
-    check_room(n_channels * draw.fibres, sound.duration_s)
+    check_room(len(ears) * n_channels * draw.fibres, sound.duration_s)
 
-    n_pieces = min(math.ceil(n_channels * len(sound) / _VALUES_A_PIECE), len(sound))
-    spikes = drawn(nerve_named(nerve), sound, draw, n_pieces, keep_origins=n_pieces == 1)
+    n_pieces = min(math.ceil(n_channels * len(ears[0]) / _VALUES_A_PIECE), len(ears[0]))
+    draws = [draw, draw._replace(seed=[seed, 1])]  # each ear has fibres of its own
+    heard = [
+        drawn(nerve_named(nerve), ear, own, n_pieces, keep_origins=n_pieces == 1)
+        for ear, own in zip(ears, draws, strict=False)
+    ]
+    trial = np.tile(np.arange(draw.trials).repeat(len(cfs)), len(ears))
+    spikes = in_trials(stack(heard), trial)
+    columns = {"trial": trial.repeat(draw.fibres), "cf_hz": table_of(spikes)["cf_hz"]}
+    if is_pair:
+        columns["ear"] = np.repeat(["left", "right"], heard[0].n_cells)
     facts = dict.fromkeys(spikes.columns, "fact")  # a fibre's type, say, is no condition
-    trial = np.arange(draw.trials).repeat(len(cfs) * draw.fibres)
-    return noted(spikes, roles=facts).with_columns(trial=trial, cf_hz=table_of(spikes)["cf_hz"])
+    return noted(spikes, roles=facts).with_columns(**columns)
 
 
 def drawn(

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -72,7 +73,12 @@ class AxonNode:
         The spikes of a step are lost if the first is below `failure`, and are moved by
         `jitter_steps` times the second. All conditions and engines share these numbers.
         """
-        uniform, normal = np.random.default_rng(self.seed).spawn(2)
+        return self.draws_from(self.seed, n_channels, n_steps)
+
+    @staticmethod
+    def draws_from(seed: tuple[int, int], n_channels: int, n_steps: int) -> tuple[Floats, Floats]:
+        """Return those numbers for any seed."""
+        uniform, normal = np.random.default_rng(seed).spawn(2)
         shape = (n_channels, n_steps)
         scatter = normal.normal(size=shape).clip(-JITTER_CUT_OFF, JITTER_CUT_OFF)
         return uniform.random(shape), scatter
@@ -81,12 +87,8 @@ class AxonNode:
 Node = GateNode | AxonNode
 
 
-class Plan:
-    """The nodes of a circuit in whole steps, and an order in which they can be decided.
-
-    A window may reach into the future of its source. A running network then has to decide the gate
-    that many steps late: `lags` says by how many.
-    """
+class Grid:
+    """A run's steps and bins, and how delays and windows are rounded to them."""
 
     def __init__(
         self,
@@ -97,9 +99,7 @@ class Plan:
         dt_s: float = DT_S,
         bin_s: float | None = None,
         seed: int = 0,
-        trials: Ints = _ZERO,
     ) -> None:
-        self._trials = trials  # of each channel, or one for all
         self.circuit = circuit
         self.conditions = conditions
         self.duration_s = duration_s
@@ -119,19 +119,70 @@ class Plan:
             (8 * self.n_bins + 64) * math.prod(conditions.shape),
             "Sweep fewer values.",
         )
-
-        self.nodes: dict[str, Node] = {}
         self.realised_s: dict[str, tuple[Floats, Floats]] = {}  # each pathway's delay and window
-        for name, gate in circuit.gates.items():
-            links = [self._link(pathway, gate.neuron) for pathway in gate.pathways]
-            direct = Link(gate.input, "input", _ZERO, _ZERO)
-            self.nodes[name] = GateNode((direct, *links), gate.at_least, gate.neuron)
-        self.lags, self.order, self.has_loop = _schedule(self.nodes, circuit.name)
 
     @cached_property
     def bin_edges(self) -> Ints:
         """The first step of each bin, and the end of the last."""
         return np.minimum(np.arange(self.n_bins + 1) * self.bin_steps, self.n_steps)
+
+    def _whole_steps(self, bin_s: float) -> int:
+        steps = number("bin_s", bin_s, "s", above=0) / self.dt_s
+        if round(steps) < 1 or abs(steps - round(steps)) > _TIE_STEPS:
+            nearest_s = max(1, round(steps)) * self.dt_s
+            raise InputError(f"bin_s={bin_s} is no whole number of steps. Use {nearest_s:g}.")
+        return round(steps)
+
+    def reach(self, key: str, delay_s: Floats, window_s: Floats | None) -> tuple[Ints, Ints]:
+        """Return the first and last step at which a spike is felt: one, if there is no window."""
+        delay = delay_s / self.dt_s
+        if window_s is None:
+            first = last = np.floor(delay + 0.5 + _TIE_STEPS)
+        else:
+            half = window_s / self.dt_s / 2
+            first = np.ceil(delay - half - _TIE_STEPS)
+            last = np.where(half > 0, np.floor(delay + half + _TIE_STEPS), first - 1)
+            if np.any((half > 0) & (last < first)):
+                warnings.warn(
+                    f"The window of {key} falls between two steps of "
+                    f"{Quantity(self.dt_s, 's')}, so it is never active. Widen it or lower dt_s.",
+                    SpiketimeWarning,
+                    stacklevel=5,
+                )
+        self.realised_s[key] = (
+            np.where(last >= first, (first + last) / 2 * self.dt_s, np.nan),
+            (last - first + 1) * (0.0 if window_s is None else self.dt_s),
+        )
+        # No two spikes are further apart than the run is long, so the reach can be cut to that.
+        first = np.clip(first, -self.n_steps, self.n_steps + 1).astype(np.int64)
+        last = np.clip(last, -self.n_steps - 1, self.n_steps).astype(np.int64)
+        return first, last
+
+
+class Plan(Grid):
+    """The nodes of a circuit in whole steps, and an order in which they can be decided.
+
+    A window may reach into the future of its source. A running network then has to decide the gate
+    that many steps late: `lags` says by how many.
+    """
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        conditions: Conditions,
+        duration_s: float,
+        *,
+        trials: Ints = _ZERO,
+        **grid: Any,
+    ) -> None:
+        super().__init__(circuit, conditions, duration_s, **grid)
+        self._trials = trials  # of each channel, or one for all
+        self.nodes: dict[str, Node] = {}
+        for name, gate in circuit.gates.items():
+            links = [self._link(pathway, gate.neuron) for pathway in gate.pathways]
+            direct = Link(gate.input, "input", _ZERO, _ZERO)
+            self.nodes[name] = GateNode((direct, *links), gate.at_least, gate.neuron)
+        self.lags, self.order, self.has_loop = schedule(self.nodes, circuit.name)
 
     @cached_property
     def running_lags(self) -> dict[str, int]:
@@ -159,36 +210,10 @@ class Plan:
                 shapes[name] = np.broadcast_shapes(*map(np.shape, arrays), *sources)
         return shapes
 
-    def _whole_steps(self, bin_s: float) -> int:
-        steps = number("bin_s", bin_s, "s", above=0) / self.dt_s
-        if round(steps) < 1 or abs(steps - round(steps)) > _TIE_STEPS:
-            nearest_s = max(1, round(steps)) * self.dt_s
-            raise InputError(f"bin_s={bin_s} is no whole number of steps. Use {nearest_s:g}.")
-        return round(steps)
-
     def _link(self, pathway: Pathway, neuron: Neuron | None) -> Link:
         values = self.conditions.values
-        delay = pathway.delay(values) / self.dt_s
-        if neuron:
-            first = last = np.floor(delay + 0.5 + _TIE_STEPS)
-        else:
-            half = pathway.window(values) / self.dt_s / 2
-            first = np.ceil(delay - half - _TIE_STEPS)
-            last = np.where(half > 0, np.floor(delay + half + _TIE_STEPS), first - 1)
-            if np.any((half > 0) & (last < first)):
-                warnings.warn(
-                    f"The window of {pathway.key} falls between two steps of "
-                    f"{Quantity(self.dt_s, 's')}, so it is never active. Widen it or lower dt_s.",
-                    SpiketimeWarning,
-                    stacklevel=5,
-                )
-        self.realised_s[pathway.key] = (
-            np.where(last >= first, (first + last) / 2 * self.dt_s, np.nan),
-            (last - first + 1) * (0.0 if neuron else self.dt_s),
-        )
-        # No two spikes are further apart than the run is long, so the reach can be cut to that.
-        first = np.clip(first, -self.n_steps, self.n_steps + 1).astype(np.int64)
-        last = np.clip(last, -self.n_steps - 1, self.n_steps).astype(np.int64)
+        window_s = None if neuron else pathway.window(values)
+        first, last = self.reach(pathway.key, pathway.delay(values), window_s)
         channel, spikes = (
             np.clip(each(values), -(2**30), 2**30).astype(np.int64)
             for each in (pathway.channel, pathway.spikes)
@@ -229,7 +254,7 @@ class Plan:
         return pathway.key
 
 
-def _schedule(nodes: Mapping[str, Node], circuit: str) -> tuple[dict[str, int], list[str], bool]:
+def schedule(nodes: Mapping[str, Node], circuit: str) -> tuple[dict[str, int], list[str], bool]:
     """Return each node's lag, the order of nodes within a step, and whether there is a loop."""
     edges = [
         (link.source, name, int(np.where(link.on, link.first, link.first.max()).min()))

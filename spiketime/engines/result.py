@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
 
 from spiketime._base.checks import choice
 from spiketime._base.notebook import shown
-from spiketime.engines.interface import Output
-from spiketime.engines.plan import Plan
+from spiketime.engines.storing import alike, nested, unnested, with_alike
+from spiketime.engines.wiring.layout import layout_of
 from spiketime.errors import InputError
-from spiketime.network.circuit import NERVE, OUT, Circuit
+from spiketime.network.circuit import NERVE, OUT, STANDARD_PARAMETERS, Circuit, direct_input
 from spiketime.network.circuit_file import parse_circuit
 from spiketime.network.conditions import CHANNEL
-from spiketime.spikes.copies import altered
-from spiketime.spikes.spikes import Spikes, cell_variables
+from spiketime.spikes.spikes import Spikes
 from spiketime.spikes.steps import steps_of
-
-_SPIKE_FIELDS = ("times_s", "cells")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,19 +27,19 @@ class Result:
     Attributes
     ----------
     counts : DataArray
-        The spikes that left the gate "out": over `channel` where there are several, over every
-        swept parameter, and over `time_s` (bin centres) if bins were asked for. Parameters that
-        were not swept are its other coordinates.
+        The spikes that left the gate "out": over `ear`, `trial` and `channel` where there are
+        several, over every swept parameter and axis of the gate, and over `time_s` (bin centres)
+        if bins were asked for. Parameters that were not swept are its other coordinates.
     grid : Dataset
         `delay_s` and `window_s` of every pathway as the time steps really gave them. A pathway
-        that is off has window 0 and delay NaN.
+        that is off has window 0 and delay NaN. In a network they are means over its synapses.
     circuit : Circuit
     spikes : Spikes
         The input.
     engine : str
     dt_s, bin_s : float
     seed : int
-        The seed of jitter and failures.
+        The seed of the wiring, noise, jitter and failures.
     """
 
     counts: xr.DataArray
@@ -56,6 +52,8 @@ class Result:
     # Kept as bare arrays until asked for: labelling them costs as much as a small run.
     _realised_s: Mapping[str, tuple[np.ndarray, np.ndarray]]
     _recorded: Mapping[str, Spikes]
+    _traces: Mapping[tuple[str, str], np.ndarray] = field(default_factory=dict)
+    _is_network: bool = False  # so that a gate's spikes are its own cells', and not its input's
 
     def __repr__(self) -> str:
         return f"<Result of {self.circuit.name!r} on {self.engine}: {dict(self.counts.sizes)}>"
@@ -74,7 +72,7 @@ class Result:
     @property
     def grid(self) -> xr.Dataset:
         """The delay and the window of every pathway, as the time steps really gave them."""
-        dims = [CHANNEL, *(dim for dim in self.counts.dims if dim not in (CHANNEL, "time_s"))]
+        dims = _varying(self.counts, self.circuit)
         pairs = self._realised_s.values()
         shapes = [np.shape(values) for pair in pairs for values in pair]
         shape = np.broadcast_shapes((1,) * len(dims), *shapes)
@@ -89,31 +87,73 @@ class Result:
         )
 
     def passed(self, gate: str = OUT) -> Spikes:
-        """Return the spikes that left a gate, from a run with ``record=True``."""
+        """Return the spikes that left a gate, from a run with ``record=True``.
+
+        In a network they are its own cells', with `trial`, `cf_hz` and its axes as columns.
+        """
         if not self._recorded:
             raise InputError("This run kept only counts. Run again with record=True.")
         return self._recorded[choice("gate", gate, self._recorded)]
+
+    def trace(self, gate: str, variable: str) -> xr.DataArray:
+        """Return a variable that a gate probes, from a run with ``record=True``.
+
+        It is in SI units, over `cell` and `time_s`, as it stood at the start of each step. The
+        cells are those of `passed`, whose columns are coordinates here.
+        """
+        cells = self.passed(choice("gate", gate, self.circuit.gates))
+        own = self.circuit.gates[gate]
+        if not own.neuron or variable not in own.probes:
+            raise InputError(
+                f"gates.{gate} probes {', '.join(own.probes) or 'nothing'}, and not {variable!r}. "
+                "Name a variable of its neuron under probe."
+            )
+        values = self._traces[gate, variable]
+        coords = {name: ("cell", column) for name, column in cells.columns.items()}
+        return xr.DataArray(
+            values,
+            coords | {"time_s": ("time_s", self.dt_s * np.arange(values.shape[1]))},
+            ("cell", "time_s"),
+            name=variable,
+            attrs={"units": own.neuron.unit_of(variable)},
+        )
 
     def vetoed(self, gate: str = OUT) -> Spikes:
         """Return the input spikes that a gate stopped, from a run with ``record=True``.
 
         A membrane fires a little after its input, so there an input counts as stopped if its cell
-        did not fire before its next one.
+        did not fire before its next one. In a network, the gate must have a cell for each fibre.
         """
         passed = self.passed(choice("gate", gate, self.circuit.gates))
         offered = self.passed(self.circuit.gates[gate].input)
+        cells = self._cells_fed(gate)[offered.cells] if self._is_network else offered.cells
         # One number orders spikes by cell, then step.
         span = int(offered.duration_s / self.dt_s) + 2
-        inputs, outputs = (x.cells * span + steps_of(x, self.dt_s) for x in (offered, passed))
+        inputs = cells * span + steps_of(offered, self.dt_s)
+        outputs = passed.cells * span + steps_of(passed, self.dt_s)
         moments = np.unique(inputs)
         causes = np.searchsorted(moments, outputs, side="right") - 1
         outputs = outputs[causes >= 0]
         causes = moments[causes[causes >= 0]]
         return offered.where(~np.isin(inputs, causes[causes // span == outputs // span]))
 
+    def _cells_fed(self, gate: str) -> np.ndarray:
+        """Return the cell of a network's gate that each cell of its input feeds."""
+        own = self.circuit.gates[gate]
+        is_direct = own.mirrors and own.inputs[0] == direct_input(own.inputs[0].key, own.input)
+        n_cells = self.passed(gate).n_cells
+        if is_direct and own.input != NERVE and n_cells == self.passed(own.input).n_cells:
+            return np.arange(n_cells)
+        if is_direct and own.input == NERVE and not own.axes:
+            return layout_of(self.spikes, self.circuit).of_cell
+        raise InputError(
+            f"gates.{gate} has no cell for each cell of its input, so no one spike is stopped. "
+            "Compare the spikes that it and its sources passed."
+        )
+
     def to_dataset(self) -> xr.Dataset:
         """Return the whole result as labelled arrays."""
-        data = self.grid.assign({"counts": self.counts, **cell_variables(self.spikes)})
+        data = self.grid.assign(counts=self.counts)
         data.attrs = {
             "circuit": self.circuit.name,
             "circuit_toml": self.circuit.text,
@@ -121,15 +161,20 @@ class Result:
             "dt_s": self.dt_s,
             "seed": str(self.seed),  # a seed may be too large for a file's integers
         }
-        data.attrs |= self.spikes.to_dataset().attrs | {"record": int(self.record)}
+        data.attrs["record"] = int(self.record)
         if self.bin_s is not None:
             data.attrs["bin_s"] = self.bin_s
         trains = [self.spikes]
         if self.record:
             trains += [self._recorded[gate] for gate in self.circuit.gates]
-        data["recorded_gate"] = "spike", np.repeat(range(len(trains)), list(map(len, trains)))
-        for field in _SPIKE_FIELDS:
-            data[f"recorded_{field}"] = "spike", np.hstack([getattr(x, field) for x in trains])
+        if not self._is_network and self.counts.sizes.get(CHANNEL, 1) == self.spikes.n_channels:
+            return with_alike(data, trains)
+        data.attrs["network"] = int(self._is_network)
+        for index, spikes in enumerate(trains):
+            data = data.assign(nested(spikes, f"gate{index}"))
+        for (gate, variable), values in self._traces.items():
+            index = 1 + list(self.circuit.gates).index(gate)
+            data[f"trace{index}_{variable}"] = (f"gate{index}_cell", "step"), values
         return data
 
     @classmethod
@@ -137,15 +182,20 @@ class Result:
         """Undo `to_dataset`."""
         circuit = parse_circuit(data.attrs["circuit_toml"], name=data.attrs["circuit"])
         counts = data["counts"]
-        dims = [CHANNEL, *(dim for dim in counts.dims if dim not in (CHANNEL, "time_s"))]
+        dims = _varying(counts, circuit)
         delays_s, windows_s = (
             data[name].variable.set_dims(["pathway", *dims]).values
             for name in ("delay_s", "window_s")
         )
-        spikes = data.rename({f"recorded_{field}": field for field in _SPIKE_FIELDS})
+        names = [NERVE, *(circuit.gates if data.attrs["record"] else ())]
         recorded = {
-            name: Spikes.from_dataset(spikes.isel(spike=data["recorded_gate"].values == index))
-            for index, name in enumerate((NERVE, *circuit.gates))
+            name: unnested(data, f"gate{index}") if "network" in data.attrs else alike(data, index)
+            for index, name in enumerate(names)
+        }
+        traces = {
+            (name, variable): data[f"trace{index}_{variable}"].values
+            for index, name in enumerate(names[1:], start=1)
+            for variable in circuit.gates[name].probes
         }
         keys = map(str, data["pathway"].values)
         return cls(
@@ -158,44 +208,12 @@ class Result:
             seed=int(data.attrs["seed"]),
             _realised_s=dict(zip(keys, zip(delays_s, windows_s, strict=True), strict=True)),
             _recorded=recorded if data.attrs["record"] else {},
+            _traces=traces,
+            _is_network=bool(data.attrs.get("network")),
         )
 
 
-def result_of(plan: Plan, spikes: Spikes, engine: str, output: Output) -> Result:
-    """Label an engine's output."""
-    counts, passed = output
-    conditions = plan.conditions
-    dims = [CHANNEL, *conditions.swept, "time_s"]
-    coords: dict[str, Any] = {}
-    by_channel = {} if spikes.cf_hz is None else {"cf_hz": spikes.cf_hz}
-    for name, values in conditions.values.items():
-        if name in conditions.swept:
-            coords[name] = values.ravel()
-        elif values.size > 1:
-            by_channel[name] = values.ravel()
-        else:
-            coords[name] = values.item()
-
-    if plan.binned:
-        coords["time_s"] = (plan.bin_edges[:-1] + plan.bin_edges[1:]) / 2 * plan.dt_s
-    else:
-        counts = counts[..., 0]
-        dims = dims[:-1]
-    if spikes.n_channels > 1:
-        coords[CHANNEL] = np.arange(spikes.n_channels)
-        coords |= {name: (CHANNEL, values) for name, values in by_channel.items()}
-    else:
-        counts = counts[0]
-        dims = dims[1:]
-        coords |= {name: values.item() for name, values in by_channel.items()}
-    return Result(
-        counts=xr.DataArray(counts, coords=coords, dims=dims, name="counts"),
-        circuit=plan.circuit,
-        spikes=altered(spikes),
-        engine=engine,
-        dt_s=plan.dt_s,
-        bin_s=plan.bin_steps * plan.dt_s if plan.binned else None,
-        seed=plan.seed,
-        _realised_s=plan.realised_s,
-        _recorded={NERVE: spikes, **passed} if passed else {},
-    )
+def _varying(counts: xr.DataArray, circuit: Circuit) -> list[Hashable]:
+    """Return the dimensions along which a pathway's settings may differ."""
+    parameters = (*circuit.parameters, *STANDARD_PARAMETERS)
+    return [CHANNEL, *(dim for dim in counts.dims if dim in parameters)]

@@ -5,13 +5,18 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from spiketime._base.aliases import Progress
 from spiketime._base.checks import choice
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
 from spiketime.engines.interface import Engine
+from spiketime.engines.labelling import by_trial_and_channel, network_result, result_of
 from spiketime.engines.plan import DT_S, Plan
-from spiketime.engines.result import Result, result_of
+from spiketime.engines.result import Result
+from spiketime.engines.wiring.layout import runs_as_network
+from spiketime.engines.wiring.plan import NetworkPlan
 from spiketime.errors import InputError
 from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit, crosses_channels
 from spiketime.network.circuit_file import load_circuit
@@ -22,7 +27,7 @@ from spiketime.spikes.spikes import Spikes, from_onset
 from spiketime.spikes.structure import warn_of_pooling
 
 if TYPE_CHECKING:
-    from spiketime.engines.brian.network import CircuitNetwork
+    from spiketime.engines.brian.simulation import CircuitNetwork
 
 TARGETS = ("numpy", "cython", "cpp_standalone")
 
@@ -69,8 +74,8 @@ def run(
     ----------
     circuit : Circuit, str or path
     spikes : Spikes
-        Each channel feeds its own copy of the circuit, from time 0. For a recording, see
-        `Spikes.pools`.
+        Each channel feeds its own gates, from time 0, and no spike passes between trials. A
+        circuit of format 2 takes a recording's trials and CFs apart; see also `Spikes.pools`.
     engine : {"brian2", "event", "expected"}
         A Brian2 network; compiled code that gives the same counts much sooner; or the mean count
         over all the spikes that `fire` could have drawn.
@@ -79,9 +84,9 @@ def run(
     bin_s : float, optional
         Count in bins of this length, a whole number of steps, and not only in all.
     record : bool
-        Keep the spikes that each gate passed. Nothing may be swept.
+        Keep the spikes that each gate passed, and what it probes. Nothing may be swept.
     seed : int
-        Fixes the jitter and failures of pathways, alike on every engine.
+        Fixes the wiring, jitter and failures, alike on every engine, and each engine's noise.
     target : {"numpy", "cython", "cpp_standalone"}
         Brian2's code generation. The last two need a C++ compiler.
     progress : callable, optional
@@ -98,10 +103,28 @@ def run(
     array([2, 1])
     """
     check_engine(engine, target)
-    spikes = _heard(spikes)
+    circuit = load_circuit(circuit)
+    spikes = heard_by(circuit, spikes)
     plan = plan_of(circuit, spikes, parameters, record=record, dt_s=dt_s, bin_s=bin_s, seed=seed)
-    output = ENGINES[engine](target).run(plan, spikes, record, progress or (lambda fraction: None))
-    return result_of(plan, spikes, engine, output)
+    runner = ENGINES[engine](target)
+    progress = progress or (lambda fraction: None)
+    if isinstance(plan, NetworkPlan):
+        return network_result(plan, engine, runner.run_network(plan, progress))
+    return result_of(plan, spikes, engine, runner.run(plan, spikes, record, progress))
+
+
+def summed(
+    circuit: Circuit, spikes: Spikes, values: Parameters, engine: str, groups: int, **grid: Any
+) -> np.ndarray:
+    """Return a model's counts, summed within equal runs of channels: (groups, *sweeps, bins)."""
+    plan = plan_of(circuit, spikes, values, **grid)
+    runner = ENGINES[engine]("numpy")
+    if isinstance(plan, Plan):
+        return runner.summed(plan, spikes, groups)
+    counts = runner.run_network(plan, lambda fraction: None).counts
+    counts = by_trial_and_channel(plan, counts)
+    counts = counts.reshape(-1, *counts.shape[2:])[plan.layout.of_channel]
+    return np.asarray(counts.reshape(groups, -1, *counts.shape[1:]).sum(axis=1))
 
 
 @repeats(run)
@@ -147,17 +170,18 @@ def build_network(
     """
     if target is not None:
         choice("target", target, TARGETS[:2])
-    spikes = _heard(spikes)
+    circuit = load_circuit(circuit)
+    spikes = heard_by(circuit, spikes)
     plan = plan_of(circuit, spikes, parameters, record=record, dt_s=dt_s, bin_s=bin_s, seed=seed)
     from spiketime.engines.brian import engine as brian
 
     return brian.build(plan, spikes, record, target)
 
 
-def _heard(spikes: Spikes) -> Spikes:
+def heard_by(circuit: Circuit, spikes: Spikes) -> Spikes:
     """Return the part that a circuit hears, and warn if a channel would pool conditions."""
     spikes = from_onset(spikes)
-    if spikes.columns:
+    if spikes.columns and not runs_as_network(circuit, spikes):
         apart = ["channel"] if spikes.n_channels > 1 else []
         warn_of_pooling(table_of(spikes), spikes.n_cells, apart)
     return spikes
@@ -179,13 +203,15 @@ def plan_of(
     dt_s: float = DT_S,
     bin_s: float | None = None,
     seed: int = 0,
-) -> Plan:
+) -> Plan | NetworkPlan:
     """Check the arguments of `run`, and lay the circuit on the time grid."""
     circuit = load_circuit(circuit)
     conditions = conditions_of(circuit, parameters, spikes.n_channels)
     if record and math.prod(conditions.shape[1:]) > 1:
         raise InputError(f"record=True keeps one condition. Give one {conditions.swept[0]}.")
     grid: dict[str, Any] = {"dt_s": dt_s, "bin_s": bin_s, "seed": seed}
+    if runs_as_network(circuit, spikes):
+        return NetworkPlan(circuit, conditions, spikes, record, **grid)
     if crosses_channels(circuit):
-        grid["trials"] = separate_trials(spikes)
+        grid["trials"] = separate_trials(spikes, apart=["ear"])
     return Plan(circuit, conditions, spikes.duration_s, **grid)

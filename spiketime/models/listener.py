@@ -154,7 +154,7 @@ class ModelListener(Listener):
     ) -> xr.Dataset:
         """Return what the task `hear_out` does, but for the settings."""
         low_pitch_hz = hearing.pitch(hearing.total()).pitch_hz or np.nan
-        sound = whole_sound(hearing.sound).resampled(self.model.rate_hz)  # type: ignore[arg-type]
+        sound = whole_sound(hearing.sound).resampled(self.model.rate_hz)
         cue_hz = cue.hz(low_pitch_hz)
         heard_hz = np.full(trials or TRIALS, np.nan)
         if not (hearing.audibility.is_inaudible or math.isnan(cue_hz or 0)):

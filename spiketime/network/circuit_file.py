@@ -2,35 +2,39 @@
 
 from __future__ import annotations
 
-import graphlib
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 from spiketime._base.checks import suggestion
 from spiketime._base.files import PathLike, parse_toml, read_text
 from spiketime._base.settings import Settings, as_setting, restores
-from spiketime._base.units import Quantity, parse_quantity
+from spiketime._base.units import NUMBER, Quantity, parse_quantity, plain
 from spiketime.errors import CircuitError, InputError
 from spiketime.network import neuron_file
+from spiketime.network.axes import axes_in
 from spiketime.network.circuit import (
     NERVE,
     OUT,
-    PATHWAY_UNITS,
     STANDARD_PARAMETERS,
-    USUAL,
+    TEMPERATURE,
     Circuit,
     Gate,
     Neuron,
-    Pathway,
     check_ranges,
     expressions_of,
 )
 from spiketime.network.expression import NAME
+from spiketime.network.formula import Formula
+from spiketime.network.gate_file import GateReader, versioned
+from spiketime.network.neuron_file import read_neuron
 from spiketime.network.table import Table
 
-FORMAT = 1
+FORMAT = 2
+_TOP_KEYS = ("format", "description", "read", "parameters", "gates", "neurons")
 MAX_GATES = 200
 MAX_PATHWAYS = 1000
 _BYTES_A_PATHWAY = 2e6  # on Brian2, roughly
@@ -89,16 +93,21 @@ def _parse(text: str, name: str, origin: str) -> Circuit:
 
 
 def _circuit(items: dict, text: str, name: str) -> Circuit:
-    if (version := Table(items, "").respell(["format"]).get("format", int, FORMAT)) != FORMAT:
-        raise CircuitError(f"format: {version} is not {FORMAT}. Upgrade spiketime to read it.")
-    top = Table(items, "", ("format", "description", "read", "parameters", "gates", "neurons"))
+    version = Table(items, "").respell(["format"]).get("format", int, 1)
+    if not 1 <= version <= FORMAT:
+        raise CircuitError(f"format: {version} is not 1 or {FORMAT}. Upgrade spiketime to read it.")
+    top = versioned(items, "", _TOP_KEYS, ("axes", TEMPERATURE), version)
     # Without a neuron, every unit must be a time, so "MS" cannot be megasiemens.
-    likely = "" if "neurons" in top.items else "s"
+    likely = "" if "neurons" in top.items or version > 1 else "s"
     defaults = _defaults(top.table("parameters").respell(STANDARD_PARAMETERS), likely)
+    defaults |= _temperature(top, defaults)
     top.names = {*STANDARD_PARAMETERS, *defaults}
+    axes = axes_in(top.table("axes"), taken=[*top.names, *RESERVED])
+
     table = top.table("neurons")
+    in_reach = [*defaults, *axes, *["cf_hz"] * (version > 1)]
     neurons = {
-        each: neuron_file.read_neuron(each, table.table(each, neuron_file.KEYS), defaults)
+        each: read_neuron(each, table.table(each, neuron_file.KEYS), in_reach, version)
         for each in table.items
     }
 
@@ -108,8 +117,8 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
         raise top.error("gates", f"none is named {OUT!r}. Name the one to count [gates.{OUT}].")
     if NERVE in table.items:
         raise table.error(NERVE, "that is the name of the input. Rename the gate.")
-    gates = {each: _gate(each, table, neurons) for each in table.items}
-    _check_wiring(gates)
+    units = dict.fromkeys(STANDARD_PARAMETERS, "s") | {x: y.unit for x, y in defaults.items()}
+    gates = GateReader(table, version, neurons, axes, units, _shipped_cells).gates()
 
     circuit = Circuit(
         name=name,
@@ -120,9 +129,38 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
         parameters=_units(gates, defaults),
         defaults={each: default.value for each, default in defaults.items()},
         gates=gates,
+        axes=axes,
+        version=version,
     )
     check_ranges(circuit, circuit.defaults)
     return circuit
+
+
+@cache
+def _shipped_cells() -> dict[str, Neuron]:
+    """Read each file in circuits/cells: a neuron's keys, and its own [parameters]."""
+    cells = {}
+    for entry in sorted(files("spiketime.circuits").joinpath("cells").iterdir(), key=str):
+        name = entry.name.removesuffix(".toml")
+        items = parse_toml(entry.read_text(encoding="utf-8"))
+        table = Table(items, name, [*neuron_file.KEYS, "description", "parameters"])
+        constants = _defaults(table.table("parameters"), "")
+        cells[name] = replace(read_neuron(name, table, constants, FORMAT), constants=constants)
+    return cells
+
+
+def _temperature(top: Table, defaults: Mapping[str, Quantity]) -> dict[str, Quantity]:
+    """Return the temperature as a parameter, which is a pure number of degrees Celsius."""
+    if TEMPERATURE not in top.items:
+        return {}
+    if TEMPERATURE in defaults:
+        raise top.error(TEMPERATURE, "it is under [parameters] too. Keep one.")
+    text = re.sub(r"\s*(°|deg)?\s*C$", "", plain(top.text_or_number(TEMPERATURE)))
+    if not re.fullmatch(NUMBER, text) or float(text) > 50:
+        raise top.error(
+            TEMPERATURE, f"cannot use {text!r}. Give 0 to 50 degrees Celsius, as in 37."
+        )
+    return {TEMPERATURE: Quantity(float(text), "")}
 
 
 def _check_size(gates: Table) -> None:
@@ -153,83 +191,15 @@ def _defaults(table: Table, likely: str) -> dict[str, Quantity]:
     return defaults
 
 
-def _gate(name: str, gates: Table, neurons: Mapping[str, Neuron]) -> Gate:
-    table = gates.table(name, ("input", "veto", "require", "at_least", "neuron"))
-    sources = [NERVE, *gates.items]
-    neuron = neurons[table.one_of("neuron", neurons)] if "neuron" in table.items else None
-    pathways = []
-    for role in ("veto", "require"):
-        for index, items in enumerate(table.get(role, list, [])):
-            if neuron and not neuron.effects[role]:
-                raise table.error(role, f"it has no effect. Add on_{role} to the neuron.")
-            key = f"{name}.{role}[{index}]"
-            own = Table(items, f"gates.{key}", ("from", *PATHWAY_UNITS), table.names)
-            pathways.append(_pathway(own, key, role, sources, neuron))
-
-    n_required = sum(pathway.role == "require" for pathway in pathways)
-    at_least = table.get("at_least", int, n_required)
-    if neuron and "at_least" in table.items:
-        raise table.error("at_least", "a neuron's threshold decides that. Remove the key.")
-    if not 0 <= at_least <= n_required:
-        raise table.error(
-            "at_least", f"{at_least} of {n_required} required pathways. Use 0 to {n_required}."
-        )
-    source = table.one_of("input", sources)
-    return Gate(input=source, pathways=tuple(pathways), at_least=at_least, neuron=neuron)
-
-
-def _pathway(
-    table: Table, key: str, role: str, sources: list[str], neuron: Neuron | None
-) -> Pathway:
-    for name in ("window", "spikes"):
-        if neuron and name in table.items:
-            raise table.error(name, "a neuron's equations decide that. Remove the key.")
-    if not neuron and "weight" in table.items:
-        raise table.error("weight", "only a gate with a neuron has weights. Remove the key.")
-    if "spikes" in table.items and table.items.keys() & {"jitter", "failure", "channel"}:
-        raise table.error(
-            "spikes", "it goes with no jitter, failure or channel. Count in a gate of its own."
-        )
-    optional = {
-        name: table.linear(name, PATHWAY_UNITS[name]) if name in table.items else usual
-        for name, usual in USUAL.items()
-    }
-    return Pathway(
-        key=key,
-        role=role,
-        source=table.one_of("from", sources),
-        delay=table.linear("delay", "s"),
-        window=table.linear("window", "s", "0" if neuron else None),
-        **optional,
-    )
-
-
-def _check_wiring(gates: Mapping[str, Gate]) -> None:
-    undelayed: dict[str, list[str]] = {}
-    for name, gate in gates.items():
-        if gate.neuron and gate.input != NERVE and not gates[gate.input].neuron:
-            raise CircuitError(
-                f"gates.{name}.input: a neuron needs its input fibre by fibre, and {gate.input!r} "
-                f"pools the fibres. Use {NERVE!r} or another gate with a neuron."
-            )
-        in_use = [pathway for pathway in gate.pathways if pathway.window or gate.neuron]
-        undelayed[name] = [gate.input, *(each.source for each in in_use if not each.delay)]
-    try:
-        graphlib.TopologicalSorter(undelayed).prepare()
-    except graphlib.CycleError as error:
-        loop = error.args[1]
-        raise CircuitError(
-            f"gates.{loop[0]}: the gate feeds itself without delay ({' -> '.join(loop)}). "
-            "Close the loop through a veto or require pathway with a delay."
-        ) from None
-
-
 def _units(gates: Mapping[str, Gate], defaults: Mapping[str, Quantity]) -> dict[str, str]:
     """Return each parameter's unit, and check that all its uses agree with its default."""
     units = {name: default.unit for name, default in defaults.items()}
     open_to_any = {name for name, default in defaults.items() if default == (0, "")}
-    for gate in gates.values():
-        for place, expression, unit in expressions_of(gate):
+    for gate_name, gate in gates.items():
+        for place, expression, unit in expressions_of(gate_name, gate):
+            if isinstance(expression, Formula):  # whose units were checked as it was read
+                units |= {name: "s" for name in expression.names if name in STANDARD_PARAMETERS}
+                continue
             for name in expression.names:
                 if name in RESERVED:
                     raise CircuitError(f"{place}: the name {name!r} is taken. Choose another.")

@@ -13,7 +13,7 @@ from spiketime._base.aliases import Floats
 from spiketime._base.checks import numbers, row, suggestion
 from spiketime._base.units import parse_quantity
 from spiketime.errors import CircuitError, InputError, SpiketimeWarning
-from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit, check_ranges
+from spiketime.network.circuit import OUT, STANDARD_PARAMETERS, Circuit, check_ranges
 
 CHANNEL = "channel"
 # A circuit's parameters, as numbers, quantities, text such as "50 us", or sequences of these.
@@ -71,6 +71,7 @@ def conditions_of(
 
 def with_sweep(circuit: Circuit, given: Parameters, taus_s: Floats) -> dict[str, Any]:
     """Return checked values for a model that sweeps tau and takes the rest from its user."""
+    check_one_count_a_channel(circuit)
     if not circuit.uses("tau"):
         known = (*STANDARD_PARAMETERS, *circuit.defaults, *given)
         doubts = [f" Is {name!r} misspelt?" for name in circuit.parameters if name not in known]
@@ -82,6 +83,16 @@ def with_sweep(circuit: Circuit, given: Parameters, taus_s: Floats) -> dict[str,
     values = {**given, "tau": taus_s}
     conditions_of(circuit, values, 1, warn=False)  # the run itself will warn
     return values
+
+
+def check_one_count_a_channel(circuit: Circuit) -> None:
+    """Refuse a network whose output a model that sweeps tau could not read."""
+    out = circuit.gates[OUT]
+    if out.axes or not out.per_channel:
+        raise CircuitError(
+            f"{circuit.name}: gates.out: this model sweeps tau, and reads one count in each "
+            "channel. Take the gate's axes and per_channel away, or use run."
+        )
 
 
 def si_value(name: str, value: Any, unit: str) -> Floats:

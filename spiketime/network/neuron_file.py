@@ -7,6 +7,7 @@ gets through, and it is written out afresh from its syntax tree, never passed on
 from __future__ import annotations
 
 import ast
+import math
 import re
 from collections.abc import Collection
 from functools import partial
@@ -14,7 +15,7 @@ from functools import partial
 from spiketime._base.checks import suggestion
 from spiketime._base.units import PREFIXES, UNITS, plain
 from spiketime.errors import InputError
-from spiketime.network.circuit import Neuron
+from spiketime.network.circuit import NOISE, Neuron
 from spiketime.network.expression import NAME
 from spiketime.network.table import Table
 
@@ -22,6 +23,7 @@ ROLES = ("input", "veto", "require")
 KEYS = ["equations", "threshold", "reset", "refractory", "method", "initial"]
 KEYS += [f"on_{role}" for role in ROLES]
 METHODS = ("exponential_euler", "euler", "rk2", "rk4", "exact")
+NOISY_METHODS = ("euler", "heun", "milstein")
 FUNCTIONS = ("abs", "clip", "cos", "exp", "exprel", "int", "log", "sign", "sin", "sqrt", "tanh")
 MAX_LINE_LENGTH = 400
 
@@ -40,15 +42,15 @@ _EQUATION = re.compile(
 _STATEMENT = re.compile(rf"({NAME})\s*([-+*]?=)(.+)")
 
 
-def read_neuron(name: str, table: Table, parameters: Collection[str]) -> Neuron:
-    """Check one `[neurons.NAME]` table. `parameters` are the names that have a default."""
+def read_neuron(name: str, table: Table, parameters: Collection[str], version: int) -> Neuron:
+    """Check one `[neurons.NAME]` table of a format. It may use the names in `parameters`."""
     text = table.get("equations", str)
     with table.blaming("equations"):
         lines = [_split_equation(line) for line in _lines(text)]
-        code = _Code([line["rate_of"] or line["name"] for line in lines], parameters)
+        code = _Code([line["rate_of"] or line["name"] for line in lines], parameters, version)
         equations = "\n".join(map(code.equation, lines))
 
-    text = table.get("threshold", str)
+    text = table.get("threshold", str, "0 > 1" if version > 1 else None)
     with table.blaming("threshold"):
         threshold = code.arithmetic(text, is_condition=True)
 
@@ -60,7 +62,7 @@ def read_neuron(name: str, table: Table, parameters: Collection[str]) -> Neuron:
 
     effects = {}
     for role in ROLES:
-        text = table.get(f"on_{role}", str, None if role == "input" else "")
+        text = table.get(f"on_{role}", str, None if role == "input" and version == 1 else "")
         with table.blaming(f"on_{role}"):
             effects[role] = tuple(
                 (variable, amount if operator == "+=" else f"-({amount})")
@@ -74,13 +76,17 @@ def read_neuron(name: str, table: Table, parameters: Collection[str]) -> Neuron:
         with values.blaming(variable):
             initial[variable] = code.arithmetic(text)
 
+    methods = NOISY_METHODS if code.has_noise else METHODS
+    if code.has_noise and str(table.items.get("method")).lower() in set(METHODS) - set(methods):
+        raise table.error("method", f"that cannot integrate noise. Use {' or '.join(methods)}.")
+
     return Neuron(
         name=name,
         equations=equations,
         threshold=threshold,
         reset=reset,
         refractory=table.linear("refractory", "s", "0"),
-        method=table.one_of("method", METHODS, METHODS[0]),
+        method=table.one_of("method", methods, methods[0]),
         initial=initial,
         effects=effects,
         variables=tuple(code.variables),
@@ -107,7 +113,7 @@ def _split_equation(line: str) -> re.Match[str]:
 class _Code:
     """Checks a neuron's expressions against its names, and notes the parameters that they use."""
 
-    def __init__(self, variables: list[str], parameters: Collection[str]) -> None:
+    def __init__(self, variables: list[str], parameters: Collection[str], version: int) -> None:
         if not variables:
             raise InputError('there are none. Add one, such as "dv/dt = -v / tau_m : volt".')
         if twice := [name for name in variables if name in parameters]:
@@ -115,10 +121,17 @@ class _Code:
         self.variables = variables
         self._parameters = parameters
         self.parameters_used: set[str] = set()
+        self._version = version
+        self.has_noise = False
 
     def equation(self, line: re.Match[str]) -> str:
         left = f"d{line['rate_of']}/dt" if line["rate_of"] else line["name"]
-        right = f" = {self.arithmetic(line['value'])}" if line["value"] else ""
+        noises = set(re.findall(NOISE, line["value"] or "")) - {*self.variables, *self._parameters}
+        if noises and (self._version == 1 or not line["rate_of"]):
+            way_out = "Move it into one." if self._version > 1 else "Add format = 2 at the top."
+            raise InputError(f"{min(noises)} is noise, for a differential equation. {way_out}")
+        self.has_noise |= bool(noises)
+        right = f" = {self.arithmetic(line['value'], noises=noises)}" if line["value"] else ""
         unit = ast.unparse(_parsed(line["unit"], [*_BASE_UNITS, "Hz"], ()))
         return f"{left}{right} : {unit} {line['flag'] or ''}".strip()
 
@@ -134,8 +147,10 @@ class _Code:
             statements.append((match[1], match[2], self.arithmetic(match[3])))
         return statements
 
-    def arithmetic(self, text: str, is_condition: bool = False) -> str:
-        tree = _parsed(text, [*self.variables, *self._parameters], _UNIT_NAMES)
+    def arithmetic(
+        self, text: str, is_condition: bool = False, noises: Collection[str] = ()
+    ) -> str:
+        tree = _parsed(text, [*self.variables, *self._parameters, *noises], _UNIT_NAMES)
         code = ast.unparse(_with_truths_as_numbers(tree, is_condition))
         names = set(re.findall(rf"\b{NAME}\b(?!\()", code))  # and not the functions
         if unclear := names & _UNIT_NAMES & {*self.variables, *self._parameters}:
@@ -156,6 +171,7 @@ def _parsed(text: str, names: list[str], units: Collection[str]) -> ast.expr:
             f"cannot read {text[:80]!r}. Write arithmetic in at most {MAX_LINE_LENGTH} "
             'characters, with a star before each unit, as in "-60*mV".'
         ) from None
+    tree = _ByLogarithm().visit(tree)
     called = [node.func for node in ast.walk(tree) if isinstance(node, ast.Call)]
     for node in ast.walk(tree):
         if isinstance(node, ast.Name):
@@ -168,6 +184,20 @@ def _parsed(text: str, names: list[str], units: Collection[str]) -> ast.expr:
                 f"up to 16, comparisons and the functions {', '.join(FUNCTIONS)}."
             )
     return tree.body
+
+
+class _ByLogarithm(ast.NodeTransformer):
+    """Writes a number to a power that varies, as in a Q10's 3 ** x, with exp and log."""
+
+    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+        self.generic_visit(node)
+        match node:
+            case ast.BinOp(ast.Constant(int() | float() as base), ast.Pow(), power) if (
+                0 < base < 1e300 and any(isinstance(x, ast.Name) for x in ast.walk(power))
+            ):
+                scaled = ast.BinOp(ast.Constant(math.log(base)), ast.Mult(), power)
+                return ast.Call(ast.Name("exp"), [scaled], [])
+        return node
 
 
 def _with_truths_as_numbers(node: ast.expr, is_condition: bool) -> ast.expr:

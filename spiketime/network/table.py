@@ -11,6 +11,7 @@ from spiketime.errors import CircuitError, InputError
 from spiketime.network.expression import Linear, parse_linear
 
 _KINDS = {str: "text in quotes", int: "a whole number", dict: "a table", list: "a list in [ ]"}
+_KINDS[bool] = "true or false"
 
 
 class Table:
@@ -82,6 +83,13 @@ class Table:
             return repr(self.items[key])
         text: str = self.get(key, str, default)
         return text
+
+    def names_in(self, key: str, options: Iterable[str]) -> tuple[str, ...]:
+        """Return one name or a list of them, each among the options; none if the key is missing."""
+        given = self.items.get(key, [])
+        own = [Table({key: x}, self.place) for x in (given if isinstance(given, list) else [given])]
+        options = list(options)
+        return tuple(dict.fromkeys(each.one_of(key, options) for each in own))
 
     def linear(self, key: str, unit: str, default: str | None = None) -> Linear:
         """Return an expression, such as `T0 - tau`."""

@@ -26,6 +26,7 @@ from spiketime.sound.audibility import Audibility, audibility, audibility_near
 from spiketime.sound.editing import Source, pieces, silence
 from spiketime.sound.files import AudioFile
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 
 # A faint sound's pitch must be stronger than what the same nerve shows in catch trials of silence.
 _CATCH_S = 1.0
@@ -40,7 +41,7 @@ class Hearing:
     def __init__(
         self, sound: Source, model: PitchModel, low_hz: float, high_hz: float, seed: int
     ) -> None:
-        if not hasattr(sound, "blocks"):
+        if not hasattr(sound := one_ear(sound), "blocks"):
             raise InputError(
                 f"Got a {type(sound).__name__}. Give Sound(pascals, rate_hz), AudioFile(path) or "
                 "Spikes."

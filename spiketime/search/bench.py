@@ -13,6 +13,7 @@ import numpy as np
 
 from spiketime._base.aliases import Floats
 from spiketime.engines.event import engine as event
+from spiketime.engines.plan import Plan
 from spiketime.engines.run import plan_of, run
 from spiketime.errors import SpiketimeWarning
 from spiketime.models.listener import Block, ModelListener
@@ -125,11 +126,13 @@ class _Channel:
         circuit = entry.circuit
         values = self._procedure.values(circuit, self._rows_pct, entry.parameters)
         grid: dict[str, Any] = {"dt_s": self._procedure.step_s, "seed": self._block.seed}
-        if circuit.has_membrane:
+        if circuit.has_membrane or circuit.is_network:
             result = run(circuit, self._spikes, engine=circuit.quickest_engine, **grid, **values)
             counts = result.counts.values
         else:  # the spikes are packed once for all such circuits
-            counts = event.count(plan_of(circuit, self._spikes, values, **grid), self._digits)
+            plan = plan_of(circuit, self._spikes, values, **grid)
+            assert isinstance(plan, Plan)
+            counts = event.count(plan, self._digits)
         return counts.reshape(len(self._rows_pct), self._block.trials, -1)
 
     def better_read(self, counts: np.ndarray) -> str:

@@ -6,17 +6,19 @@ import io
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import overload
 
 import numpy as np
 import soundfile
 
 from spiketime._base.aliases import Floats
-from spiketime._base.checks import fits_in_memory, number, whole
+from spiketime._base.checks import choice, fits_in_memory, number, whole
 from spiketime._base.files import PathLike, buffered, printable
 from spiketime._base.settings import as_setting
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.sound import decoding
 from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa
+from spiketime.sound.stereo import Stereo
 
 LEVEL_DB = 60.0  # assumed for a file unless the user says otherwise
 _NEGLIGIBLE = 1e-3  # of the power; lossy coding can make two like channels differ by so much
@@ -159,14 +161,38 @@ def whole_sound(source: Sound | AudioFile) -> Sound:
     return source if isinstance(source, Sound) else source.read()
 
 
+@overload
 def read_sound(
-    path: PathLike, *, level_db: float | None = LEVEL_DB, channel: int | None = None
-) -> Sound:
-    """Read one channel of an audio file; the options are those of `AudioFile`."""
-    return AudioFile(path, level_db=level_db, channel=channel).read()
+    path: PathLike, *, level_db: float | None = ..., channel: int | None = ...
+) -> Sound: ...
 
 
-def write_sound(sound: Sound, path: PathLike, *, full_scale_pa: float = 1.0) -> Path:
+@overload
+def read_sound(path: PathLike, *, level_db: float | None = ..., channel: str) -> Stereo: ...
+
+
+def read_sound(
+    path: PathLike, *, level_db: float | None = LEVEL_DB, channel: int | str | None = None
+) -> Sound | Stereo:
+    """Read one channel of an audio file; the options are those of `AudioFile`.
+
+    With ``channel="both"``, a file of two channels gives a `Stereo`. The stronger then has
+    `level_db`, and the other keeps its difference from that.
+    """
+    if not isinstance(channel, str):
+        return AudioFile(path, level_db=level_db, channel=channel).read()
+    choice("channel", channel, ["both"])
+    left = AudioFile(path, level_db=level_db, channel=0)
+    if left.n_channels != 2:
+        raise InputError(f"{path} has {left.n_channels} channels, and not two. Read one at a time.")
+    files = left, AudioFile(path, level_db=level_db, channel=1)
+    sounds = [file.read() for file in files]
+    scales = [x.full_scale_pa for x, own in zip(files, sounds, strict=True) if own.pascals.any()]
+    gains = [min(scales, default=1) / file.full_scale_pa for file in files]
+    return Stereo(*(Sound(g * x.pascals, x.rate_hz) for g, x in zip(gains, sounds, strict=True)))
+
+
+def write_sound(sound: Sound | Stereo, path: PathLike, *, full_scale_pa: float = 1.0) -> Path:
     """Save a sound in the format that the path's ending names.
 
     A WAV file gets floats, so by default its numbers are pascals and
@@ -181,17 +207,19 @@ def write_sound(sound: Sound, path: PathLike, *, full_scale_pa: float = 1.0) -> 
         raise InputError(
             f"A file cannot hold the rate {sound.rate_hz} Hz. Resample to a whole one."
         )
-    samples = sound.pascals / number("full_scale_pa", full_scale_pa, "Pa", above=0)
+    ears = [sound.left, sound.right] if isinstance(sound, Stereo) else [sound]
+    pascals = np.column_stack([ear.pascals for ear in ears])
+    samples = pascals / number("full_scale_pa", full_scale_pa, "Pa", above=0)
     subtype = next((x for x in ("FLOAT", "PCM_24") if soundfile.check_format(kind, x)), None)
     if subtype != "FLOAT" and abs(samples).max() > 1:
-        peak_pa = abs(sound.pascals).max()
+        peak_pa = abs(pascals).max()
         raise InputError(f"{path} would clip. Use WAV, or a full_scale_pa above {peak_pa:.3g}.")
     rate_hz = int(sound.rate_hz)
     if kind == "OGG" and rate_hz > _HIGHEST_VORBIS_HZ:
         raise InputError(f"{path} cannot hold {rate_hz} Hz. Resample to 192000 Hz, or use WAV.")
     with buffered(path) as buffer:
         try:
-            with soundfile.SoundFile(buffer, "w", rate_hz, 1, subtype, format=kind) as file:
+            with soundfile.SoundFile(buffer, "w", rate_hz, len(ears), subtype, format=kind) as file:
                 # The Vorbis encoder puts a whole block on the stack, which a long one overflows.
                 for start in range(0, len(samples), BLOCK_SAMPLES):
                     file.write(samples[start : start + BLOCK_SAMPLES])

@@ -49,17 +49,17 @@ def stack(trains: Sequence[Spikes]) -> Spikes:
     return in_trials(stacked, np.concatenate([x + first_trials[i] for i, x in enumerate(trials)]))
 
 
-def separate_trials(spikes: Spikes) -> Ints:
+def separate_trials(spikes: Spikes, apart: Sequence[str] = ()) -> Ints:
     """Return a number for each channel, which it shares with those that heard the same sound.
 
     Channels are apart if they were stacked, or if their columns give them another trial or
-    condition.
+    condition, or differ in one that is named `apart`.
     """
     if not spikes.columns:
         return trials_of(spikes)
     table = table_of(spikes)
     labels = {"": trials_of(spikes)}
-    for name in table.keys() & {"trial", *spikes.conditions}:
+    for name in [x for x in ("trial", *spikes.conditions, *apart) if x in table]:
         ranks = np.unique(table[name], return_inverse=True)[1].reshape(spikes.n_channels, -1)
         if (ranks == ranks[:, :1]).all():
             labels[name] = ranks[:, 0]

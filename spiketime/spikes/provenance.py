@@ -36,6 +36,8 @@ class Provenance:
     # From a reader: the roles that the columns' names do not show, and what it did not keep.
     roles: Mapping[str, str] = field(default_factory=dict)
     left_out: tuple[str, ...] = ()
+    # From `pools`: the trials of a unit stand for the fibres of one sound.
+    is_pooled: bool = False
 
 
 def trials_of(spikes: Spikes) -> Ints:

@@ -203,7 +203,7 @@ class Spikes:
             )
         cells = np.flatnonzero(keep)
         cells = cells[groups.of_cell[cells].argsort(kind="stable")]
-        return of_cells(self, cells, n_channels=len(cells) // trials)
+        return noted(of_cells(self, cells, n_channels=len(cells) // trials), is_pooled=True)
 
     def with_columns(self, **columns: ArrayLike | None) -> Spikes:
         """Return the same spikes with columns added or replaced. None takes one away."""

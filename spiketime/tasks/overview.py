@@ -19,6 +19,7 @@ from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import Parameters
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 from spiketime.spikes.spikes import Spikes
 
 _PIECE_SAMPLES = 20_000
@@ -73,7 +74,7 @@ def overview(
         By default the quicker.
     seed : int
     """
-    if not isinstance(sound, Sound):
+    if not isinstance(sound := one_ear(sound), Sound):
         raise InputError(f"Got a {type(sound).__name__}. Give a Sound, as from read_sound.")
     circuit = load_circuit(circuit)
     seed = whole("seed", seed, at_least=0)

@@ -1,104 +1,80 @@
-"""Running a circuit's network without disturbing the user's own Brian2."""
+"""Building a circuit's Brian2 network, and running it."""
 
 from __future__ import annotations
 
-import shutil
 import sys
 import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
-from typing import Any
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from typing import Any, TypeVar
 
 import brian2
-from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
-from brian2.devices.device import reset_device, runtime_device
+import numpy as np
 
 from spiketime._base.aliases import Progress
-from spiketime.engines.brian.network import Assembly, CircuitNetwork
-from spiketime.engines.interface import Engine, Output
+from spiketime.engines.brian.network import Assembly
+from spiketime.engines.brian.scripted import Scripted
+from spiketime.engines.brian.settings import ONE_AT_A_TIME, alone, explained, settings
+from spiketime.engines.brian.simulation import CircuitNetwork, Simulation
+from spiketime.engines.interface import Activity, Engine, Output
 from spiketime.engines.plan import Plan
-from spiketime.errors import CircuitError, InputError, SpiketimeError
-from spiketime.network.circuit import Circuit
+from spiketime.engines.wiring.plan import NetworkPlan
 from spiketime.spikes.spikes import Spikes
 
-# Brian2's device, preferences and names are global, so threads take turns.
-_ONE_AT_A_TIME = threading.RLock()
+Found = TypeVar("Found")
 
 
-def build(plan: Plan, spikes: Spikes, record: bool, target: str | None) -> CircuitNetwork:
+def build(
+    plan: Plan | NetworkPlan, spikes: Spikes, record: bool, target: str | None
+) -> CircuitNetwork:
     """Build a network that keeps its target whatever the preferences are when it runs."""
-    with _ONE_AT_A_TIME, _explained(plan.circuit):
+
+    def built(code_class: type | None) -> CircuitNetwork:
+        if isinstance(plan, NetworkPlan):
+            return CircuitNetwork(Scripted(plan, code_class, shared=True))
+        return CircuitNetwork(Assembly(plan, spikes, record, code_class, shared=True))
+
+    with ONE_AT_A_TIME, explained(plan.circuit):
         if target is None:
-            return CircuitNetwork(Assembly(plan, spikes, record, shared=True))
-        with _settings(target) as device:
-            code_class = device.code_object_class()
-            return CircuitNetwork(Assembly(plan, spikes, record, code_class, shared=True))
+            return built(None)
+        with settings(target) as device:
+            return built(device.code_object_class())
 
 
 class BrianEngine(Engine):
-    """Builds a real network, runs it and reads it."""
+    """Builds a real network, runs it and reads it, and leaves Brian2's settings as they were."""
 
     def __init__(self, target: str) -> None:
         self._target = target
 
     def run(self, plan: Plan, spikes: Spikes, record: bool, progress: Progress) -> Output:
-        """Count the output, and leave the user's own Brian2 settings as they were."""
+        """Count the output."""
         with alone(plan.circuit, self._target) as device:
             assembly = Assembly(plan, spikes, record)
-            if self._target == "cpp_standalone":
-                assembly.run()
-                with tempfile.TemporaryDirectory() as folder, redirect_stdout(sys.stderr):
-                    device.build(directory=folder, with_output=False)
-                    progress(1.0)
-                    return assembly.output()
-            assembly.run(progress)
-            if not assembly.finished:  # Brian2 answers Ctrl-C by returning early
-                raise KeyboardInterrupt
-            return assembly.output()
+            return self._read(assembly, assembly.output, device, progress)
 
+    def run_network(self, plan: NetworkPlan, progress: Progress) -> Activity:
+        """Run the network's script."""
+        with alone(plan.circuit, self._target) as device:
+            users_state = np.random.get_state()  # noqa: NPY002 (Brian2 draws its noise from there)
+            try:
+                brian2.seed(plan.seed % 2**32)
+                scripted = Scripted(plan)
+                return self._read(scripted, scripted.activity, device, progress)
+            finally:
+                np.random.set_state(users_state)  # noqa: NPY002
 
-@contextmanager
-def alone(circuit: Circuit, target: str) -> Iterator[Any]:
-    """Have Brian2 to ourselves, on a target, with its complaints about the circuit explained."""
-    with _ONE_AT_A_TIME, _settings(target) as device, _explained(circuit):
-        yield device
-
-
-@contextmanager
-def _settings(target: str) -> Iterator[Any]:
-    """Switch Brian2's device and target, and switch back after."""
-    compilers = ("c++", "g++", "clang++")
-    if target != "numpy" and sys.platform != "win32" and not any(map(shutil.which, compilers)):
-        raise InputError(f"target={target!r} needs a C++ compiler, and none is found. Use 'numpy'.")
-    standalone = target == "cpp_standalone"
-    device = CPPStandaloneDevice() if standalone else runtime_device
-    switch = device is not brian2.get_device()
-    users_target = brian2.prefs.codegen.target
-    if switch:
-        brian2.set_device(device, build_on_run=not standalone)
-    try:
-        brian2.prefs.codegen.target = "numpy" if standalone else target
-        yield device
-    finally:
-        brian2.prefs.codegen.target = users_target
-        if switch:
-            reset_device()
-
-
-@contextmanager
-def _explained(circuit: Circuit) -> Iterator[None]:
-    """Turn Brian2's complaints about a user's equations, such as wrong units, into ours."""
-    neurons = sorted({gate.neuron.name for gate in circuit.gates.values() if gate.neuron})
-    try:
-        yield
-    except Exception as error:
-        if not neurons or isinstance(error, SpiketimeError | MemoryError | OSError):
-            raise
-        cause: BaseException = error
-        while isinstance(cause, brian2.BrianObjectException) and cause.__cause__:
-            cause = cause.__cause__
-        raise CircuitError(
-            f"{circuit.name}: neurons.{', '.join(neurons)}: Brian2 refuses the neuron: "
-            f"{' '.join(str(cause).split())} Check its equations and the units of its parameters."
-        ) from error
+    def _read(
+        self, built: Simulation, read: Callable[[], Found], device: Any, progress: Progress
+    ) -> Found:
+        """Run a network, and return what is read from it."""
+        if self._target == "cpp_standalone":
+            built.run()
+            with tempfile.TemporaryDirectory() as folder, redirect_stdout(sys.stderr):
+                device.build(directory=folder, with_output=False)
+                progress(1.0)
+                return read()
+        built.run(progress)
+        if not built.finished:  # Brian2 answers Ctrl-C by returning early
+            raise KeyboardInterrupt
+        return read()

@@ -20,7 +20,7 @@ def add_nerve(parts: Parts, spikes: Spikes) -> Ints:
     steps = steps_of(spikes, parts.plan.dt_s)
     _, crowding = np.unique(spikes.channels * parts.plan.n_steps + steps, return_counts=True)
     parts.most_in_a_step[NERVE] = int(crowding.max(initial=1))
-    neurons, cell_of = _one_spike_a_step(spikes, steps)
+    neurons, cell_of = one_spike_a_step(spikes.cells, steps, spikes.n_cells)
     generator = parts.make(
         brian2.SpikeGeneratorGroup,
         len(cell_of),
@@ -126,17 +126,17 @@ def wire_axon(parts: Parts, name: str, axon: AxonNode) -> None:
     parts.carry(link, name, parts.groups[name], targets, moves[possible], effect, constants, tables)
 
 
-def _one_spike_a_step(spikes: Spikes, steps: Ints) -> tuple[Ints, Ints]:
+def one_spike_a_step(cells: Ints, steps: Ints, n_cells: int) -> tuple[Ints, Ints]:
     """Return a generator neuron for each spike, and the cell that each neuron stands for.
 
     A generator neuron cannot fire twice in a step, so a cell that does gets further neurons.
     """
-    order = np.lexsort((steps, spikes.cells))
+    order = np.lexsort((steps, cells))
     opens = np.ones(len(order), bool)
-    opens[1:] = (np.diff(spikes.cells[order]) != 0) | (np.diff(steps[order]) != 0)
+    opens[1:] = (np.diff(cells[order]) != 0) | (np.diff(steps[order]) != 0)
     position = np.arange(len(order))
     repeats = np.empty_like(order)
     repeats[order] = position - np.maximum.accumulate(np.where(opens, position, 0))
-    wanted = repeats * spikes.n_cells + spikes.cells
-    in_use = np.union1d(np.arange(spikes.n_cells), wanted)
-    return np.searchsorted(in_use, wanted), in_use % spikes.n_cells
+    wanted = repeats * n_cells + cells
+    in_use = np.union1d(np.arange(n_cells), wanted)
+    return np.searchsorted(in_use, wanted), in_use % n_cells

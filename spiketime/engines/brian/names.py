@@ -19,7 +19,7 @@ _TAKEN = re.compile(
     r"|lastspike|lastupdate|not_refractory|delay|pre|post|source|target|user_equations|equations"
     r"|namespace|variables|indices|start|stop|when|order|events?|event_codes|method_.*|group"
     r"|thresholder|resetter|state_updater|subexpression_updater|codeobj_class|std|brian"
-    r"|refractory_time|pathway_weight|zero_[0-9]+"
+    r"|refractory_time|pathway_[a-z]+|zero_[0-9]+"
 )
 # The words of C++ and Cython that Python allows as names.
 _COMPILERS_WORDS = [

@@ -7,14 +7,14 @@ import math
 import brian2
 import numpy as np
 
-from spiketime._base.aliases import Progress
 from spiketime._base.checks import fits_in_memory
 from spiketime.engines.brian import ideal, membrane
 from spiketime.engines.brian.parts import Parts, Phase
-from spiketime.engines.interface import Output, warn_of_divergence
+from spiketime.engines.brian.simulation import Simulation, abandon
+from spiketime.engines.interface import Output, divergence
+from spiketime.engines.labelling import result_of
 from spiketime.engines.plan import AxonNode, Plan
-from spiketime.engines.result import Result, result_of
-from spiketime.errors import InputError
+from spiketime.engines.result import Result
 from spiketime.network.circuit import NERVE, OUT
 from spiketime.spikes.copies import altered
 from spiketime.spikes.spikes import Spikes
@@ -23,54 +23,7 @@ from spiketime.spikes.steps import steps_of
 _LARGEST_TABLE = 10_000_000  # entries
 
 
-class CircuitNetwork:
-    """A circuit as Brian2 objects. Add to `network`, run it for `duration`, then ask `result`.
-
-    Attributes
-    ----------
-    network : brian2.Network
-    duration : brian2.Quantity
-        How long to run: the spikes' duration, and the lags.
-    clock : brian2.Clock
-    groups : dict of brian2.NeuronGroup
-        For "nerve" and each gate: a neuron for each channel and each swept value that the gate
-        depends on, the last varying fastest. It fires once in a step that passes; `arrived` then
-        holds that step's number of spikes, and `passed` their running total.
-    cells : dict
-        For "nerve", the SpikeGeneratorGroup: neuron i is cell i, and further neurons carry a
-        cell's extra spikes within one step. For a gate with a membrane, the NeuronGroup with one
-        cell a fibre for each neuron of its group.
-    monitors : dict of brian2.SpikeMonitor
-        One for each gate. They keep times only with ``record=True``.
-    lags_s : dict of float
-        How late each group fires: 0 unless a window reaches into the future.
-    """
-
-    def __init__(self, assembly: Assembly) -> None:
-        self._assembly = assembly
-        self.network = assembly.network
-        self.duration = assembly.duration
-        self.monitors = assembly.monitors
-        parts = assembly.parts
-        self.clock = parts.clock
-        self.cells = parts.cells
-        self.groups = {name: parts.groups[name] for name in (NERVE, *parts.plan.circuit.gates)}
-        self.lags_s = {name: parts.lags[name] * parts.plan.dt_s for name in self.groups}
-
-    @property
-    def finished(self) -> bool:
-        """Whether the network has run for its whole duration."""
-        return self._assembly.finished
-
-    def result(self) -> Result:
-        """Read the counts from the network, once it has run."""
-        if not self.finished:
-            raise InputError("The network has not run to its end. Call network.run(duration).")
-        assembly = self._assembly
-        return result_of(assembly.parts.plan, assembly.spikes, "brian2", assembly.output())
-
-
-class Assembly:
+class Assembly(Simulation):
     """A plan's parts, wired up and watched by monitors."""
 
     def __init__(
@@ -84,8 +37,11 @@ class Assembly:
         self.spikes = spikes
         self._record = record
         self.parts = parts = Parts(plan, spikes.cells_per_channel, code_class, shared)
-        with parts.abandoned_on_error():
+        try:
             _assemble(parts, spikes)
+        except Exception:
+            abandon(parts.objects)
+            raise
         self.monitors = {
             name: parts.make(
                 brian2.SpikeMonitor,
@@ -102,20 +58,14 @@ class Assembly:
             self._tally = parts.make(brian2.StateMonitor, out, "passed", True, dt=bin_dt)
         self.network = brian2.Network(*parts.objects)
         self.duration = (plan.n_steps + max(parts.lags.values())) * parts.clock.dt
+        self.clock = parts.clock
+        self.cells = parts.cells
+        self.groups = {name: parts.groups[name] for name in (NERVE, *plan.circuit.gates)}
+        self.lags_s = {name: parts.lags[name] * plan.dt_s for name in self.groups}
 
-    def run(self, progress: Progress | None = None) -> None:
-        """Run for the whole duration."""
-        reports = {}
-        if progress:
-            reports["report"] = lambda elapsed, fraction, start, duration: progress(fraction)
-            reports["report_period"] = 0.2 * brian2.second
-        with self.parts.abandoned_on_error():
-            self.network.run(self.duration, namespace={}, **reports)
-
-    @property
-    def finished(self) -> bool:
-        """Whether the network has run for its whole duration."""
-        return bool(self.network.t >= self.duration - self.parts.clock.dt / 2)
+    def result(self) -> Result:
+        """Label the output."""
+        return result_of(self.parts.plan, self.spikes, "brian2", self.output())
 
     def output(self) -> Output:
         """Read the counts, and any recorded spikes."""
@@ -123,7 +73,7 @@ class Assembly:
         plan = parts.plan
         for name, gate in plan.circuit.gates.items():
             if gate.neuron and membrane.has_diverged(parts.cells[name]):
-                warn_of_divergence(plan, name)
+                raise divergence(plan, name)
         totals = [parts.groups[OUT].passed[:]]
         if plan.n_bins > 1:
             first = parts.lags[OUT] // plan.bin_steps + 1

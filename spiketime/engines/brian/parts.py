@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from enum import IntEnum, auto
 from typing import Any
 
@@ -61,16 +60,6 @@ class Parts:
         name = self.name(kind.__name__)
         self.objects.append(kind(*arguments, name=name, codeobj_class=self.code_class, **options))
         return self.objects[-1]
-
-    @contextmanager
-    def abandoned_on_error(self) -> Iterator[None]:
-        """Keep Brian2 from adding to an error a warning about each group that never ran."""
-        try:
-            yield
-        except Exception:
-            for each in self.objects:
-                each._network = "abandoned"  # noqa: SLF001
-            raise
 
     def name(self, kind: str) -> str:
         """Return the name of the next object."""

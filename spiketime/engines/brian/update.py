@@ -13,9 +13,10 @@ from brian2.parsing.expressions import is_boolean_expression
 from brian2.utils.stringtools import get_identifiers, word_substitute
 
 from spiketime._base.units import UNITS
-from spiketime.engines.brian.engine import alone
 from spiketime.engines.brian.names import renamed, safe_names
-from spiketime.network.circuit import Circuit, Neuron
+from spiketime.engines.brian.settings import alone
+from spiketime.engines.brian.simulation import abandon
+from spiketime.network.circuit import Circuit, Neuron, units_in
 
 
 class Update(NamedTuple):
@@ -30,16 +31,15 @@ class Update(NamedTuple):
     effects: dict[str, list[tuple[str, str]]]
     threshold: str
     reset: list[str]
+    values: dict[str, str]  # of each of the user's variables and subexpressions
 
 
 def update_of(circuit: Circuit, neuron: Neuron) -> Update:
     """Return a neuron's step. Brian2 refuses here what it would refuse in a network."""
     names = safe_names(neuron)
     own = renamed(neuron, names)
-    constants = [
-        f"{names[each]} : {UNITS[circuit.parameters[each]].name} (constant)"
-        for each in own.parameters
-    ]
+    units = units_in(circuit, neuron)
+    constants = [f"{names[each]} : {UNITS[units[each]].name} (constant)" for each in own.parameters]
     with alone(circuit, "numpy"):
         cell = brian2.NeuronGroup(
             1,
@@ -49,7 +49,7 @@ def update_of(circuit: Circuit, neuron: Neuron) -> Update:
             namespace={},
             name="spiketime_update",
         )
-        cell._network = "abandoned"  # noqa: SLF001 (it never runs, which Brian2 would warn of)
+        abandon([cell])
         _check(cell, own)
         equations = cell.equations
         code = ""
@@ -77,6 +77,7 @@ def update_of(circuit: Circuit, neuron: Neuron) -> Update:
         effects={role: [(x, plain(by)) for x, by in each] for role, each in own.effects.items()},
         threshold=plain(own.threshold),
         reset=plain(own.reset).splitlines(),
+        values={each: plain(names[each]) for each in neuron.variables},
     )
 
 

@@ -18,9 +18,10 @@ from spiketime._base.checks import fits_in_memory
 from spiketime._compute.threads import in_parts, threads
 from spiketime.engines.event import array, kernels
 from spiketime.engines.event.kernels import Wiring, Words
-from spiketime.engines.interface import Engine, Output
+from spiketime.engines.interface import Activity, Engine, Output
 from spiketime.engines.membranes.network import simulated
 from spiketime.engines.plan import AxonNode, Plan
+from spiketime.engines.wiring.plan import NetworkPlan
 from spiketime.network.circuit import OUT
 from spiketime.spikes.spikes import Spikes
 from spiketime.spikes.steps import steps_in, steps_of
@@ -67,6 +68,12 @@ class EventEngine(Engine):
         output = _recorded(plan, spikes, digits) if record else Output(count(plan, digits), {})
         progress(1.0)
         return output
+
+    def run_network(self, plan: NetworkPlan, progress: Progress) -> Activity:
+        """Step its cells through time."""
+        from spiketime.engines.event import network  # other circuits need not load its kernels
+
+        return network.simulated(plan, progress)
 
     def summed(self, plan: Plan, spikes: Spikes, groups: int) -> np.ndarray:
         """Return the counts summed within equal runs of channels."""

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from spiketime._base.aliases import Ints, Progress
 from spiketime._base.checks import fits_in_memory
 from spiketime._compute.threads import in_parts
-from spiketime.engines.interface import Output, warn_of_divergence
+from spiketime.engines.interface import Output, divergence
 from spiketime.engines.membranes import pool
 from spiketime.engines.membranes.machine_code import LANES
 from spiketime.engines.membranes.program import Synapse, program_of
@@ -257,7 +257,7 @@ class _Batch:
         done = [x for xs in in_parts(some_pools, len(self._pools), cost_ns) for x in xs]
         self._cells[name] = [spikes for spikes, _ in done]
         if any(has_diverged for _, has_diverged in done):
-            warn_of_divergence(plan, name)
+            raise divergence(plan, name)
 
 
 def _has_doubles(spikes: Ints) -> bool:

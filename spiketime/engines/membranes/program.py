@@ -67,8 +67,8 @@ def program_of(circuit: Circuit, neuron: Neuron, synapses: Sequence[Synapse]) ->
 
 def _program(update: Update, synapses: Sequence[Synapse]) -> Program:
     constants = ("dt", "_refractory", *update.parameters)
-    hoister = _Hoister(constants, update)
-    step = [hoister.statement(line) for line in _step(update, synapses)]
+    hoister = Hoister(constants, update)
+    step = [hoister.statement(line) for line in step_of(update, synapses)]
     initial = [hoister.statement(line) for line in ("_since = _refractory", *update.initial)]
     own = (*OWN, *update.variables)
     pathways = (f"_pathway{k}" for k in range(len(synapses) - 1))
@@ -83,7 +83,8 @@ def _program(update: Update, synapses: Sequence[Synapse]) -> Program:
     )
 
 
-def _step(update: Update, synapses: Sequence[Synapse]) -> Iterator[str]:
+def step_of(update: Update, synapses: Sequence[Synapse]) -> Iterator[str]:
+    """Yield the statements of one step."""
     if tangled := _read_and_changed(update, {synapse.role for synapse in synapses} - {"input"}):
         raise CircuitError(
             f"a pathway's effect depends on {min(tangled)}, which pathways change too. The event "
@@ -104,7 +105,7 @@ def _step(update: Update, synapses: Sequence[Synapse]) -> Iterator[str]:
     def arrivals(early: bool) -> Iterator[str]:
         for role, k, is_early in synapses:
             if is_early == early:
-                yield from effects(role, "_input" if role == "input" else f"_pathway{k}")
+                yield from effects(role, "_input" if k < 0 else f"_pathway{k}")
 
     yield "_since = clip(_since + 1, 0, _refractory)"
     yield "not_refractory = _since >= _refractory"
@@ -134,7 +135,7 @@ def _names_in(node: ast.AST) -> set[str]:
     return {x.id for x in ast.walk(node) if isinstance(x, ast.Name) and x not in called}
 
 
-class _Hoister(ast.NodeTransformer):
+class Hoister(ast.NodeTransformer):
     """Takes what is the same in every step, such as exp(-dt / tau), out of the step."""
 
     def __init__(self, constants: Sequence[str], update: Update) -> None:
@@ -149,6 +150,7 @@ class _Hoister(ast.NodeTransformer):
         return name, self.visit(ast.parse(value.strip(), mode="eval").body)
 
     def visit(self, node: ast.AST) -> Any:
+        """Replace a constant part by its name."""
         match node:
             case ast.Name(name) if name in self._numbers:
                 return ast.Constant(self._numbers[name])

@@ -21,6 +21,7 @@ from spiketime.models.separation import Separation
 from spiketime.sound.audibility import audibility
 from spiketime.sound.files import whole_sound
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 
 LEVELLING = ("local", "overall", "none")
 RANGE_DB = 20.0  # below the strongest component, within which "local" lifts the others
@@ -67,7 +68,7 @@ def streams(
     [350.0, 1240.0]
     """
     model = model if isinstance(model, Artstream) else Artstream.named(model)
-    if not isinstance(sound, Sound):
+    if not isinstance(sound := one_ear(sound), Sound):
         raise InputError(f"Got a {type(sound).__name__}. Give a Sound, as from read_sound(path).")
     if sound.duration_s < SHORTEST_S:
         raise InputError(

@@ -15,12 +15,14 @@ from spiketime._base.settings import is_users
 from spiketime._compute.threads import ahead
 from spiketime.ear.nerve import Draw, Nerve
 from spiketime.engines.plan import Plan
-from spiketime.engines.run import ENGINES, plan_of
+from spiketime.engines.run import summed
+from spiketime.engines.wiring.plan import NetworkPlan
 from spiketime.errors import CircuitError
 from spiketime.network.circuit import Circuit
 from spiketime.network.conditions import Parameters, conditions_of, with_sweep
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.sound.sound import Sound
+from spiketime.spikes.copies import altered
 from spiketime.spikes.joining import in_succession
 from spiketime.spikes.spikes import Spikes
 
@@ -54,8 +56,7 @@ class Arrays:
         return ahead(heard) if self.nerve.is_fast and not is_users(self.nerve) else heard
 
     def _with_history(self, pieces: Iterable[Sound], seed: int, trials: int) -> Iterator[Spikes]:
-        samples_a_bin = round(BIN_S / self.dt_s)
-        silence = Sound(np.zeros(self.history_bins * samples_a_bin), samples_a_bin / BIN_S)
+        silence = self._silence(self.history_bins)
         draw = Draw(self.cf_hz, self.fibres, seed, trials, self.delays_s)
         fired = self.nerve.stream_trials(itertools.chain([silence], pieces), draw)
         past = next(fired)
@@ -64,13 +65,17 @@ class Arrays:
             past = heard.between(piece.duration_s)
             yield heard
 
+    def _silence(self, bins: int) -> Sound:
+        samples_a_bin = round(BIN_S / self.dt_s)
+        return Sound(np.zeros(bins * samples_a_bin), samples_a_bin / BIN_S)
+
     def counts(self, heard: Spikes, seed: int, groups: int) -> Floats:
         """Return the output after the history, summed within equal groups of channels.
 
         Its shape is (bins, groups, delays), and the last delay is the one near 0.
         """
-        plan = plan_of(self.circuit, heard, self._values, dt_s=self.dt_s, bin_s=BIN_S, seed=seed)
-        counts = ENGINES[self.engine]("numpy").summed(plan, heard, groups)
+        grid = {"dt_s": self.dt_s, "bin_s": BIN_S, "seed": seed}
+        counts = summed(self.circuit, heard, self._values, self.engine, groups, **grid)
         return counts.transpose(2, 0, 1)[self.history_bins :]
 
     def evidence(self, counts: Floats) -> Evidence:
@@ -98,8 +103,12 @@ class Arrays:
 
     def _reach_bins(self, values: Parameters) -> int:
         conditions = conditions_of(self.circuit, values, 1, warn=False)
-        nodes = Plan(self.circuit, conditions, 1.0, dt_s=self.dt_s).nodes.values()
-        steps = 0
-        for node in nodes:
-            steps += max(link.last.max() for link in node.links)
+        if self.circuit.is_network:
+            draw = Draw(self.cf_hz, self.fibres, 0)
+            fibres = next(self.nerve.stream_trials([self._silence(1)], draw))
+            fibres = altered(fibres, duration_s=1.0)
+            steps = NetworkPlan(self.circuit, conditions, fibres, False, dt_s=self.dt_s).reach_steps
+        else:
+            nodes = Plan(self.circuit, conditions, 1.0, dt_s=self.dt_s).nodes.values()
+            steps = sum(max(link.last.max() for link in node.links) for node in nodes)
         return max(1, math.ceil(steps * self.dt_s / BIN_S))

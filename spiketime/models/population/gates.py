@@ -11,7 +11,7 @@ import numpy as np
 from spiketime._base.aliases import Floats
 from spiketime.ear.erb import erb_space
 from spiketime.ear.nerve import Nerve
-from spiketime.engines.run import ENGINES, plan_of
+from spiketime.engines.run import summed
 from spiketime.models.channels import Channels, channels_of
 from spiketime.models.low_pitch.spiking import Spiking
 from spiketime.network.circuit import Circuit
@@ -77,6 +77,6 @@ class Gates:
     def counts(self, cells: Spikes, groups: int, seed: int) -> Floats:
         """Return the output, summed within equal runs of hair cells: (groups, delays)."""
         bin_s = math.ceil(self.history_s / self.dt_s) * self.dt_s
-        plan = plan_of(self.circuit, cells, self.values, dt_s=self.dt_s, bin_s=bin_s, seed=seed)
-        binned = ENGINES[self.engine]("numpy").summed(plan, cells, groups)
+        grid = {"dt_s": self.dt_s, "bin_s": bin_s, "seed": seed}
+        binned = summed(self.circuit, cells, self.values, self.engine, groups, **grid)
         return binned[..., 1:].sum(axis=-1, dtype=float)

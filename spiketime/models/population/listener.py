@@ -75,7 +75,7 @@ class PopulationListener(ModelListener):
         low_hz = hearing.reader.low_hz
         self._check_duration(hearing.sound.duration_s, low_hz)
         self._check_cue(cue.near_hz)
-        sound = whole_sound(hearing.sound).resampled(self.model.rate_hz)  # type: ignore[arg-type]
+        sound = whole_sound(hearing.sound).resampled(self.model.rate_hz)
         low_pitch_hz = hearing.pitch(hearing.total()).pitch_hz or np.nan
         self._check_cue(cue.hz(low_pitch_hz))
         count = trials or TRIALS

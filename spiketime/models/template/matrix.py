@@ -171,7 +171,8 @@ def pair_counts(
     gate = circuit.gates[OUT]
     n_channels = spikes.n_channels
     dt_s = options["dt_s"]
-    if [(x.role, x.channel.text) for x in gate.pathways] != [("require", "apart")]:
+    pathways = [(x.role, x.channel.text) for x in gate.pathways]
+    if circuit.is_network or pathways != [("require", "apart")]:
         raise CircuitError(
             f"{circuit.name}: gates.out is no detector of pairs. Give it one required pathway, "
             'with channel = "apart".'

@@ -1,0 +1,195 @@
+"""Laying a network's gates out in stages, as the kernel takes them."""
+
+from __future__ import annotations
+
+import graphlib
+import zlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from spiketime._base.aliases import Floats, Ints
+from spiketime._base.checks import fits_in_memory
+from spiketime.engines.event.stepping import MEMBER, QUIRK, SYNAPSE, Stage
+from spiketime.engines.membranes.group_program import GroupProgram, ideal_program, membrane_program
+from spiketime.engines.membranes.machine_code import LANES
+from spiketime.engines.membranes.program import Synapse
+from spiketime.engines.wiring.plan import NetworkPlan, Projection
+
+_CELLS_A_TILE = 256  # whose state fits in the fastest cache
+
+
+def stages_of(plan: NetworkPlan) -> Iterator[list[str]]:
+    """Yield the gates of each loop, and each gate that is in none, after all that feed them."""
+    from scipy.sparse.csgraph import connected_components
+
+    links = [[plan.order.index(x) for x in (each.source, each.target)] for each in plan.projections]
+    feeds = np.zeros((len(plan.order),) * 2)
+    for source, target in links:
+        feeds[source, target] = 1
+    _, stage = connected_components(feeds, connection="strong")
+    sorter = graphlib.TopologicalSorter({each: [] for each in stage})
+    for source, target in links:
+        if stage[source] != stage[target]:
+            sorter.add(stage[target], stage[source])
+    for each in sorter.static_order():
+        names = [name for name, own in zip(plan.order, stage, strict=True) if own == each]
+        if names[0] in plan.gates:
+            yield names
+
+
+class StageBuilder:
+    """Makes a `stage`, and says which `sources` it reads, and how far back."""
+
+    def __init__(self, plan: NetworkPlan, names: list[str]) -> None:
+        self._plan = plan
+        self.names = names
+        incoming = [each for name in names for each in plan.onto(name)]
+        self.sources = list(dict.fromkeys(x.source for x in incoming if x.source not in names))
+        has_loop = any(each.source in names for each in incoming)
+        copies = max(1, _CELLS_A_TILE // sum(plan.groups[name].size for name in names))
+        copies = min(copies, plan.n_copies)
+
+        self._members = members = np.zeros(len(names), MEMBER)
+        members["n_cells"] = [plan.n_cells(name) for name in names]
+        sizes = [copies * plan.groups[name].size for name in names]
+        members["a_tile"] = sizes if has_loop else np.minimum(members["n_cells"], _CELLS_A_TILE)
+        self._n_tiles = int(-(-members["n_cells"][0] // members["a_tile"][0]))
+        self._inlets: dict[str, int] = {}  # by projection
+        programs, states, shared = zip(*map(self._gate, names), strict=True)
+        self.programs = programs  # the compiled code lives as long as these do
+
+        members["lag"] = [plan.lags[name] for name in names]
+        members["first_cell"] = _starts(members["n_cells"])
+        members["state_at"] = _starts([x.shape[1] for x in states])
+        members["shared_at"] = _starts([x.shape[1] for x in shared])
+        columns = members["n_cells"] * [len(x.probes) for x in programs] * plan.record
+        members["trace_at"] = _starts(columns)
+        self._quirks = [np.zeros(0, QUIRK)]
+        self._fates = [np.zeros(0, np.int32)]
+        self.history_steps = 0
+
+        outer, tiles = self._synapses([x for x in incoming if x.source not in names], self.sources)
+        order = tiles.argsort(kind="stable")
+        inner, _ = self._synapses([x for x in incoming if x.source in names], names)
+        inner = inner[inner["source"].argsort(kind="stable")]
+        ring_places, inner["place"] = np.unique(inner["place"], return_inverse=True)
+        members["ring_from"] = ring_places.searchsorted(members["state_at"])
+        members["ring_to"] = [*members["ring_from"][1:], len(ring_places)]
+        ring_shape = self._n_tiles, 1 + self.history_steps * has_loop, len(ring_places)
+        way_out = "Shorten the delays within the loop, or use the brian2 engine."
+        fits_in_memory(
+            f"The loop through {names[0]}", 8 * np.prod(ring_shape, dtype=float), way_out
+        )
+        self.stage = Stage(
+            members=members,
+            state=np.hstack(states),
+            shared=np.hstack(shared),
+            outer=outer[order],
+            outer_edges=tiles[order].searchsorted(np.arange(self._n_tiles + 1)),
+            inner=inner,
+            inner_edges=inner["source"].searchsorted(np.arange(members["n_cells"].sum() + 1)),
+            ring=np.zeros(ring_shape),
+            ring_places=ring_places.astype(np.int64),
+            quirks=np.concatenate(self._quirks),
+            fates=np.concatenate(self._fates),
+            traces=np.zeros((plan.n_steps if columns.any() else 0, columns.sum())),
+            n_steps=plan.n_steps,
+            seed=int(
+                np.random.default_rng([plan.seed, zlib.crc32(names[0].encode())]).integers(2**62)
+            ),
+        )
+
+    def _gate(self, name: str) -> tuple[GroupProgram, Floats, Floats]:
+        """Return a gate's program, and its part of each tile's state and shared rows."""
+        plan = self._plan
+        gate = plan.gates[name]
+        incoming = sorted(plan.onto(name), key=lambda each: plan.order.index(each.source))
+        if gate.neuron:
+            kinds = list(dict.fromkeys((each.role, plan.is_early(each)) for each in incoming))
+            self._inlets |= {x.key: kinds.index((x.role, plan.is_early(x))) for x in incoming}
+            constants = plan.constants(name)
+            inlets = [Synapse(role, k, is_early) for k, (role, is_early) in enumerate(kinds)]
+            cells_differ = any(values.size > 1 for values in constants.values())
+            program = membrane_program(plan.circuit, name, gate, inlets, cells_differ)
+            values = {row: constants[own] for row, own in program.parameters.items()}
+            refractory = np.floor(constants[""] / plan.dt_s + 1e-3)  # as Brian2 rounds it
+            values |= {"dt": np.array(plan.dt_s), "_refractory": refractory, "_cells": np.ones(1)}
+        else:
+            windows = [each for each in incoming if each.role != "input"]
+            self._inlets |= {x.key: 1 + k for k, x in enumerate(windows)}
+            program = ideal_program([each.role for each in windows], gate.at_least)
+            values = {f"_needed{1 + k}": x.needed.ravel() for k, x in enumerate(windows)}
+
+        member = self._members[self.names.index(name)]
+        member["start"] = program.start.address if program.start else 0
+        member["step"] = program.step.address
+        member["rows"] = len(program.own)
+        member["first_variable"] = program.variables.start
+        member["first_noise"] = program.noises.start
+        member["first_probe"] = program.probes.start
+        member["end_of_probes"] = program.probes.stop
+
+        vectors = -(-member["a_tile"] // LANES)
+        # The lanes beyond a tile's cells repeat its last one, so that their numbers stay sound.
+        within = np.minimum(np.arange(vectors * LANES), member["a_tile"] - 1)
+        cells = member["a_tile"] * np.arange(self._n_tiles)[:, None] + within
+        cells = np.minimum(cells, member["n_cells"] - 1).reshape(self._n_tiles, vectors, LANES)
+        state = np.zeros((self._n_tiles, vectors, len(program.own), LANES))
+        shared = np.zeros((self._n_tiles, len(program.shared), LANES))
+        for row, each in values.items():
+            if row in program.own:
+                state[:, :, program.own.index(row)] = each[cells] if each.size > 1 else each
+            else:
+                shared[:, program.shared.index(row)] = each
+        return program, state.reshape(self._n_tiles, -1), shared.reshape(self._n_tiles, -1)
+
+    def _synapses(self, incoming: list[Projection], sources: list[str]) -> tuple[np.ndarray, Ints]:
+        """Return some projections' synapses, and the tile of each. A window is two synapses."""
+        plan = self._plan
+        first_cells = dict(zip(sources, _starts(list(map(plan.n_cells, sources))), strict=True))
+        tables, tiles = [np.zeros(0, SYNAPSE)], [np.zeros(0, np.int64)]
+        for each in incoming:
+            member = self._members[self.names.index(each.target)]
+            tile, cell = np.divmod(each.post, member["a_tile"])
+            vector, lane = np.divmod(cell, LANES)
+            row = 1 + (0 if each.last is None and not member["start"] else self._inlets[each.key])
+            opening = np.zeros(len(each.pre), SYNAPSE)
+            opening["source"] = first_cells[each.source] + each.pre
+            opening["place"] = member["state_at"] + (vector * member["rows"] + row) * LANES + lane
+            opening["delay"] = each.first + plan.lag_across(each)
+            opening["weight"] = each.weight
+            opening["quirk"] = self._quirks_of(each)
+            tables.append(opening)
+            tiles.append(tile)
+            if each.last is not None:
+                closing = opening.copy()
+                closing["delay"] = each.last + 1 + plan.lag_across(each)
+                closing["weight"] = -each.weight
+                tables.append(closing)
+                tiles.append(tile)
+            longest = int(tables[-1]["delay"].max()) + (each.fates.reach if each.fates else 0)
+            self.history_steps = max(self.history_steps, longest)
+        return np.concatenate(tables), np.concatenate(tiles)
+
+    def _quirks_of(self, projection: Projection) -> Ints | int:
+        """Keep what a projection's synapses have beyond a weight, and return where."""
+        if not (projection.fates or projection.depression):
+            return -1
+        quirks = np.zeros(len(projection.pre), QUIRK)
+        if fates := projection.fates:
+            quirks["base"] = fates.base + sum(map(len, self._fates))
+            quirks["offset"] = (fates.offset - self._plan.lags[projection.source]) % fates.period
+            quirks["period"] = fates.period
+            self._fates.append(fates.table)
+        if projection.depression:
+            quirks["use"], recovery_s = projection.depression
+            quirks["recovery_steps"] = recovery_s / self._plan.dt_s
+            quirks["resources"] = 1
+        first = sum(map(len, self._quirks))
+        self._quirks.append(quirks)
+        return first + np.arange(len(quirks))
+
+
+def _starts(sizes: list[int] | Ints) -> Ints:
+    return np.cumsum([0, *sizes])[:-1]

@@ -1,0 +1,1 @@
+"""A network laid out cell by cell and synapse by synapse, as both engines take it."""

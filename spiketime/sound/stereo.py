@@ -1,0 +1,63 @@
+"""A sound at each ear."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+from spiketime.errors import InputError, SpiketimeWarning
+from spiketime.sound.sound import Sound
+
+
+@dataclass(frozen=True, repr=False)
+class Stereo:
+    """A pair of sounds, of one length and rate.
+
+    `nerve_spikes` keeps both. A model for one ear hears the left, and says so.
+
+    Examples
+    --------
+    >>> from spiketime import tone
+    >>> Stereo(tone(500), tone(500, level_db=50))
+    <Stereo: 0.1 s at 100000 Hz, 60.0 and 50.0 dB SPL>
+    """
+
+    left: Sound
+    right: Sound
+
+    def __post_init__(self) -> None:
+        for each in (self.left, self.right):
+            if not isinstance(each, Sound):
+                raise InputError(f"Got a {type(each).__name__} for an ear. Give two Sounds.")
+        if (len(self.left), self.left.rate_hz) != (len(self.right), self.right.rate_hz):
+            raise InputError(
+                f"The ears have {len(self.left)} samples at {self.left.rate_hz:g} Hz and "
+                f"{len(self.right)} at {self.right.rate_hz:g} Hz. Resample one, or add silence."
+            )
+
+    def __repr__(self) -> str:
+        levels = f"{self.left.level_db:.1f} and {self.right.level_db:.1f} dB SPL"
+        return f"<Stereo: {self.duration_s:g} s at {self.rate_hz:g} Hz, {levels}>"
+
+    @property
+    def rate_hz(self) -> float:
+        """The sample rate of both."""
+        return self.left.rate_hz
+
+    @property
+    def duration_s(self) -> float:
+        """How long both last."""
+        return self.left.duration_s
+
+
+def one_ear(sound: Any) -> Any:
+    """Return the left of a pair, with a warning; and anything else as it is."""
+    if not isinstance(sound, Stereo):
+        return sound
+    warnings.warn(
+        "This hears one ear, and uses the left. To choose, give the pair's .left or .right.",
+        SpiketimeWarning,
+        stacklevel=3,
+    )
+    return sound.left

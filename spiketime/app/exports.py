@@ -86,6 +86,7 @@ class Exports:
         self._makers |= {f"{stem}.csv": table for stem, table in tables.items()}
         if circuit:
             self._makers["circuit.toml"] = lambda: _with_values(circuit.text, parameters or {})
+        assert self._makers.keys() <= self._buttons.keys()
         for name, download in self._buttons.items():
             download.visible = name in self._makers
         self._commands.show("\n".join(commands))

@@ -25,7 +25,7 @@ class Outcome:
         self._session = session
         self._points = points = session.points()
         self._job = Job()
-        self._exports = Exports(["figure"], ["matches", "points"])
+        self._exports = Exports(["figure"], ["matches", "points", "model"])
         self._figure = picture("Your shifts over the model's")
         experiment = session.experiment
         counted = int(points["matches"].sum())

@@ -6,14 +6,12 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 import spiketime as st
-from spiketime.cli import options, recordings, terminal
+from spiketime.cli import feeding, options, recordings, terminal
 from spiketime.cli.options import Channel, Seed, Settings
 from spiketime.cli.output import Output
 from spiketime.cli.shared import also_takes, saves
 from spiketime.errors import InputError
 
-_MISTUNING_PCT = 4
-_STIMULUS_S = 0.05
 _LONGEST_S = 10.0
 _FOR_A_SOUND = ("cf", "channels", "fibres", "circuit", "settings", "engine", "nerve")
 _FOR_SPIKES = ("by", "order", "fold", "sound", "beside")
@@ -37,8 +35,8 @@ def raster(
         options.seconds("In seconds.  [default: all spikes, 10 of audio, or else 0.05]"),
     ] = None,
     cf: Annotated[float, options.hertz("The channel that feeds the circuit, in Hz.")] = 1000,
-    channels: Annotated[int, Option(help="How many CFs the nerve has.")] = 60,
-    fibres: Annotated[int, Option(help="In each channel.")] = 100,
+    channels: Annotated[int, Option(help="How many CFs the nerve has.")] = feeding.CHANNELS,
+    fibres: Annotated[int, Option(help="In each channel.")] = feeding.FIBRES,
     circuit: Annotated[
         str | None, Option(help="[default: cancellation for a file; else three-pathway]")
     ] = None,
@@ -62,8 +60,11 @@ def raster(
 ) -> None:
     """Draw a file of spikes; or a sound's, and those that a gate vetoed.
 
-    The circuit's tau is one period of the channel's CF, unless you --set it.
+    The circuit's tau is one period of the channel's CF, unless you --set it. A circuit of format 2
+    takes the whole nerve, or the file's spikes, and gets a raster for each of its groups.
     """
+    if circuit and (network := st.load_circuit(circuit)).version > 1:
+        return _draw_network(network, file, context, output)
     if file and recordings.holds_spikes(file, context):
         recordings.refuse(context, _FOR_A_SOUND, "a sound's own raster")
         return _draw_recording(file, context, output)
@@ -82,9 +83,9 @@ def raster(
     else:
         tones = st.MistunedComplex(
             level_db=40 if level is None else level,
-            duration_s=_STIMULUS_S if duration is None else duration,
+            duration_s=feeding.STIMULUS_S if duration is None else duration,
         )
-        heard = tones.sound(_MISTUNING_PCT)
+        heard = tones.sound(feeding.MISTUNING_PCT)
         period = {"T0": 1 / tones.f0_hz} if loaded.uses("T0") else {}
 
     found = st.overview(
@@ -108,6 +109,38 @@ def raster(
         print(f"At CF {cf:g} Hz, {loaded.name} passed {passed:,} and vetoed {vetoed:,}.")
     counts = {"nerve_spikes": len(found.nerve), "passed": passed, "vetoed": vetoed}
     output.report(about | counts)
+
+
+def _draw_network(
+    circuit: "st.Circuit", file: Path | None, context: Context, output: Output
+) -> None:
+    asked = context.params
+    recordings.refuse(context, _FOR_SPIKES, "a raster of spikes with no circuit")
+    spikes = feeding.spikes_for(circuit, file, context)
+    if recordings.holds_spikes(file, context) and (asked["start"] or asked["duration"]):
+        spikes = spikes.between(
+            asked["start"], asked["duration"] and asked["start"] + asked["duration"]
+        )
+    values = feeding.one_condition(circuit, file, context)
+    engine = asked["engine"] or circuit.quickest_engine
+    with terminal.progress_bar("Running") as progress:
+        result = st.run(
+            circuit,
+            spikes,
+            engine=engine,
+            record=True,
+            seed=asked["seed"],
+            progress=progress,
+            **values,
+        )
+    with output.result("raster") as draft:
+        draft.figure(st.plot.result_figure(result))
+        draft.data(result)
+    fired = {name: len(result.passed(name)) for name in circuit.gates}
+    if not output.as_json:
+        print(f"The nerve fired {len(spikes):,} spikes.")
+        print("\n".join(f"{name} fired {count:,}." for name, count in fired.items()))
+    output.report({"nerve_spikes": len(spikes), "passed": fired["out"], "gates": fired})
 
 
 def _draw_recording(file: Path, context: Context, output: Output) -> None:

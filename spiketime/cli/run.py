@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Context, Option
 
 import spiketime as st
-from spiketime.cli import options, recordings, terminal
+from spiketime.cli import feeding, options, recordings, terminal
 from spiketime.cli.options import RESULTS, Json, Out, Seed, Settings
 from spiketime.cli.output import Output
 from spiketime.cli.shared import also_takes, saves
@@ -14,12 +14,14 @@ from spiketime.errors import InputError
 
 
 @saves()
-@also_takes(recordings.OPTIONS)
+@also_takes(recordings.OPTIONS | feeding.OPTIONS)
 def run(
     context: Context,
     output: Output,
     circuit: Annotated[str, Argument(help="A shipped name, or a TOML file.")],
-    spikes: Annotated[Path, Argument(help="Spike times: text, MATLAB, NWB, phy or .nc.")],
+    spikes: Annotated[
+        Path, Argument(help="Spike times (text, MATLAB, NWB, phy or .nc), or audio.")
+    ],
     tau: Annotated[
         str | None,
         Option(metavar="FROM:TO[:STEP]", help="The swept delay.  [default: 0.5ms:15ms:10us]"),
@@ -36,34 +38,32 @@ def run(
     dt: Annotated[float, options.seconds("The time step, in seconds.")] = 1e-5,
     seed: Seed = 1,
 ) -> None:
-    """Put recorded spikes through a circuit.
+    """Put recorded spikes, or a sound's, through a circuit.
 
-    If the file has several CFs and repeated trials, each unit's trials in one condition share a
-    gate. Otherwise all of a channel's cells do. With one tau, the spikes that pass are saved too.
+    A circuit of format 2 keeps a recording's trials apart. In format 1, if the file has several CFs
+    and repeated trials, each unit's trials in one condition share a gate; otherwise all of a
+    channel's cells do. If tau is not swept, the spikes that pass are saved too.
     """
-    from spiketime.network.circuit_file import RESERVED
+    from spiketime.engines.wiring.layout import is_simulated
     from spiketime.results.files import tidy
 
     loaded = st.load_circuit(circuit)
-    source = recordings.source_of(spikes, context, duration_s=duration, by_trial=by_trial)
-    nerve = recordings.read(source)
+    nerve = feeding.spikes_for(loaded, spikes, context, duration_s=duration, by_trial=by_trial)
     has_cfs = len(set(nerve.columns.get("cf_hz", ()))) > 1
-    if pool is not None or (has_cfs and "trial" in nerve.columns):
+    is_unsorted = loaded.version == 1 and not is_simulated(nerve)
+    if pool is not None or (is_unsorted and has_cfs and "trial" in nerve.columns):
         nerve = nerve.pools(pool)
         terminal.say(f"{nerve.n_channels} gates each pool {nerve.cells_per_channel} trials.")
-    values: dict[str, Any] = dict(options.settings_in(settings))
+    values = feeding.settings_of(context)
     if tau and "tau" in values:
         raise InputError("--tau and --set tau clash. Keep one.")
-    if tau or (loaded.uses("tau") and "tau" not in values):
+    has_own_tau = loaded.version > 1 and "tau" in loaded.defaults  # it may be a time constant
+    if tau or (loaded.uses("tau") and "tau" not in values and not has_own_tau):
         values["tau"] = _delays_s(tau or "0.5ms:15ms", dt)
     single = not hasattr(values.get("tau"), "shape")
     with terminal.progress_bar("Running") as progress:
         engine = engine or loaded.quickest_engine
-        shown = progress if engine == "brian2" else None
-        if taken := values.keys() & set(RESERVED):
-            raise InputError(
-                f"{taken.pop()} is no parameter of a circuit. See spiketime run --help."
-            )
+        shown = progress if engine == "brian2" or loaded.is_network else None
         result = st.run(
             loaded,
             nerve,
@@ -84,7 +84,9 @@ def run(
 
     counts = result.counts.sum([dim for dim in result.counts.dims if dim != "tau"])
     found: dict[str, object] = {"spikes": len(result.spikes), "counts": counts.values}
-    if single:
+    if single and loaded.is_network:
+        line = f"{loaded.name} heard {len(result.spikes):,} spikes, and out fired {int(counts):,}."
+    elif single:
         line = f"{loaded.name} passed {int(counts):,} of {len(result.spikes):,} spikes."
     else:
         best_s = float(counts.idxmin() if loaded.read == "minimum" else counts.idxmax())

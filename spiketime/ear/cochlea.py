@@ -18,6 +18,7 @@ from spiketime.ear.outer import CUTOFF_HZ
 from spiketime.ear.stream import Stream, checked_sound
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 
 B_PER_ERB = 1.019  # makes a fourth-order gammatone pass the power of one ERB
 _MOST_SHOWN = 12  # channels; more would swamp a signature in help()
@@ -72,11 +73,13 @@ class Cochlea:
 
     def drive(self, sound: Sound) -> xr.DataArray:
         """Return the fibres' firing rate before dead time, in spikes/s, over (cf_hz, time_s)."""
-        return self.stream(checked_sound(sound).rate_hz).drive(sound)
+        sound = checked_sound(one_ear(sound))
+        return self.stream(sound.rate_hz).drive(sound)
 
     def motion(self, sound: Sound) -> xr.DataArray:
         """Return the filters' output in pascals, over (cf_hz, time_s)."""
-        return self.stream(checked_sound(sound).rate_hz).motion(sound)
+        sound = checked_sound(one_ear(sound))
+        return self.stream(sound.rate_hz).motion(sound)
 
     def stream(self, rate_hz: float) -> CochleaStream:
         """Return a cochlea at rest that takes a sound in pieces and keeps its state between."""

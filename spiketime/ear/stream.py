@@ -15,6 +15,7 @@ from spiketime._base.quantities import in_unit
 from spiketime.ear.outer import EarFilter
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import Stereo
 
 
 class Stream(ABC):
@@ -91,6 +92,8 @@ def samples_for(stream: Stream, piece: Sound, outputs: int = 1) -> Floats:
 
 def checked_sound(sound: Sound) -> Sound:
     """Refuse what is no Sound."""
+    if isinstance(sound, Stereo):
+        raise InputError("Got a Stereo, and this takes one ear. Give the pair's .left or .right.")
     if not isinstance(sound, Sound):
         raise InputError(f"Got a {type(sound).__name__}. Wrap samples as Sound(pascals, rate_hz).")
     return sound

@@ -30,6 +30,7 @@ from spiketime.network.circuit import (
 from spiketime.network.expression import NAME
 from spiketime.network.formula import Formula
 from spiketime.network.gate_file import GateReader, versioned
+from spiketime.network.lines import naming_the_line
 from spiketime.network.neuron_file import read_neuron
 from spiketime.network.table import Table
 
@@ -67,7 +68,9 @@ def load_circuit(circuit: PathLike | Circuit) -> Circuit:
             f"Unknown circuit {str(circuit)!r}. {suggestion(circuit, list_circuits())} "
             "Or give the path of a TOML file."
         )
-    return _parse(read_text(path), path.stem, str(path))
+    text = read_text(path)
+    with naming_the_line(text):
+        return _parse(text, path.stem, str(path))
 
 
 def parse_circuit(text: str, *, name: str = "circuit") -> Circuit:

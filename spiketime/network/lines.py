@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import bisect
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from spiketime._base.files import parse_toml
-from spiketime.errors import InputError
+from spiketime.errors import CircuitError, InputError
 
 Keys = list[str | int]
 _CLOSERS = ("", "]", '"""', "'''", "]}")  # what a text that is cut short may lack
@@ -46,6 +47,17 @@ def error_line(error: Exception, text: str) -> int | None:
             if re.search(rf"\b{named[1]}\b", line.partition("#")[0]):
                 return number
     return None
+
+
+@contextmanager
+def naming_the_line(text: str) -> Iterator[None]:
+    """Add its line to the error for a mistake in a circuit's text."""
+    try:
+        yield
+    except CircuitError as error:
+        if "(at line" in str(error) or not (line := error_line(error, text)):
+            raise
+        raise type(error)(f"{error} (at line {line})") from None
 
 
 def _keys_in(table: Any, place: str) -> Keys:

@@ -8,6 +8,7 @@ ever crosses a box. Lengths are inches at full size.
 from __future__ import annotations
 
 import graphlib
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -17,15 +18,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
-from spiketime.network.circuit import NERVE, OUT, Circuit, Pathway
-from spiketime.plot.look import BLACK, BLUE, RED, axes_or_current, new_figure, style
+from spiketime.network.circuit import NERVE, OUT, Circuit, Gate, Pathway
+from spiketime.network.summary import convergence_of, quirks_of, size_of
+from spiketime.plot.look import BLACK, BLUE, GREEN, RED, axes_or_current, new_figure, style
 
 _PITCH = 0.13
 _CHARACTER = 0.066
 _LINE = 0.135
 _GATE_HEIGHT = 0.42
 _FONT_PT = 8
-_COLOURS = {"veto": RED, "require": BLUE, "input": BLACK}
+_COLOURS = {"veto": RED, "require": BLUE, "input": BLACK, "opener": GREEN}
+_LABEL_CHARACTERS = 22
 
 
 @dataclass
@@ -52,16 +55,23 @@ class _Layout:
         self.row = row = _row(circuit)
         self.labels = [_gate_label(circuit, name) for name in row]
         self.arches: list[_Arch] = []
+        self.in_line: dict[int, str] = {}  # the label of an input from the place just before
         for place, name in enumerate(row[1:], start=1):
             gate = circuit.gates[name]
-            if gate.input != row[place - 1]:
-                self.arches.append(_Arch(row.index(gate.input), place, "input", ""))
-            self.arches += [
-                _Arch(row.index(each.source), place, each.role, _pathway_label(each))
-                for each in gate.pathways
-            ]
+            for each in (*gate.inputs, *gate.pathways):
+                label = _pathway_label(circuit, gate, each)
+                source = row.index(each.source)
+                if each.role == "input" and source == place - 1 and place not in self.in_line:
+                    self.in_line[place] = label
+                else:
+                    self.arches.append(_Arch(source, place, each.role, label))
+                if each.opener:
+                    label = f"opens {each.role}\nfor {each.opener.window.text}"
+                    self.arches.append(_Arch(row.index(each.opener.source), place, "opener", label))
         self._assign_lanes()
-        self.lane_height = 0.16 + _LINE * max([1] + [a.label.count("\n") + 1 for a in self.arches])
+        self.lane_height = 0.16 + _LINE * _tallest(arch.label for arch in self.arches)
+        in_the_row = _tallest([*self.labels, *self.in_line.values()])
+        self.gate_height = max(_GATE_HEIGHT, 0.12 + _LINE * in_the_row)
 
         # Along the row, each place has: incoming boxes, the gate, returning boxes, taps.
         self.gate = []
@@ -72,7 +82,8 @@ class _Layout:
         for place, label in enumerate(self.labels):
             ending = [arch for arch in self.arches if arch.target == place]
             leaving = [arch for arch in self.arches if arch.source == place]
-            width = _widest(a.label for a in ending if not a.returns) + 0.3 if place else 0
+            boxes = [a.label for a in ending if not a.returns] + [self.in_line.get(place, "")]
+            width = _widest(boxes) + 0.3 if place else 0
             self.boxes_in.append(x + width / 2)
             x += width
             width = max(_widest([label]) + 0.12, _PITCH * (len(ending) + 1))
@@ -85,10 +96,11 @@ class _Layout:
             x = self.taps[-1][1]
         self.width = x + 0.75
         lanes = [0] + [arch.lane for arch in self.arches]
-        self.limits = (self.y(min(lanes)) - 0.27, self.y(max(lanes)) + 0.27)
+        margin = max(0.27, self.lane_height / 2, self.gate_height / 2 + 0.03)
+        self.limits = (self.y(min(lanes)) - margin, self.y(max(lanes)) + margin)
 
     def y(self, lane: int) -> float:
-        return lane * self.lane_height + 0.18 * int(np.sign(lane))
+        return lane * self.lane_height + (self.gate_height / 2 - 0.03) * int(np.sign(lane))
 
     def ends(self, arch: _Arch) -> tuple[float, float]:
         """Return where an arch leaves the row and where it lands; outer arches enclose inner."""
@@ -132,21 +144,27 @@ def diagram(circuit: Circuit, ax: Axes | None = None) -> Axes:
     def tip(x: float, y: float, marker: str, color: str) -> None:
         ax.plot(x, y, marker=marker, color=color, markersize=6 * scale, markeredgewidth=0)
 
+    def box_at(x: float, y: float, label: str, color: str) -> None:
+        if label:
+            frame = {"boxstyle": "square,pad=0.35", "fc": "white", "ec": color, "lw": scale}
+            ax.text(x, y, label, bbox=frame, **text)
+
     for place, name in enumerate(layout.row):
         left, right = layout.gate[place]
         ax.text((left + right) / 2, 0, layout.labels[place], **text)
         if place:
-            corner = (left, -_GATE_HEIGHT / 2)
+            corner = (left, -layout.gate_height / 2)
             box = "round,pad=0,rounding_size=0.12"
             ax.add_patch(
-                FancyBboxPatch(corner, right - left, _GATE_HEIGHT, box, fc="0.93", lw=scale)
+                FancyBboxPatch(corner, right - left, layout.gate_height, box, fc="0.93", lw=scale)
             )
         leaving = [layout.ends(arch)[0] for arch in layout.arches if arch.source == place]
         end = max([right, *leaving])
         following = layout.row[place + 1] if place + 1 < len(layout.row) else None
-        if following and circuit.gates[following].input == name:
+        if place + 1 in layout.in_line:
             end = layout.gate[place + 1][0] - 0.045
             tip(end, 0, ">", BLACK)
+            box_at(layout.boxes_in[place + 1], 0, layout.in_line[place + 1], BLACK)
         elif name == OUT and not following:
             end = layout.width - 0.6
             tip(end, 0, ">", BLACK)
@@ -157,17 +175,15 @@ def diagram(circuit: Circuit, ax: Axes | None = None) -> Axes:
         (start, stop) = layout.ends(arch)
         y = layout.y(arch.lane)
         color = _COLOURS[arch.role]
-        landing = (_GATE_HEIGHT / 2 + 0.045) * (1 if arch.lane > 0 else -1)
+        landing = (layout.gate_height / 2 + 0.045) * (1 if arch.lane > 0 else -1)
         ax.plot([start, start, stop, stop], [0, y, y, landing], color=color, linewidth=scale)
         ax.plot(start, 0, "o", color=BLACK, markersize=3 * scale)
         if arch.role == "veto":
             ax.plot([stop - 0.035, stop + 0.035], [landing] * 2, color=color, linewidth=2 * scale)
         else:
-            tip(stop, landing, "^", color)
-        if arch.label:
-            x = layout.boxes_back[arch.source] if arch.returns else layout.boxes_in[arch.target]
-            frame = {"boxstyle": "square,pad=0.35", "fc": "white", "ec": color, "lw": scale}
-            ax.text(x, y, arch.label, bbox=frame, **text)
+            tip(stop, landing, "o" if arch.role == "opener" else "^", color)
+        x = layout.boxes_back[arch.source] if arch.returns else layout.boxes_in[arch.target]
+        box_at(x, y, arch.label, color)
     return ax
 
 
@@ -181,6 +197,8 @@ def circuit_figure(circuit: Circuit) -> Figure:
         diagram(circuit, ax)
         figure.suptitle(circuit.name)
         key = "bar: veto    arrow: required    box: delay"
+        if circuit.is_network:
+            key = "black: input    bar: veto    blue arrow: required    box: sources and delay"
         figure.supxlabel(key, fontsize=7, color="0.35")
     return figure
 
@@ -188,14 +206,14 @@ def circuit_figure(circuit: Circuit) -> Figure:
 def _row(circuit: Circuit) -> list[str]:
     """Order the gates so that as little as possible runs backwards."""
     gates = circuit.gates
-    inputs = {name: [gate.input] for name, gate in gates.items()}
-    for name in sorted(gates, key=lambda each: each != OUT):
-        for pathway in gates[name].pathways:
-            inputs[name].append(pathway.source)
-            try:
-                graphlib.TopologicalSorter(inputs).prepare()
-            except graphlib.CycleError:
-                inputs[name].pop()
+    inputs = {name: [NERVE] for name in gates}
+    links = [(name, each) for name, gate in gates.items() for each in gate.afferents]
+    for name, pathway in sorted(links, key=lambda x: (x[1].role != "input", x[0] != OUT)):
+        inputs[name].append(pathway.source)
+        try:
+            graphlib.TopologicalSorter(inputs).prepare()
+        except graphlib.CycleError:
+            inputs[name].pop()
     return list(graphlib.TopologicalSorter(inputs).static_order())
 
 
@@ -204,18 +222,28 @@ def _gate_label(circuit: Circuit, name: str) -> str:
         return name
     gate = circuit.gates[name]
     required = sum(pathway.role == "require" for pathway in gate.pathways)
+    lines = [name]
     if gate.neuron:
-        return f"{name}\n({gate.neuron.name})"
-    return f"{name}\n{gate.at_least} of {required}" if required > 1 else name
+        lines.append(f"({gate.neuron.name})")
+    elif required > 1:
+        lines.append(f"{gate.at_least} of {required}")
+    return "\n".join(lines + [size_of(circuit, name)] * circuit.is_network)
 
 
-def _pathway_label(pathway: Pathway) -> str:
-    extras = [word for word in ("jitter", "failure") if getattr(pathway, word)]
-    if pathway.channel:
-        extras.append(f"channel + {pathway.channel.text}")
-    if pathway.spikes.text != "1":
-        extras.append(f"{pathway.spikes.text} spikes")
-    return f"{pathway.delay.text}\n{', '.join(extras)}" if extras else pathway.delay.text
+def _pathway_label(circuit: Circuit, gate: Gate, pathway: Pathway) -> str:
+    lines = convergence_of(circuit, gate, pathway)
+    if pathway.delay or not (circuit.is_network or pathway.role == "input"):
+        lines.append(pathway.delay.text)
+    if circuit.is_network and pathway.weight.text != "1":
+        lines.append(f"weight {pathway.weight.text}")
+    lines.append(", ".join(quirks_of(pathway)))
+    if circuit.is_network:
+        lines = [part for line in lines for part in textwrap.wrap(line, _LABEL_CHARACTERS)]
+    return "\n".join(filter(None, lines))
+
+
+def _tallest(labels: Iterable[str]) -> int:
+    return max((label.count("\n") + 1 for label in labels), default=1)
 
 
 def _widest(labels: Iterable[str]) -> float:

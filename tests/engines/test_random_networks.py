@@ -43,7 +43,9 @@ def random_network(rng):
             keys += maybe('across = ["lag"]')
         if is_ideal:
             keys += maybe("weight = 2", 0.2)
-            keys += [f'window = "{rng.choice([10, 30] if role == 'veto' else [50, 110, 400])} us"'] * (role != "input")
+            keys += [
+                f'window = "{rng.choice([10, 30] if role == "veto" else [50, 110, 400])} us"'
+            ] * (role != "input")
         else:
             keys += maybe('weight = "0.7 + 0.21 * cell"')
         if is_ideal and role != "input" and rng.random() < 0.3:
@@ -67,7 +69,11 @@ def random_network(rng):
         if not is_ideal:
             lines += ['neuron = "cell"', 'probe = ["v"]']
             lines += maybe('set = { tau_m = "0.15 ms + cell * 0.1 ms" }')
-        for role, count in (("input", 1 + rng.integers(2)), ("veto", rng.integers(2)), ("require", rng.integers(2))):
+        for role, count in (
+            ("input", 1 + rng.integers(2)),
+            ("veto", rng.integers(2)),
+            ("require", rng.integers(2)),
+        ):
             count *= name != "first" or role != "require"  # which could silence all that follows
             sources = earlier if role == "input" else ["nerve", *NAMES]
             pathways = [pathway(name, role, is_ideal, sources) for _ in range(count)]
@@ -106,3 +112,10 @@ def compare(seed, **options):
 )
 def test_both_engines_give_the_same_spikes_and_traces(seed):
     compare(seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", ["cython", "cpp_standalone"])
+@pytest.mark.parametrize("seed", range(2))
+def test_brian2s_compiled_targets_agree(target, seed):
+    compare(seed, target=target)

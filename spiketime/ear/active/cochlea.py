@@ -20,6 +20,7 @@ from spiketime.ear.cochlea import brief_repr, default_cf_hz
 from spiketime.ear.stream import checked_sound
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 
 MOST_SPONTANEOUS_HZ = 200.0
 USUAL_SPONTANEOUS_HZ = 50.0
@@ -94,14 +95,16 @@ class ActiveCochlea:
 
     def drive(self, sound: Sound) -> xr.DataArray:
         """Return the firing rate before refractoriness, in spikes/s, over (cf_hz, time_s)."""
-        return self.stream(checked_sound(sound).rate_hz).drive(sound)
+        sound = checked_sound(one_ear(sound))
+        return self.stream(sound.rate_hz).drive(sound)
 
     def motion(self, sound: Sound) -> xr.DataArray:
         """Return the filters' output over (cf_hz, time_s), in pascals.
 
         A faint tone at CF comes out at about the pressure that the middle ear passes.
         """
-        return self.stream(checked_sound(sound).rate_hz).motion(sound)
+        sound = checked_sound(one_ear(sound))
+        return self.stream(sound.rate_hz).motion(sound)
 
     def stream(self, rate_hz: float) -> ActiveStream:
         """Return a cochlea at rest that takes a sound in pieces and keeps its state between."""

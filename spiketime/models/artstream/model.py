@@ -20,6 +20,7 @@ from spiketime.ear.erb import erb_place, erb_space
 from spiketime.models.artstream import layers
 from spiketime.models.artstream.periphery import RATE_HZ, Periphery
 from spiketime.sound.editing import Source
+from spiketime.sound.stereo import one_ear
 
 LOW_HZ = 100.0
 HIGH_HZ = 2000.0
@@ -127,6 +128,7 @@ class Artstream:
         Returns the `energy` e over (cf_hz, time_s); each `stream`'s `spectrum` S and `pitch` P,
         which go negative where inhibited; and its `summation` T.
         """
+        sound = one_ear(sound)
         hop = round(number("hop_s", hop_s, "s", at_least=1 / RATE_HZ, at_most=0.1) * RATE_HZ)
         energies = Periphery(self.cf_hz, self.aligned).energies(sound, hop)
         return activity_of(self, energies, hop, sound.duration_s, None)

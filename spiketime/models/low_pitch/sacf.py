@@ -30,6 +30,7 @@ from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.lags import LagModel
 from spiketime.readout.model import Thresholds, Timing
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 from spiketime.spikes.analysis.rates import counts_by_step
 
 RATE_HZ = 20_000.0
@@ -111,6 +112,7 @@ class Sacf(LagModel):
         The unit is (spikes/s) squared: the weights are scaled to sum to 1. The mean over `cf_hz`
         is the summary (Eq. 8).
         """
+        sound = one_ear(sound)
         lags = round(number("max_lag_s", max_lag_s, "s", at_least=1 / RATE_HZ) * RATE_HZ)
         resampled = sound.resampled(RATE_HZ)
         needed = len(self._weights) + lags

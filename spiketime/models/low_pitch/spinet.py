@@ -23,6 +23,7 @@ from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.model import PitchModel, Thresholds, Timing
 from spiketime.sound.audibility import audibility
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 
 RATE_HZ = 16_000.0
 LOW_HZ = 50.0
@@ -102,6 +103,7 @@ class Spinet(PitchModel):
     @serial_products
     def spectra(self, sound: Sound) -> xr.Dataset:
         """Return the `excitation` Y (Eq. 4; its maximum is 1) and the `contrast` S (Eq. 7)."""
+        sound = one_ear(sound)
         pascals = sound.resampled(RATE_HZ).pascals
         if len(pascals) < _average_samples(self):
             raise InputError(
@@ -116,6 +118,7 @@ class Spinet(PitchModel):
 
     def pitch_function(self, sound: Sound, pitch_hz: ArrayLike | None = None) -> xr.DataArray:
         """Return the strength P (Eq. 8) of each pitch; by default 50-5000 Hz in steps of 0.1 %."""
+        sound = one_ear(sound)
         pitches = pitch_grid(LOW_HZ, HIGH_HZ) if pitch_hz is None else pitch_hz
         pitches = row("pitch_hz", pitches, "Hz", at_least=1)
         contrast = self.spectra(sound)["contrast"].values
@@ -124,6 +127,7 @@ class Spinet(PitchModel):
 
     def partial_hz(self, sound: Sound, near_hz: float, within_hz: float) -> float:
         """Return the positive peak of S nearest to a frequency; NaN if none is `within_hz`."""
+        sound = one_ear(sound)
         near_hz = number("near_hz", near_hz, "Hz")
         within_hz = number("within_hz", within_hz, "Hz")
         positions_hz, heights = peaks(self.cf_hz, self.spectra(sound)["contrast"].values)

@@ -11,6 +11,7 @@ from spiketime._base.aliases import Floats
 from spiketime._base.checks import choice, number, row, settle, whole
 from spiketime.ear.cochlea import Cochlea
 from spiketime.sound.sound import Sound, below_nyquist
+from spiketime.sound.stereo import one_ear
 
 PER_OCTAVE = 24
 
@@ -62,6 +63,7 @@ class EarlyStage:
 
     def responses(self, sound: Sound) -> xr.Dataset:
         """Return the `inhibited` response y and the `sharpened` one z, over (cf_hz, time_s)."""
+        sound = one_ear(sound)
         sound = sound.resampled(self.rate_hz)
         inhibited = inhibit(self.cochlea().stream(self.rate_hz).motion_pa(sound.pascals))
         stages = {"inhibited": inhibited, "sharpened": self.sharpen(inhibited)}

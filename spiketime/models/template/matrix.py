@@ -32,6 +32,7 @@ from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import Parameters
 from spiketime.sound.editing import Source, pieces
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 from spiketime.spikes.analysis.rates import counts_by_step
 from spiketime.spikes.copies import altered
 from spiketime.spikes.spikes import Spikes
@@ -85,6 +86,7 @@ def coincidence_matrix(
         Move every pulse by a Gaussian time with this standard deviation.
     progress : callable, optional
     """
+    sound = one_ear(sound)
     stage = stage or EarlyStage()
     width = max(1, round(number("window_s", window_s, "s", at_least=0) * stage.rate_hz))
     jitter = number("jitter_s", jitter_s, "s", at_least=0) * stage.rate_hz
@@ -142,6 +144,7 @@ def spiking_matrix(
     jitter_s
         Move every nerve spike by a Gaussian time with this standard deviation.
     """
+    sound = one_ear(sound)
     stage = stage or EarlyStage()
     seed = whole("seed", seed, at_least=0)
     jitter_s = number("jitter_s", jitter_s, "s", at_least=0)

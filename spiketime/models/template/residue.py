@@ -21,6 +21,7 @@ from spiketime.models.template.early import PER_OCTAVE, EarlyStage
 from spiketime.models.template.multiscale import multiscale
 from spiketime.sound.audibility import audibility
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 
 STAGE = EarlyStage(low_hz=1400, channels=57, rate_hz=32_000)
 _SMOOTHING_S = 1e-3
@@ -49,6 +50,7 @@ def residue(sound: Sound, *, latency_s_per_octave: float = 0.01) -> xr.Dataset:
         distance of the first `stripe`; and `diagonal_pitch_hz` and `scale_pitch_hz`. The last
         three are NaN if there is no stripe.
     """
+    sound = one_ear(sound)
     gradient_s = number("latency_s_per_octave", latency_s_per_octave, "s", at_least=0, at_most=0.1)
     cf_hz = STAGE.cf_hz
     rate_hz = STAGE.rate_hz

@@ -26,6 +26,7 @@ from spiketime.readout.hearing import Hearing
 from spiketime.sound.audibility import audibility_near
 from spiketime.sound.files import whole_sound
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import one_ear
 
 _HOP_BINS = 4
 _STEADYING_FRAMES = 5
@@ -61,6 +62,7 @@ def separate(
         The full length of the Hann window that the spectrum is averaged under.
     progress : callable, optional
     """
+    sound = one_ear(sound)
     model = model or Periodicity()
     hearing = Hearing(sound, model, low_hz, high_hz, 0)
     window_s = number("window_s", window_s, "s", at_least=2 * BIN_S)

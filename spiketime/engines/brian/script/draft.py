@@ -52,10 +52,11 @@ class Draft:
         self.lines += lines
 
     def call(self, name: str, function: str, *arguments: str) -> None:
-        """Assign what a function returns, on one line if it fits."""
-        line = f"{name} = {function}({', '.join(arguments)})"
+        """Call a function, on one line if it fits, and give what it returns any name."""
+        opening = f"{name} = {function}(" if name else f"{function}("
+        line = f"{opening}{', '.join(arguments)})"
         if len(line) > _WIDTH or "\n" in line:
-            line = "\n".join([f"{name} = {function}(", *(f"    {x}," for x in arguments), ")"])
+            line = "\n".join([opening, *(f"    {x}," for x in arguments), ")"])
         self.add(line)
 
     def make(self, name: str, kind: str, *arguments: str) -> None:
@@ -89,11 +90,11 @@ def number(value: float, unit: str = "", exact: bool = True) -> str:
     """Return "50 * us" and the like; with no prefix, if that would change the last bit."""
     if not unit:
         return repr(value)
-    digits, symbol = str(Quantity(value, unit)).split()
-    scale = getattr(brian2, symbol, None)
-    error = abs(float(digits) * float(scale) - value) if isinstance(scale, brian2.Unit) else np.inf
-    if error <= (0 if exact else 1e-12 * abs(value)):
-        return f"{digits} * {symbol}"
+    for symbol in (str(Quantity(value, unit)).split()[1], f"m{unit}"):
+        if isinstance(scale := getattr(brian2, symbol, None), brian2.Unit):
+            digits = f"{value / float(scale):.10g}"
+            if abs(float(digits) * float(scale) - value) <= (0 if exact else 1e-12 * abs(value)):
+                return f"{digits} * {symbol}"
     return f"{value!r} * {UNITS[unit].name}"
 
 

@@ -51,9 +51,11 @@ def write_ideal_gate(draft: Draft, gate: str) -> None:
         if each.role == "veto":
             conditions.append(f"{held} < {needed}")
         else:
-            required.append(f"int({held} >= {needed})")
-    if at_least := plan.gates[gate].at_least:
-        conditions.append(f"{' + '.join(required) or 0} >= {at_least}")
+            required.append(f"{held} >= {needed}")
+    if (at_least := plan.gates[gate].at_least) == len(required):
+        conditions += required
+    elif at_least:
+        conditions.append(f"{' + '.join(f'int({x})' for x in required) or 0} >= {at_least}")
     conditions += _within_the_run(draft, gate)
     passing = f"arrived * int({' and '.join(conditions)})" if conditions else "arrived"
 

@@ -62,7 +62,10 @@ class SynapseWriter:
         if projection.target in draft.namespaces:
             namespace.append(f"**{draft.namespaces[projection.target]}")
 
-        draft.add("", f"# {name}: {len(rows):,} synapses.")
+        a_cell = len(projection.pre) / self._plan.n_cells(projection.target)
+        draft.add(
+            "", f"# {name}: {a_cell:.3g} {'source' if a_cell == 1 else 'sources'} for each cell."
+        )
         if fates := projection.fates:
             table = draft.name(f"{name}_fates")
             draft.add("# A table says by how many steps each spike moves, and which are lost.")
@@ -91,7 +94,7 @@ class SynapseWriter:
         draft.make(name, "Synapses", *arguments)
         pre = draft.stored(f"{name}_i", neurons.astype(np.int32))
         post = draft.stored(f"{name}_j", projection.post[rows].astype(np.int32))
-        draft.add(f"{name}.connect(i={pre}, j={post})")
+        draft.call("", f"{name}.connect", f"i={pre}", f"j={post}")
         for each, (values, unit) in constants.items():
             draft.add(f"{name}.{each} = {draft.value(f'{name}_{each}', values, unit)}")
         if projection.depression:

@@ -1,0 +1,112 @@
+"""What `run`, `raster` and `circuits export` share: the spikes that feed a whole circuit."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Context, Option
+
+import spiketime as st
+from spiketime._base.files import printable
+from spiketime.cli import options, recordings, terminal
+
+MISTUNING_PCT = 4  # of the sound that is heard if no file is given
+STIMULUS_S = 0.05
+CHANNELS = 60
+FIBRES = 100
+OPTIONS = {
+    "level": Annotated[float | None, options.decibels("Sound: in dB SPL.  [default: 60]")],
+    "channel": options.Channel,
+    "cf": Annotated[float | None, options.hertz("Sound: only one channel, at this CF.")],
+    "channels": Annotated[int | None, Option(help=f"Sound: how many CFs.  [default: {CHANNELS}]")],
+    "fibres": Annotated[int | None, Option(help=f"Sound: at each CF.  [default: {FIBRES}]")],
+    "trials": Annotated[int | None, Option(help="Sound: how often it is heard.  [default: 1]")],
+    "nerve": Annotated[str | None, Option(help=f"Sound: {options.NERVE_HELP}")],
+}
+
+
+def spikes_for(
+    circuit: "st.Circuit", file: Path | None, context: Context, **reading: Any
+) -> "st.Spikes":
+    """Return a file's spikes; or the nerve's, for its sound or for a mistuned complex."""
+    from spiketime.ear.cochlea import default_cf_hz
+
+    if file and recordings.holds_spikes(file, context):
+        recordings.refuse(context, OPTIONS.keys() & context.params.keys(), "a sound")
+        return recordings.read(recordings.source_of(file, context, **reading))
+    recordings.refuse(context, recordings.OPTIONS, "a file of spikes")
+    given = {
+        name: context.params[name]
+        for name in (*OPTIONS, "start", "duration")
+        if name in context.params and options.typed(context, name) is not None
+    }
+    if "cf" in given:
+        recordings.refuse(context, ["channels"], "a whole nerve, without --cf")
+    sound = _sound(circuit, file, given)
+    cf_hz = given.get("cf", default_cf_hz(sound.rate_hz, given.get("channels", CHANNELS)))
+    pathways = [each for gate in circuit.gates.values() for each in gate.afferents]
+    usual = "active" if any(each.fibre_types for each in pathways) else "meddis"
+    spikes = st.nerve_spikes(
+        sound,
+        cf_hz,
+        nerve=given.get("nerve", usual),
+        fibres=given.get("fibres", FIBRES),
+        trials=given.get("trials", 1),
+        seed=context.params["seed"],
+    )
+    terminal.say(f"The {given.get('nerve', usual)} nerve: {str(spikes).strip('<>')}.")
+    return spikes
+
+
+def _sound(circuit: "st.Circuit", file: Path | None, given: dict[str, Any]) -> Any:
+    from spiketime.network.circuit import ears_of
+
+    has_two_ears = len(ears_of(circuit)) == 2
+    if file is None:
+        if given.keys() & {"channel", "start"}:
+            raise st.InputError("--channel and --start choose a part of a file. Give the file too.")
+        duration_s = given.get("duration", STIMULUS_S)
+        tones = st.MistunedComplex(level_db=given.get("level", 40), duration_s=duration_s)
+        terminal.say(f"No file is given, so it hears a complex of {tones.f0_hz:g} Hz, mistuned.")
+        sound = tones.sound(MISTUNING_PCT)
+        return st.Stereo(sound, sound) if has_two_ears else sound
+
+    level_db, start_s = given.get("level", 60), given.get("start", 0)
+    stop_s = start_s + given["duration"] if "duration" in given else None
+    channel = given.get("channel")
+    if channel is None and ears_of(circuit):
+        audio = st.AudioFile(file, level_db=level_db, channel=0)
+        if audio.n_channels == 2:
+            pair = st.read_sound(file, level_db=level_db, channel="both")
+            terminal.say(f"{printable(file)}: {str(pair).strip('<>')}.")
+            first = round(start_s * pair.rate_hz)
+            part = slice(first, first + len(audio.read(start_s, stop_s)))
+            return st.Stereo(
+                *(st.Sound(x.pascals[part], x.rate_hz) for x in (pair.left, pair.right))
+            )
+    audio = st.AudioFile(file, level_db=level_db, channel=channel)
+    terminal.describe_audio(audio, "level" in given)
+    sound = audio.read(start_s, stop_s)
+    if has_two_ears:
+        terminal.say("Both ears hear that one channel.")
+    return st.Stereo(sound, sound) if has_two_ears else sound
+
+
+def one_condition(circuit: "st.Circuit", file: Path | None, context: Context) -> dict[str, Any]:
+    """Return the values from --set. Unless set, tau is a period of --cf and T0 the complex's."""
+    values: dict[str, Any] = {"tau": 1 / (context.params["cf"] or 1000)}
+    if file is None:
+        values["T0"] = 1 / st.MistunedComplex().f0_hz
+    usual = {x: s for x, s in values.items() if circuit.uses(x) and x not in circuit.defaults}
+    return usual | settings_of(context)
+
+
+def settings_of(context: Context) -> dict[str, Any]:
+    """Return the values from --set, unless one would be taken for an argument of `run`."""
+    from spiketime.network.circuit_file import RESERVED
+
+    values: dict[str, Any] = dict(options.settings_in(context.params["settings"]))
+    if taken := values.keys() & set(RESERVED):
+        raise st.InputError(
+            f"{taken.pop()} is no parameter of a circuit. See spiketime {context.info_name} --help."
+        )
+    return values

@@ -52,6 +52,7 @@ bench: $(READY)
 	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target .venv/peers \
 		lauscher praat-parselmouth python_auditory_toolbox
 	PYTHONPATH=.venv/peers $(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/networks.py
 	$(BIN)/python benchmarks/active.py
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/scale.py

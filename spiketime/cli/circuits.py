@@ -74,9 +74,8 @@ def circuits(
         for circuit, row in zip(loaded, rows, strict=True):
             with naming_the_line(circuit.text):
                 row["remarks"] = remarks_on(circuit)
-            lines.append(
-                f"{circuit.name}: ok ({', '.join(map(circuit.describe, circuit.parameters))})"
-            )
+            values = ", ".join(map(circuit.describe, circuit.parameters))
+            lines.append(f"{circuit.name}: ok" + f" ({values})" * bool(values))
             lines += [f"  {remark}" for remark in row["remarks"]]
     if lines and not as_json:
         print("\n".join(lines))

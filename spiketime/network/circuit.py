@@ -31,6 +31,7 @@ PATHWAY_UNITS |= dict.fromkeys(["failure", "weight", "channel", "spikes"], "")
 _UNITS = PATHWAY_UNITS | {"count": "", "spread_oct": "", "use": "", "recovery": "s"}
 _PLACES = {"use": "depression.use", "recovery": "depression.recovery"}
 _ZERO = Linear()
+_UNSET = Linear("")  # where a 0 that is typed would be a mistake
 _ONE = Linear("1", 1.0)
 
 
@@ -53,14 +54,14 @@ class Pathway:
     channel: Expression = _ZERO  # how many channels higher its source lies
     spikes: Expression = _ONE  # how many its window must hold
     # The rest is format 2's.
-    count: Expression = _ZERO  # of sources that are drawn for each cell; 0 takes all
+    count: Expression = _UNSET  # of sources that are drawn for each cell; by default all
     spread_oct: Expression = _ZERO
     across: tuple[str, ...] = ()  # the axes, or "channel", along which every place is a source
     same_cell: bool = False
     ear: str | None = None
     fibre_types: tuple[str, ...] = ()
     use: Expression = _ZERO  # the share of its strength that a spike takes from a synapse
-    recovery: Expression = _ZERO
+    recovery: Expression = _UNSET
     opener: Pathway | None = None  # it carries spikes only while this one is active
 
 
@@ -286,7 +287,7 @@ def expressions_of(name: str, gate: Gate) -> Iterator[tuple[str, Expression, str
     """Yield the place in the file, the expression and the unit of each setting that a gate has."""
     for pathway in gate.afferents:
         for setting, unit in _UNITS.items():
-            if (expression := getattr(pathway, setting)) is not getattr(Pathway, setting):
+            if (expression := getattr(pathway, setting)) != getattr(Pathway, setting):
                 yield f"gates.{pathway.key}.{_PLACES.get(setting, setting)}", expression, unit
     if gate.cells is not None:
         yield f"gates.{name}.cells", gate.cells, ""

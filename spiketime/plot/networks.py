@@ -84,7 +84,9 @@ def _label_rows(values: np.ndarray, ax: Axes) -> None:
     distinct, firsts, sizes = np.unique(np.sort(values), return_index=True, return_counts=True)
     ticks = distinct
     if len(distinct) > _MOST_TICKS:
-        ticks = np.array(MaxNLocator(_MOST_TICKS).tick_values(distinct[0], distinct[-1]))
+        ticks = np.array(
+            MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]).tick_values(distinct[0], distinct[-1])
+        )
         margin = 1e-9 * np.ptp(distinct)
         ticks = ticks[(ticks >= distinct[0] - margin) & (ticks <= distinct[-1] + margin)]
     rows = np.interp(ticks, distinct, firsts + (sizes - 1) / 2)

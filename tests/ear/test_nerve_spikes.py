@@ -38,8 +38,8 @@ def test_no_circuit_carries_a_spike_into_another_trial(spikes):
         return st.run("matrix", own, apart=1, engine="event").counts.values
 
     apart = [counts(spikes.select(trial=trial)) for trial in range(4)]
-    assert counts(spikes).tolist() == np.concatenate(apart).tolist()
-    assert counts(spikes)[1] > 0 == counts(spikes)[2]
+    assert counts(spikes).tolist() == np.stack(apart).tolist()
+    assert counts(spikes)[0, 1] > 0 == counts(spikes)[0, 2]
 
 
 @pytest.mark.parametrize("ending", ["nc", "csv"])

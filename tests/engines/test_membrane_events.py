@@ -132,7 +132,7 @@ def test_a_cell_has_its_initial_values_at_time_0(bin_s):
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("engine", ["event", "brian2"])
-def test_a_cell_that_diverges_is_reported(engine):
+def test_a_cell_that_diverges_is_an_error(engine):
     circuit = st.parse_circuit(LEAK.format(tau=2, method="euler"))
-    with pytest.warns(st.SpiketimeWarning, match="grew without bound"):
+    with pytest.raises(st.CircuitError, match="grew without bound"):
         st.run(circuit, ONE_LATE_SPIKE, engine=engine, dt_s=1e-5)

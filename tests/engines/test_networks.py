@@ -36,7 +36,13 @@ def test_a_coincidence_counter_passes_poissons_tail(engine):
     counter = network("""
         [gates.out]
         input = { from = "nerve", ear = "left" }
-        require = [{ from = "nerve", ear = "right", count = 8, delay = "1 ms", window = "0.51 ms", spikes = 3 }]
+        [[gates.out.require]]
+        from = "nerve"
+        ear = "right"
+        count = 8
+        delay = "1 ms"
+        window = "0.51 ms"
+        spikes = 3
     """)
     ears = {"ear": np.tile(np.repeat(["left", "right"], 20), 50)}
     spikes = poisson(500, 2000, 0.05, n_channels=50, columns=ears)
@@ -90,7 +96,11 @@ def test_the_best_driven_cell_takes_all_at_its_own_rate(engine):
         axes = ["rank"]
         neuron = "cell"
         set = { drive = "2 - 0.1 * abs(rank - 3)" }
-        veto = [{ from = "out", across = ["rank"], delay = "10 us", weight = "inhibition * (rank != rank_pre)" }]
+        [[gates.out.veto]]
+        from = "out"
+        across = ["rank"]
+        delay = "10 us"
+        weight = "inhibition * (rank != rank_pre)"
         [neurons.cell]
         equations = "dv/dt = (drive - v) / ms : 1"
         threshold = "v > 1"
@@ -130,8 +140,11 @@ def test_a_pathway_is_open_only_after_its_opener_fires(engine):
         [gates.chooser]
         axes = ["lag"]
         input = { from = "nerve", ear = "right", weight = "lag > 1.5 ms" }
-        [gates.out]
-        input = { from = "nerve", ear = "left", delay = "lag", while = { from = "chooser", window = "1 ms" } }
+        [gates.out.input]
+        from = "nerve"
+        ear = "left"
+        delay = "lag"
+        while = { from = "chooser", window = "1 ms" }
     """)
     times_s = np.array([1, 2.5, 3.5, 2]) * 1e-3 + 5e-6
     spikes = st.Spikes(times_s, [0, 0, 0, 1], 2, 0.008, columns={"ear": ["left", "right"]})

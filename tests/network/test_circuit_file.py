@@ -66,7 +66,7 @@ def test_any_text_is_a_linear_expression_or_an_input_error(text):
         (GOOD, 'delay = "T0"', 'delay = "seed"', "'seed' is taken"),
         (GOOD, 'delay = "T0"', 'delay = "T0", failure = 2', "no probability"),
         (GOOD, 'delay = "T0"', 'delay = "T0", weight = 2', "only a gate with a neuron"),
-        (GOOD, "description", "format = 2\ndescription", "Upgrade spiketime"),
+        (GOOD, "description", "format = 3\ndescription", "Upgrade spiketime"),
         (MEMBRANE, "/ tau_m", "/ tau_n", "neurons.cell.equations: unknown name 'tau_n'"),
         (MEMBRANE, "v > V_t", "v.real > V_t", "threshold: .*not plain arithmetic"),
         (MEMBRANE, "v > V_t", "print(v)", "threshold: unknown name 'print'"),

@@ -31,6 +31,7 @@ veto = [{ from = "nerve", ear = "right", count = 2, delay = "lag", window = "0.1
         ('"leaky"', '"leeky"', 6, "leaky"),
         ('tau_m = "2 ms"', 'tau_m = "2 mV"', 7, "2 mV"),
         ('probe = ["v"]', 'probe = ["u"]', 8, "'u'"),
+        ("count = 3, ", "count = 0, ", 9, "1 or more"),
         ("count = 3, ", "", 9, "Add a count"),
         ('ear = "left"', 'ear = "lift"', 9, "left"),
         ('axes = ["lag"]', 'axes = ["lags"]', 12, "lag"),

@@ -18,6 +18,8 @@ from spiketime.engines.brian.settings import alone
 from spiketime.engines.brian.simulation import abandon
 from spiketime.network.circuit import Circuit, Neuron, units_in
 
+_ONE_BY_ONE = ("euler", "exponential_euler")  # no variable's step uses another's
+
 
 class Update(NamedTuple):
     """A neuron's code, in SI units and under Brian2's names, with subexpressions written out."""
@@ -57,6 +59,8 @@ def update_of(circuit: Circuit, neuron: Neuron) -> Update:
             used = equations.identifiers | equations.names | {"dt"}
             variables = cell.resolve_all(used, run_namespace={})
             code = brian2.StateUpdateMethod.apply_stateupdater(equations, variables, own.method)
+        if own.method in _ONE_BY_ONE:  # a held variable's new value is dropped anyway
+            code = code.replace("int(not_refractory)", "1")
         written_out = equations.get_substituted_expressions(include_subexpressions=True)
 
     is_state = {name: equations[name].type != SUBEXPRESSION for name in equations}

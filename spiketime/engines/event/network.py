@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -13,8 +14,12 @@ from spiketime.engines.event.stepping import Sent, advance, by_cell
 from spiketime.engines.interface import Activity, divergence
 from spiketime.engines.wiring.plan import NetworkPlan
 from spiketime.network.circuit import NERVE, OUT
+from spiketime.spikes.copies import altered
+from spiketime.spikes.steps import steps_of
 
 _LEAST_STRETCH = 2048  # steps
+_SPIKES_AT_ONCE = 2**19
+_MOST_PASSES = 64  # over the input
 _STEP_NS = 1.5  # of one cell
 
 
@@ -26,19 +31,18 @@ def simulated(plan: NetworkPlan, progress: Progress) -> Activity:
     end = plan.n_steps + max(plan.lags.values())
     places, shape = plan.out_places
     counts = np.zeros((int(np.prod(shape)), plan.n_bins), np.int64)
-    nerve_steps, nerve_cells = plan.nerve_spikes
+    from_nerve = _nerve_rows(plan, stretch)
 
-    # Rows of a step, a cell and its spikes. A cell's rows are in order of time.
-    recent = {name: np.zeros((0, 3), np.int64) for name in plan.order}
+    nothing = np.zeros((0, 3), np.int64)  # rows of a step, a cell and its spikes
+    recent = dict.fromkeys(plan.order, nothing)
     kept: dict[str, list[Ints]] = {name: [] for name in plan.circuit.gates}
     for first in range(0, end, stretch):
         stop = min(first + stretch, end)
-        due = slice(*nerve_steps.searchsorted([first - history, stop]))
-        recent[NERVE] = np.column_stack(np.broadcast_arrays(nerve_steps[due], nerve_cells[due], 1))
+        recent = {name: rows[rows[:, 0] >= first - history] for name, rows in recent.items()}
+        recent[NERVE] = np.concatenate([recent[NERVE], next(from_nerve, nothing)])
         for each in stages:
             for name, fired in _advanced(plan, each, recent, first, stop).items():
-                past = recent[name]
-                recent[name] = np.concatenate([past[past[:, 0] >= first - history], fired])
+                recent[name] = np.concatenate([recent[name], fired])
                 if name == OUT:
                     bins = (fired[:, 0] - plan.lags[OUT]) // plan.bin_steps
                     np.add.at(counts, (places[fired[:, 1]], bins), fired[:, 2])
@@ -59,6 +63,27 @@ def simulated(plan: NetworkPlan, progress: Progress) -> Activity:
                 start = member["trace_at"] + k * member["n_cells"]
                 traces[name, variable] = each.stage.traces[:, start : start + member["n_cells"]].T
     return Activity(counts, spikes, traces)
+
+
+def _nerve_rows(plan: NetworkPlan, stretch: int) -> Iterator[Ints]:
+    """Yield the input's rows for each stretch. Only some stretches' are sorted at a time."""
+    spikes = plan.spikes
+    n_stretches = -(-plan.n_steps // stretch)
+    at_once = max(n_stretches * _SPIKES_AT_ONCE // max(len(spikes), 1), n_stretches // _MOST_PASSES)
+    at_once = int(np.clip(at_once, 1, np.iinfo(np.int16).max))
+    for first in range(0, n_stretches, at_once):
+        start, stop = first * stretch, (first + at_once) * stretch
+        steps, cells = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+        for offset in range(0, len(spikes), _SPIKES_AT_ONCE):
+            part = slice(offset, offset + _SPIKES_AT_ONCE)
+            own = steps_of(altered(spikes, times_s=spikes.times_s[part]), plan.dt_s)
+            due = np.flatnonzero((own >= start) & (own < stop))
+            steps.append(own[due])
+            cells.append(plan.layout.of_cell[spikes.cells[part][due]])
+        rows = np.column_stack(np.broadcast_arrays(np.concatenate(steps), np.concatenate(cells), 1))
+        places = ((rows[:, 0] - start) // stretch).astype(np.int16)  # so short, they sort at a pass
+        ends = np.bincount(places, minlength=at_once).cumsum()[:-1]
+        yield from (rows[own] for own in np.split(places.argsort(kind="stable"), ends))
 
 
 def _advanced(

@@ -16,7 +16,8 @@ from spiketime.engines.membranes.machine_code import LANES
 from spiketime.engines.membranes.program import Synapse
 from spiketime.engines.wiring.plan import NetworkPlan, Projection
 
-_CELLS_A_TILE = 256  # whose state fits in the fastest cache
+_LINE_BYTES = 64
+_CELLS_A_TILE = 512  # whose state fits in the fastest cache
 
 
 def stages_of(plan: NetworkPlan) -> Iterator[list[str]]:
@@ -83,8 +84,8 @@ class StageBuilder:
         )
         self.stage = Stage(
             members=members,
-            state=np.hstack(states),
-            shared=np.hstack(shared),
+            state=_aligned(np.hstack(states)),
+            shared=_aligned(np.hstack(shared)),
             outer=outer[order],
             outer_edges=tiles[order].searchsorted(np.arange(self._n_tiles + 1)),
             inner=inner,
@@ -189,6 +190,14 @@ class StageBuilder:
         first = sum(map(len, self._quirks))
         self._quirks.append(quirks)
         return first + np.arange(len(quirks))
+
+
+def _aligned(values: Floats) -> Floats:
+    """Return a copy that starts on a cache line, so that no vector straddles two."""
+    room = np.empty(values.size + _LINE_BYTES // 8)
+    copy = room[-room.ctypes.data % _LINE_BYTES // 8 :][: values.size].reshape(values.shape)
+    copy[:] = values
+    return copy
 
 
 def _starts(sizes: list[int] | Ints) -> Ints:

@@ -83,56 +83,84 @@ def advance(
     stage: Stage, sent: Sent, first_step: int, end_step: int, first_tile: int, end_tile: int
 ) -> tuple[Ints, int]:
     """Return rows of a step, a cell and its number of spikes; and a member that diverged, or -1."""
-    fired = [(k, k, k) for k in range(0)]  # empty, but of a type that numba can tell
-    members = stage.members
-    diverged = -1
+    a_step = stage.members["a_tile"].sum()  # the most rows that one step can add
+    fired = np.empty((16 * a_step, 3), np.int64)
+    n_fired = 0
     for tile in range(first_tile, end_tile):
-        state, shared, ring = stage.state[tile], stage.shared[tile], stage.ring[tile]
-        ends, places, amounts = _arrivals(stage, sent, tile, first_step, end_step)
-        due = 0
-        for now in range(first_step, end_step):
-            for k in range(len(members)):
-                if now == members[k].lag and members[k].start:
-                    _call(members[k].start, members[k], state, shared)
-            while due < ends[now - first_step]:
-                state[places[due]] += amounts[due]
-                due += 1
+        arrivals = _arrivals(stage, sent, tile, first_step, end_step)
+        now = first_step
+        while now < end_step:
+            if n_fired + a_step > len(fired):
+                fired = np.concatenate((fired, fired))
+            now, n_fired, diverged = _steps(stage, tile, arrivals, first_step, now, fired, n_fired)
+            if diverged >= 0:
+                return fired[:0], diverged
+    return fired[:n_fired], -1
 
-            for k in range(len(members)):
-                own = members[k]
-                row = now % len(ring)
-                for place in range(own.ring_from, own.ring_to):
-                    state[stage.ring_places[place]] += ring[row, place]
-                    ring[row, place] = 0
-                age = now - own.lag
-                if age >= stage.n_steps or (age < 0 and own.start):
+
+@kernel(error_model="numpy", _nrt=False)  # threads would contend for the arrays' reference counts
+def _steps(
+    stage: Stage,
+    tile: int,
+    arrivals: tuple[Ints, Ints, Floats],
+    first_step: int,
+    from_step: int,
+    fired: Ints,
+    n_fired: int,
+) -> tuple[int, int, int]:
+    """Step a tile while `fired` has room. Return the next step, the rows, and what diverged."""
+    members = stage.members
+    state, shared, ring = stage.state[tile], stage.shared[tile], stage.ring[tile]
+    edges, places, amounts = arrivals
+    a_step = 0
+    for k in range(len(members)):
+        a_step += members[k].a_tile
+    end_step = first_step + len(edges) - 2
+    for now in range(from_step, end_step):
+        if n_fired + a_step > len(fired):
+            return now, n_fired, -1
+        for k in range(len(members)):
+            if now == members[k].lag and members[k].start:
+                _call(members[k].start, members[k], state, shared)
+        for due in range(edges[now - first_step], edges[now - first_step + 1]):
+            state[places[due]] += amounts[due]
+
+        for k in range(len(members)):
+            own = members[k]
+            for place in range(own.ring_from, own.ring_to):
+                state[stage.ring_places[place]] += ring[now % len(ring), place]
+                ring[now % len(ring), place] = 0
+            age = now - own.lag
+            if age >= stage.n_steps or (age < 0 and own.start):
+                continue
+            first = tile * own.a_tile
+            count = min(own.a_tile, own.n_cells - first)
+            if own.first_probe > own.first_noise:
+                _draw_noise(own, state, first, count, age, stage.seed)
+            _call(own.step, own, state, shared)
+            if len(stage.traces) and own.end_of_probes > own.first_probe:
+                _trace(own, state, first, count, stage.traces[age])
+            is_last = age == stage.n_steps - 1
+            if (age % _LOOK_EVERY == 0 or is_last) and _has_diverged(own, state, count):
+                return now, n_fired, k
+
+            for lane in range(LANES):
+                if shared[own.shared_at + lane] == 0:
                     continue
-                count = min(own.a_tile, own.n_cells - tile * own.a_tile)
-                first = tile * own.a_tile
-                if own.first_probe > own.first_noise:
-                    _draw_noise(own, state, first, count, age, stage.seed)
-                _call(own.step, own, state, shared)
-                if len(stage.traces) and own.end_of_probes > own.first_probe:
-                    _trace(own, state, first, count, stage.traces[age])
-                is_last = age == stage.n_steps - 1
-                if (age % _LOOK_EVERY == 0 or is_last) and _has_diverged(own, state, count):
-                    diverged = k
-
-                for lane in range(LANES):
-                    if shared[own.shared_at + lane] == 0:
-                        continue
-                    shared[own.shared_at + lane] = 0
-                    for cell in range(lane, count if age >= 0 else 0, LANES):
-                        spikes = state[_at(own, 0, cell)]
-                        if spikes:
-                            fired.append((now, own.first_cell + first + cell, int(spikes)))
-                            if len(stage.inner):
-                                _send(stage, ring, own.first_cell + first + cell, now, spikes)
-
-    table = np.empty((len(fired), 3), np.int64)
-    for index in range(len(fired)):
-        table[index, 0], table[index, 1], table[index, 2] = fired[index]
-    return table, diverged
+                shared[own.shared_at + lane] = 0
+                for cell in range(lane, count if age >= 0 else 0, LANES):
+                    spikes = state[_at(own, 0, cell)]
+                    if spikes:
+                        number = own.first_cell + first + cell
+                        fired[n_fired, 0], fired[n_fired, 1], fired[n_fired, 2] = (
+                            now,
+                            number,
+                            spikes,
+                        )
+                        n_fired += 1
+                        if len(stage.inner):
+                            _send(stage, ring, number, now, spikes)
+    return end_step, n_fired, -1
 
 
 @kernel(inline="always")
@@ -149,7 +177,7 @@ def _call(address: int, member: Any, state: Floats, shared: Floats) -> None:
 def _arrivals(
     stage: Stage, sent: Sent, tile: int, first_step: int, end_step: int
 ) -> tuple[Ints, Ints, Floats]:
-    """Return where each step's arrivals end, and their places and amounts, in order of time."""
+    """Return where each step's arrivals start, and their places and amounts, in order of time."""
     synapses = stage.outer[stage.outer_edges[tile] : stage.outer_edges[tile + 1]]
     quirks, fates = stage.quirks, stage.fates
     edges, steps, counts = sent
@@ -159,7 +187,7 @@ def _arrivals(
     when = np.empty(most, np.int64)
     where = np.empty(most, np.int64)
     how_much = np.empty(most)
-    ends = np.zeros(end_step - first_step + 1, np.int64)
+    starts = np.zeros(end_step - first_step + 2, np.int64)
     n = 0
     for k in range(len(synapses)):
         synapse = synapses[k]
@@ -171,16 +199,17 @@ def _arrivals(
                 share = 1.0 if synapse.quirk < 0 else _depressed(quirks[synapse.quirk], arrival)
                 when[n], where[n] = arrival - first_step, synapse.place
                 how_much[n] = share * synapse.weight * counts[spike]
-                ends[when[n] + 1] += 1
+                starts[when[n] + 2] += 1
                 n += 1
 
-    ends = np.cumsum(ends)  # as yet the starts; each moves up to its end as it is filled
+    starts = np.cumsum(starts)  # one place late: each moves up to the next's as it is filled
     places = np.empty(n, np.int64)
     amounts = np.empty(n)
     for k in range(n):
-        places[ends[when[k]]], amounts[ends[when[k]]] = where[k], how_much[k]
-        ends[when[k]] += 1
-    return ends, places, amounts
+        place = starts[when[k] + 1]
+        places[place], amounts[place] = where[k], how_much[k]
+        starts[when[k] + 1] += 1
+    return starts, places, amounts
 
 
 @kernel(error_model="numpy")
@@ -270,4 +299,11 @@ def by_cell(rows: Ints, n_cells: int) -> tuple[Ints, Ints, Floats]:
         place = edges[rows[k, 1] + 1]
         steps[place], counts[place] = rows[k, 0], rows[k, 2]
         edges[rows[k, 1] + 1] += 1
+    for cell in range(n_cells):  # by insertion, as a cell has few, and most are in order
+        for last in range(edges[cell] + 1, edges[cell + 1]):
+            k = last
+            while k > edges[cell] and steps[k] < steps[k - 1]:
+                steps[k], steps[k - 1] = steps[k - 1], steps[k]
+                counts[k], counts[k - 1] = counts[k - 1], counts[k]
+                k -= 1
     return edges[:-1], steps, counts

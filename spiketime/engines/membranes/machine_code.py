@@ -168,11 +168,15 @@ class _Emitter:
         doublings = builder.fsub(lifted, lift)
         for part in (_LN2_HIGH, _LN2_LOW):
             x = self._built_in("fmuladd", doublings, _number(-part), x)
-        series = _number(0)
-        for term in reversed(range(_EXP_TERMS)):
-            series = self._built_in("fmuladd", series, x, _number(1 / math.factorial(term)))
+        # In pairs, and pairs of pairs (Estrin's scheme), so that few steps wait for another.
+        terms = [_number(1 / math.factorial(k)) for k in range(_EXP_TERMS)]
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            unpaired = terms[len(terms) // 2 * 2 :]
+            terms = [self._built_in("fmuladd", high, x, low) for low, high in pairs] + unpaired
+            x = builder.fmul(x, x)
         bits = builder.shl(builder.bitcast(lifted, _WHOLE), ir.Constant(_WHOLE, [52] * LANES))
-        return builder.fmul(series, builder.bitcast(bits, _FLOATS))
+        return builder.fmul(terms[0], builder.bitcast(bits, _FLOATS))
 
     def _formula(self, text: str, x: Any) -> Any:
         return _Emitter(self._builder, {"x": x}).value(ast.parse(text, mode="eval").body)

@@ -306,6 +306,8 @@ class NetworkPlan(Grid):
         delays_s, windows_s = (x[is_on] for x in self.realised_s[pathway.key])
         means_s = (delays_s.mean(), windows_s.mean()) if is_on.any() else (np.nan, 0.0)
         self.realised_s[pathway.key] = np.array(means_s[0]), np.array(means_s[1])
+        if pathway.role == "input" and not pathway.delay:
+            del self.realised_s[pathway.key]
         own = own if is_on.all() else {x: values[is_on] for x, values in own.items()}
         needed = np.broadcast_to(pathway.spikes(known), (self.n_copies, self._group(name).size))
         return Projection(

@@ -276,7 +276,8 @@ class GateReader:
         of_places = {"cf_hz", "cell", "channel", *self.axes} - self.units.keys()
         try:
             linear = table.linear(key, unit)
-            if not any(name.removesuffix("_pre") in of_places for name in linear.names):
+            is_placed = any(name.removesuffix("_pre") in of_places for name in linear.names)
+            if not is_placed and not (key == "weight" and linear.text.startswith("-")):
                 return linear
         except CircuitError:
             pass

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from spiketime.network.circuit import Circuit, Expression, Gate, Pathway
 
-_SIGNS = {"input": "+", "require": "+", "veto": "-"}
-
 
 def size_of(circuit: Circuit, name: str) -> str:
     """Return how many cells a gate has, as in "4 x 41 (lag) a channel"."""
@@ -37,6 +35,11 @@ def convergence_of(circuit: Circuit, gate: Gate, pathway: Pathway) -> list[str]:
     return words + [f"every {axis}" for axis in summed]
 
 
+def inhibits(pathway: Pathway) -> bool:
+    """Return whether a pathway is a veto, or else has a weight that is written as negative."""
+    return (pathway.role == "veto") != pathway.weight.text.startswith("-")
+
+
 def quirks_of(pathway: Pathway) -> list[str]:
     """Return what a pathway has beyond its sources, delay, window and weight."""
     words = [word for word in ("jitter", "failure") if getattr(pathway, word)]
@@ -61,9 +64,8 @@ def summary(circuit: Circuit) -> list[str]:
             words += [f"delay {each.delay.text}"] * bool(each.delay)
             words += [f"weight {each.weight.text}"] * (each.weight.text != "1") + quirks_of(each)
             words += [f"while {each.opener.source} fires"] if each.opener else []
-            lines.append(
-                f"  {_SIGNS[each.role]} {each.role} from {each.source}: {', '.join(words)}"
-            )
+            sign = "-" if inhibits(each) else "+"
+            lines.append(f"  {sign} {each.role} from {each.source}: {', '.join(words)}")
     return ["".join(x if x.isprintable() else " " for x in line) for line in lines]
 
 

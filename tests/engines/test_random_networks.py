@@ -81,6 +81,59 @@ def random_network(rng):
     return st.parse_circuit("\n".join(lines) + NEURON)
 
 
+def random_arrays(rng):
+    """Large arrays of ideal gates, which the event engine works out a stretch at a time."""
+
+    role, other = rng.permutation(["veto", "require"])
+    return st.parse_circuit(
+        f"""
+        format = 2
+        [parameters]
+        tau_m = "0.2 ms"
+        [axes]
+        lag = ["0 us", "70 us", "1 ms"]
+        [gates.first]
+        cells = 2
+        input = {{ from = "nerve", count = 3 }}
+        [gates.pairs]
+        cells = 2
+        axes = ["lag"]
+        input = {{ from = "first", same_cell = true, delay = "{rng.choice([0, 50])} us" }}
+        [[gates.pairs.{role}]]
+        from = "first"
+        same_cell = true
+        channel = {rng.integers(2)}
+        delay = "lag"
+        window = "30 us"
+        [gates.second]
+        per_channel = false
+        axes = ["lag"]
+        input = {{ from = "pairs", weight = {rng.integers(1, 3)}, delay = "20 us" }}
+        [gates.third]
+        per_channel = false
+        axes = ["lag"]
+        neuron = "cell"
+        input = {{ from = "second", weight = 0.31, delay = "lag" }}
+        probe = ["v"]
+        [gates.passing]
+        cells = 2
+        input = {{ from = "first", same_cell = true }}
+        [[gates.passing.veto]]
+        from = "first"
+        same_cell = true
+        delay = "lag + 20 us"
+        window = "{rng.choice([10, 30, 70])} us"
+        while = {{ from = "third", window = "0.2 ms" }}
+        [gates.out]
+        cells = 2
+        axes = ["lag"]
+        input = {{ from = "passing", same_cell = true }}
+        {other} = [{{ from = "first", same_cell = true, delay = "lag", window = "50 us" }}]
+        """
+        + NEURON
+    )
+
+
 def random_spikes(rng):
     """Two trials of three channels, so dense that a fibre sometimes fires twice in a step."""
     return st.Spikes(
@@ -93,9 +146,9 @@ def random_spikes(rng):
     )
 
 
-def compare(seed, **options):
+def compare(seed, maker=random_network, **options):
     rng = np.random.default_rng(seed)
-    circuit, spikes = random_network(rng), random_spikes(rng)
+    circuit, spikes = maker(rng), random_spikes(rng)
     event = st.run(circuit, spikes, engine="event", record=True, bin_s=1e-3, seed=seed)
     brian = st.run(circuit, spikes, record=True, bin_s=1e-3, seed=seed, **options)
     assert len(event.passed("first")) + len(event.passed("second")) + len(event.passed("third"))
@@ -112,6 +165,14 @@ def compare(seed, **options):
 )
 def test_both_engines_give_the_same_spikes_and_traces(seed):
     compare(seed)
+
+
+@pytest.mark.parametrize(
+    "seed", [pytest.param(x, marks=[pytest.mark.long] * (x >= 2)) for x in range(10)]
+)
+def test_arrays_give_the_same_in_short_stretches(seed, monkeypatch):
+    monkeypatch.setattr("spiketime.engines.event.running._LEAST_STRETCH", 50)
+    compare(seed, random_arrays)
 
 
 @pytest.mark.slow

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import graphlib
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import fits_in_memory
+from spiketime.engines.event.rows import TAP
 from spiketime.engines.event.stepping import MEMBER, QUIRK, SYNAPSE, Stage
 from spiketime.engines.membranes.group_program import GroupProgram, ideal_program, membrane_program
 from spiketime.engines.membranes.machine_code import LANES
 from spiketime.engines.membranes.program import Synapse
 from spiketime.engines.wiring.plan import NetworkPlan, Projection
 
+_MOST_PLACES = 2**31
 _LINE_BYTES = 64
 _CELLS_A_TILE = 512  # whose state fits in the fastest cache
 
@@ -40,13 +42,18 @@ def stages_of(plan: NetworkPlan) -> Iterator[list[str]]:
 
 
 class StageBuilder:
-    """Makes a `stage`, and says which `sources` it reads, and how far back."""
+    """Makes a `stage`, and says which `sources` it reads, and how far back.
 
-    def __init__(self, plan: NetworkPlan, names: list[str]) -> None:
+    The gates that come as `signals` are no such sources, and have `taps`.
+    """
+
+    def __init__(self, plan: NetworkPlan, names: list[str], signals: Collection[str]) -> None:
         self._plan = plan
         self.names = names
         incoming = [each for name in names for each in plan.onto(name)]
-        self.sources = list(dict.fromkeys(x.source for x in incoming if x.source not in names))
+        self.sources = list(
+            dict.fromkeys(x.source for x in incoming if x.source not in (*names, *signals))
+        )
         has_loop = any(each.source in names for each in incoming)
         copies = max(1, _CELLS_A_TILE // sum(plan.groups[name].size for name in names))
         copies = min(copies, plan.n_copies)
@@ -70,14 +77,19 @@ class StageBuilder:
         self._fates = [np.zeros(0, np.int32)]
         self.history_steps = 0
 
-        outer, tiles = self._synapses([x for x in incoming if x.source not in names], self.sources)
+        outer, tiles = self._synapses(
+            [x for x in incoming if x.source in self.sources], self.sources
+        )
         order = tiles.argsort(kind="stable")
+        self.taps, summed = self._taps([x for x in incoming if x.source in signals])
+        self.history_steps, outer_steps = 0, self.history_steps
         inner, _ = self._synapses([x for x in incoming if x.source in names], names)
         inner = inner[inner["source"].argsort(kind="stable")]
         ring_places, inner["place"] = np.unique(inner["place"], return_inverse=True)
         members["ring_from"] = ring_places.searchsorted(members["state_at"])
         members["ring_to"] = [*members["ring_from"][1:], len(ring_places)]
-        ring_shape = self._n_tiles, 1 + self.history_steps * has_loop, len(ring_places)
+        ring_shape = self._n_tiles, 1 + self.history_steps, len(ring_places)
+        self.history_steps = outer_steps
         way_out = "Shorten the delays within the loop, or use the brian2 engine."
         fits_in_memory(
             f"The loop through {names[0]}", 8 * np.prod(ring_shape, dtype=float), way_out
@@ -88,6 +100,8 @@ class StageBuilder:
             shared=_aligned(np.hstack(shared)),
             outer=outer[order],
             outer_edges=tiles[order].searchsorted(np.arange(self._n_tiles + 1)),
+            summed_places=summed[:, 1].copy(),
+            summed_edges=summed[:, 0].searchsorted(np.arange(self._n_tiles + 1)),
             inner=inner,
             inner_edges=inner["source"].searchsorted(np.arange(members["n_cells"].sum() + 1)),
             ring=np.zeros(ring_shape),
@@ -172,6 +186,20 @@ class StageBuilder:
             longest = int(tables[-1]["delay"].max()) + (each.fates.reach if each.fates else 0)
             self.history_steps = max(self.history_steps, longest)
         return np.concatenate(tables), np.concatenate(tiles)
+
+    def _taps(self, incoming: list[Projection]) -> tuple[dict[str, np.ndarray], Ints]:
+        """Return each source's taps, and the tile and place of each row that they add to."""
+        sources = dict.fromkeys(each.source for each in incoming)
+        found = {x: self._synapses([y for y in incoming if y.source == x], [x]) for x in sources}
+        keys = {x: tiles * _MOST_PLACES + table["place"] for x, (table, tiles) in found.items()}
+        places = np.unique(np.concatenate([np.zeros(0, np.int64), *keys.values()]))
+        taps = {}
+        for name, (table, _) in found.items():
+            own = np.zeros(len(table), TAP)
+            own["target"], own["row"] = places.searchsorted(keys[name]), table["source"]
+            own["column"], own["weight"] = -table["delay"], table["weight"]
+            taps[name] = own[own["target"].argsort(kind="stable")]
+        return taps, np.column_stack(np.divmod(places, _MOST_PLACES))
 
     def _quirks_of(self, projection: Projection) -> Ints | int:
         """Keep what a projection's synapses have beyond a weight, and return where."""

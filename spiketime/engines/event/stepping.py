@@ -59,6 +59,8 @@ class Stage(NamedTuple):
     shared: Floats
     outer: np.ndarray  # synapses from earlier stages, by tile
     outer_edges: Ints
+    summed_places: Ints  # that are fed by earlier stages' signals, by tile
+    summed_edges: Ints
     inner: np.ndarray  # synapses within the stage, by source
     inner_edges: Ints
     ring: Floats  # (tiles, steps, places): what is on its way along those
@@ -76,6 +78,7 @@ class Sent(NamedTuple):
     edges: Ints
     steps: Ints
     counts: Floats
+    summed: Floats  # what arrives at the stage's `summed_places`, shape (steps, places)
 
 
 @kernel(error_model="numpy")
@@ -92,7 +95,9 @@ def advance(
         while now < end_step:
             if n_fired + a_step > len(fired):
                 fired = np.concatenate((fired, fired))
-            now, n_fired, diverged = _steps(stage, tile, arrivals, first_step, now, fired, n_fired)
+            now, n_fired, diverged = _steps(
+                stage, tile, arrivals, sent.summed, first_step, now, fired, n_fired
+            )
             if diverged >= 0:
                 return fired[:0], diverged
     return fired[:n_fired], -1
@@ -103,6 +108,7 @@ def _steps(
     stage: Stage,
     tile: int,
     arrivals: tuple[Ints, Ints, Floats],
+    summed: Floats,
     first_step: int,
     from_step: int,
     fired: Ints,
@@ -124,6 +130,8 @@ def _steps(
                 _call(members[k].start, members[k], state, shared)
         for due in range(edges[now - first_step], edges[now - first_step + 1]):
             state[places[due]] += amounts[due]
+        for due in range(stage.summed_edges[tile], stage.summed_edges[tile + 1]):
+            state[stage.summed_places[due]] += summed[now - first_step, due]
 
         for k in range(len(members)):
             own = members[k]
@@ -180,7 +188,7 @@ def _arrivals(
     """Return where each step's arrivals start, and their places and amounts, in order of time."""
     synapses = stage.outer[stage.outer_edges[tile] : stage.outer_edges[tile + 1]]
     quirks, fates = stage.quirks, stage.fates
-    edges, steps, counts = sent
+    edges, steps, counts, _ = sent
     most = 0
     for k in range(len(synapses)):
         most += edges[synapses[k].source + 1] - edges[synapses[k].source]
@@ -288,7 +296,7 @@ def _has_diverged(member: Any, state: Floats, count: int) -> bool:
 
 @kernel()
 def by_cell(rows: Ints, n_cells: int) -> tuple[Ints, Ints, Floats]:
-    """Sort rows of a step, a cell and its spikes into the fields of `Sent`."""
+    """Sort rows of a step, a cell and its spikes into the first fields of `Sent`."""
     edges = np.zeros(n_cells + 2, np.int64)
     for k in range(len(rows)):
         edges[rows[k, 1] + 2] += 1

@@ -1,0 +1,136 @@
+"""Kernels on signals: arrays with a row for each cell, and its spikes in a column for each step."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from spiketime._base.aliases import Ints
+from spiketime._compute.kernel import kernel
+from spiketime._compute.threads import in_parts
+
+# Each adds a source's row, from a column on and times a weight, to a target's row.
+TAP = np.dtype([("target", np.int32), ("row", np.int32), ("column", np.int32), ("weight", float)])
+# The same, but only where a row of a mask is 1, and between two of the target's columns.
+MASKED_TAP = np.dtype(
+    [
+        (name, np.int32)
+        for name in ("target", "row", "column", "mask_row", "mask_column", "delay", "weight")
+    ]
+)
+_VALUE_NS = 0.05
+
+
+def add_taps(target: np.ndarray, taps: np.ndarray, source: np.ndarray) -> None:
+    """Apply some `TAP`s, which are in order of target."""
+    _shared_out(partial(_add, target, source), taps, target.shape[1])
+
+
+def add_masked_taps(
+    target: np.ndarray,
+    taps: np.ndarray,
+    source: np.ndarray,
+    mask: np.ndarray,
+    span: tuple[int, int],
+) -> None:
+    """Apply some `MASKED_TAP`s likewise, each in the columns of `span` plus its delay."""
+    _shared_out(partial(_add_masked, target, source, mask, *span), taps, target.shape[1])
+
+
+def _shared_out(work: Any, taps: np.ndarray, n_steps: int) -> None:
+    """Give each thread whole rows of the target."""
+
+    def part(start: int, stop: int) -> None:
+        work(taps[_next_row(taps, start) : _next_row(taps, stop)])
+
+    in_parts(part, len(taps), _VALUE_NS * len(taps) * n_steps)
+
+
+@kernel()
+def _next_row(taps: np.ndarray, index: int) -> int:
+    while 0 < index < len(taps) and taps[index].target == taps[index - 1].target:
+        index += 1
+    return index
+
+
+@kernel(_nrt=False)
+def _add(target: np.ndarray, source: np.ndarray, taps: np.ndarray) -> None:
+    for k in range(len(taps)):
+        tap = taps[k]
+        sums, spikes = target[tap.target], source[tap.row, tap.column :]
+        if tap.weight == 1:
+            for step in range(len(sums)):
+                sums[step] += spikes[step]
+        else:
+            for step in range(len(sums)):
+                sums[step] += tap.weight * spikes[step]
+
+
+@kernel(_nrt=False)
+def _add_masked(
+    target: np.ndarray,
+    source: np.ndarray,
+    mask: np.ndarray,
+    start: int,
+    stop: int,
+    taps: np.ndarray,
+) -> None:
+    for k in range(len(taps)):
+        tap = taps[k]
+        first = max(start + tap.delay, 0)
+        sums = target[tap.target, first : max(stop + tap.delay, first)]
+        spikes = source[tap.row, tap.column + first :]
+        is_open = mask[tap.mask_row, tap.mask_column + first :]
+        for _ in range(tap.weight):
+            for step in range(len(sums)):
+                sums[step] += spikes[step] * is_open[step]
+
+
+@kernel()
+def windowed(signal: np.ndarray, width: int, needed: Ints, wanted: bool) -> np.ndarray:
+    """Return where it is as `wanted` that a row's last `width` columns hold the spikes `needed`."""
+    mask = np.empty(signal.shape, np.uint8)
+    for row in range(len(signal)):
+        spikes, own, least = signal[row], mask[row], needed[row]
+        if width == 1:
+            for step in range(len(own)):
+                own[step] = (spikes[step] >= least) == wanted
+            continue
+        held = 0
+        for step in range(len(own)):
+            held += spikes[step] - (spikes[step - width] if step >= width else 0)
+            own[step] = (held >= least) == wanted
+    return mask
+
+
+@kernel()
+def spread(signal: np.ndarray, rows: Ints, first_step: int) -> None:
+    """Add rows of a step, a cell and its spikes to a signal that starts at `first_step`."""
+    for k in range(len(rows)):
+        signal[rows[k, 1], rows[k, 0] - first_step] += rows[k, 2]
+
+
+@kernel()
+def gathered(signal: np.ndarray, cells: Ints, first_step: int) -> Ints:
+    """Undo `spread`, for a signal of these cells."""
+    rows = np.empty((np.count_nonzero(signal) + 1, 3), np.int64)
+    n = 0
+    for row in range(len(signal)):
+        for step in range(signal.shape[1]):
+            rows[n, 0], rows[n, 1], rows[n, 2] = first_step + step, cells[row], signal[row, step]
+            n += signal[row, step] != 0
+    return rows[:n]
+
+
+@kernel()
+def tally(counts: Ints, rows: Ints, places: Ints, first_step: int, bin_steps: int) -> None:
+    """Add rows of a step, a cell and its spikes to the cells' places, in bins from `first_step`."""
+    for k in range(len(rows)):
+        counts[places[rows[k, 1]], (rows[k, 0] - first_step) // bin_steps] += rows[k, 2]
+
+
+def narrowest(largest: float) -> Any:
+    """Return the smallest type that is quick and holds a count."""
+    return np.int16 if largest < 2**15 else np.int32 if largest < 2**31 else np.int64

@@ -1,0 +1,230 @@
+"""Ideal gates that are in no loop, worked out a stretch of time at once and not step by step.
+
+A `Summing` gate keeps its output as a signal. A `Pairing` gate is a large array whose cells each
+set one input against one window. It keeps nothing: whoever sums its cells works them out.
+A signal's first column lies `history` steps before the stretch.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from spiketime._base.aliases import Ints
+from spiketime.engines.event import rows
+from spiketime.engines.wiring.plan import NetworkPlan, Projection
+
+_MOST_VALUES = 64e6  # in one signal
+_CELLS_AT_ONCE = 2048
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Some steps, and the signals that are known for them."""
+
+    first: int
+    stop: int
+    history: int
+    signals: Mapping[str, np.ndarray]
+
+
+def kinds_of(plan: NetworkPlan, in_no_loop: set[str], n_columns: int) -> tuple[set[str], set[str]]:
+    """Return the gates that can be `Summing`, and those that can be `Pairing`."""
+
+    def is_small(name: str) -> bool:
+        return plan.n_cells(name) * n_columns <= _MOST_VALUES
+
+    def leaving(name: str) -> list[Projection]:
+        return [each for each in plan.projections if each.source == name]
+
+    plain = {
+        name
+        for name in in_no_loop
+        if not plan.gates[name].neuron
+        and not any(x.fates or x.depression for x in (*plan.onto(name), *leaving(name)))
+        and not any(x.last is not None and np.ptp(x.last - x.first) for x in plan.onto(name))
+    }
+    pairing = {name for name in plain if _is_a_pair(plan, name)}
+    summing = {name for name in plain - pairing if is_small(name)}
+    while True:
+        before = len(summing), len(pairing)
+        pairing = {
+            name
+            for name in pairing
+            if all(is_small(x.source) and x.source not in pairing for x in plan.onto(name))
+            and all(x.target in summing for x in leaving(name))
+        }
+        summing = {
+            name
+            for name in summing
+            if all(is_small(x.source) or x.source in pairing for x in plan.onto(name))
+            and all(is_small(x.target) or x.target in pairing for x in leaving(name))
+        }
+        if before == (len(summing), len(pairing)):
+            return summing, pairing
+
+
+def _is_a_pair(plan: NetworkPlan, name: str) -> bool:
+    onto = plan.onto(name)
+    roles = [each.role for each in onto]
+    return (
+        (roles, plan.gates[name].at_least) in ((["input", "veto"], 0), (["input", "require"], 1))
+        and all(np.bincount(x.post).max() == 1 and (x.weight == 1).all() for x in onto)
+        and all(plan.n_cells(x.source) < plan.n_cells(name) for x in onto)
+        and not np.ptp(onto[1].needed)
+    )
+
+
+def _width(projection: Projection) -> int:
+    return 1 if projection.last is None else int(projection.last[0] - projection.first[0]) + 1
+
+
+def reach_of(plan: NetworkPlan, name: str) -> int:
+    """Return how many steps back a gate reads its sources."""
+    steps = [x.first.max() + plan.lag_across(x) + _width(x) for x in plan.onto(name)]
+    return int(max(steps, default=0))
+
+
+class Pairing:
+    """A gate whose cells are worked out on demand."""
+
+    def __init__(self, plan: NetworkPlan, name: str) -> None:
+        self._input, self._window = plan.onto(name)
+        self.sources = [self._input.source, self._window.source]
+        self._own_steps = plan.lags[name], plan.lags[name] + plan.n_steps
+        # A cell that lacks a synapse reads the row beyond its source's last.
+        self._cells = cells = np.zeros(plan.n_cells(name), rows.MASKED_TAP)
+        for each, prefix in ((self._input, ""), (self._window, "mask_")):
+            cells[f"{prefix}row"] = plan.n_cells(each.source)
+            cells[f"{prefix}row"][each.post] = each.pre
+            cells[f"{prefix}column"][each.post] = -each.first - plan.lag_across(each)
+        cells["weight"] = 1
+
+    def taps(self, cells: Ints, targets: Ints, delays: Ints, weights: np.ndarray) -> np.ndarray:
+        """Return what adds some cells' spikes to the rows of a target."""
+        taps = self._cells[cells]
+        taps["target"], taps["delay"], taps["weight"] = targets, delays, weights
+        taps["column"] -= taps["delay"]
+        taps["mask_column"] -= taps["delay"]
+        return taps
+
+    def summed(
+        self, taps: np.ndarray, n_rows: int, fan_in: float, stretch: Stretch, early: int
+    ) -> np.ndarray:
+        """Return the rows that some taps make, from `early` steps before the stretch."""
+        spikes, mask = self._signals(stretch)
+        return self._applied(
+            self._live(taps, spikes, mask), n_rows, fan_in, spikes, mask, stretch, early
+        )
+
+    def fired(self, stretch: Stretch) -> Iterator[Ints]:
+        """Yield rows of a step, a cell and its spikes."""
+        spikes, mask = self._signals(stretch)
+        self._cells["target"] = np.arange(len(self._cells))
+        live = self._live(self._cells, spikes, mask)
+        for start in range(0, len(live), _CELLS_AT_ONCE):
+            taps = live[start : start + _CELLS_AT_ONCE]
+            cells = taps["target"].astype(np.int64)
+            taps["target"] = np.arange(len(taps))
+            signal = self._applied(taps, len(taps), 1, spikes, mask, stretch, 0)
+            yield rows.gathered(signal, cells, stretch.first)
+
+    def _signals(self, stretch: Stretch) -> tuple[np.ndarray, np.ndarray]:
+        window = self._window
+        held = stretch.signals[window.source]
+        needed = np.full(len(held), int(window.needed.flat[0]))
+        mask = rows.windowed(held, _width(window), needed, window.role == "require")
+        beyond = np.full((1, mask.shape[1]), window.role == "veto", np.uint8)
+        return stretch.signals[self._input.source], np.vstack([mask, beyond])
+
+    @staticmethod
+    def _live(taps: np.ndarray, spikes: np.ndarray, mask: np.ndarray) -> np.ndarray:
+        """Return a copy of the taps whose input has a spike, and whose window is ever open."""
+        has_spikes = np.append(spikes.any(axis=1), False)
+        opens = np.asarray(mask.any(axis=1))
+        return np.asarray(taps[has_spikes[taps["row"]] & opens[taps["mask_row"]]])
+
+    def _applied(
+        self,
+        taps: np.ndarray,
+        n_rows: int,
+        fan_in: float,
+        spikes: np.ndarray,
+        mask: np.ndarray,
+        stretch: Stretch,
+        early: int,
+    ) -> np.ndarray:
+        start = stretch.first - early
+        total = np.zeros((n_rows, stretch.stop - start), rows.narrowest(fan_in * spikes.max()))
+        taps["column"] += stretch.history - early
+        taps["mask_column"] += stretch.history - early
+        begins, ends = (int(np.clip(step - start, -(2**30), 2**30)) for step in self._own_steps)
+        rows.add_masked_taps(total, taps, spikes, mask, (begins, ends))
+        return total
+
+
+class Summing:
+    """A gate whose pathways are sums of its sources' rows."""
+
+    def __init__(self, plan: NetworkPlan, name: str, pairings: Mapping[str, Pairing]) -> None:
+        self._plan = plan
+        self.name = name
+        self._pairings = pairings
+        self._incoming = [(each, self._taps(each)) for each in plan.onto(name)]
+        self._fan_in = {x.key: np.bincount(x.post, x.weight).max() for x in plan.onto(name)}
+
+    def _taps(self, projection: Projection) -> np.ndarray:
+        order = projection.post.argsort(kind="stable")
+        pre, post, weights = projection.pre[order], projection.post[order], projection.weight[order]
+        delays = projection.first[order] + self._plan.lag_across(projection)
+        if pairing := self._pairings.get(projection.source):
+            return pairing.taps(pre, post, delays, weights)
+        taps = np.zeros(len(pre), rows.TAP)
+        taps["target"], taps["row"], taps["column"], taps["weight"] = post, pre, -delays, weights
+        return taps
+
+    def signal(self, stretch: Stretch) -> np.ndarray:
+        """Return the gate's output in a stretch, without any history."""
+        plan = self._plan
+        shape = plan.n_cells(self.name), stretch.stop - stretch.first
+        arrived = np.zeros(shape, np.int16)
+        masks: dict[str, list[np.ndarray]] = {"veto": [], "require": []}
+        for each, taps in self._incoming:
+            width = _width(each)
+            total = self._total(each, taps, stretch, width - 1)
+            if each.role == "input":
+                largest = float(arrived.max()) + float(total.max())
+                arrived = np.add(arrived, total, dtype=rows.narrowest(largest))
+            else:
+                needed = each.needed.ravel().astype(np.int64)
+                mask = rows.windowed(total, width, needed, each.role == "require")
+                masks[each.role].append(mask[:, width - 1 :])
+        for mask in masks["veto"]:
+            arrived *= mask
+        if at_least := plan.gates[self.name].at_least:
+            arrived *= sum(masks["require"], np.zeros(shape, np.int16)) >= at_least
+        lag = plan.lags[self.name]
+        arrived[:, : max(lag - stretch.first, 0)] = 0
+        arrived[:, max(lag + plan.n_steps - stretch.first, 0) :] = 0
+        return arrived
+
+    def _total(
+        self, projection: Projection, taps: np.ndarray, stretch: Stretch, early: int
+    ) -> np.ndarray:
+        n_rows, fan_in = self._plan.n_cells(self.name), self._fan_in[projection.key]
+        if pairing := self._pairings.get(projection.source):
+            return pairing.summed(taps, n_rows, fan_in, stretch, early)
+        source = stretch.signals[projection.source]
+        kind = rows.narrowest(fan_in * source.max())
+        total = np.zeros((n_rows, stretch.stop - stretch.first + early), kind)
+        rows.add_taps(total, shifted(taps, stretch.history - early), source)
+        return total
+
+
+def shifted(taps: np.ndarray, columns: int) -> np.ndarray:
+    """Return taps that read so many columns later."""
+    taps = taps.copy()
+    taps["column"] += columns
+    return taps

@@ -91,7 +91,7 @@ def random_arrays(rng):
         [parameters]
         tau_m = "0.2 ms"
         [axes]
-        lag = ["0 us", "70 us", "1 ms"]
+        lag = ["0 us", "75 us", "1 ms"]
         [gates.first]
         cells = 2
         input = {{ from = "nerve", count = 3 }}

@@ -58,14 +58,14 @@ def _next_row(taps: np.ndarray, index: int) -> int:
 @kernel(_nrt=False)
 def _add(target: np.ndarray, source: np.ndarray, taps: np.ndarray) -> None:
     for k in range(len(taps)):
-        tap = taps[k]
+        tap, weight = taps[k], taps[k].weight
         sums, spikes = target[tap.target], source[tap.row, tap.column :]
-        if tap.weight == 1:
+        if weight == 1:
             for step in range(len(sums)):
                 sums[step] += spikes[step]
         else:
             for step in range(len(sums)):
-                sums[step] += tap.weight * spikes[step]
+                sums[step] += weight * spikes[step]
 
 
 @kernel(_nrt=False)
@@ -94,15 +94,38 @@ def windowed(signal: np.ndarray, width: int, needed: Ints, wanted: bool) -> np.n
     mask = np.empty(signal.shape, np.uint8)
     for row in range(len(signal)):
         spikes, own, least = signal[row], mask[row], needed[row]
-        if width == 1:
+        if least == 1 and (width == 1 or not _has_any(spikes)):
             for step in range(len(own)):
-                own[step] = (spikes[step] >= least) == wanted
+                own[step] = (spikes[step] != 0) == wanted
             continue
         held = 0
         for step in range(len(own)):
             held += spikes[step] - (spikes[step - width] if step >= width else 0)
             own[step] = (held >= least) == wanted
     return mask
+
+
+@kernel(inline="always")
+def _has_any(values: np.ndarray) -> bool:
+    found = False
+    for k in range(len(values)):  # to the end, which is quicker in vectors than stopping early
+        found |= values[k] != 0
+    return found
+
+
+@kernel()
+def live(taps: np.ndarray, source: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """Return the `MASKED_TAP`s whose row has spikes, and whose row of the mask ever opens."""
+    has_spikes = np.zeros(len(source) + 1, np.bool_)
+    for row in range(len(source)):
+        has_spikes[row] = _has_any(source[row])
+    opens = np.zeros(len(mask), np.bool_)
+    for row in range(len(mask)):
+        opens[row] = _has_any(mask[row])
+    kept = np.empty(len(taps), np.bool_)
+    for k in range(len(taps)):
+        kept[k] = has_spikes[taps[k].row] & opens[taps[k].mask_row]
+    return taps[kept]
 
 
 @kernel()

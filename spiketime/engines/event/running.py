@@ -42,6 +42,13 @@ class Wired:
                 for x in read
             ]
         )
+        self._stepped: dict[str, StageBuilder] = {}
+
+    def stepped(self, plan: NetworkPlan, names: list[str]) -> StageBuilder:
+        """Return a stage at rest, with the seed and the neurons' parameters of this run's plan."""
+        if names[0] not in self._stepped:
+            self._stepped[names[0]] = StageBuilder(plan, names, self.summings.keys())
+        return self._stepped[names[0]].afresh(plan)
 
 
 class Running:
@@ -52,17 +59,18 @@ class Running:
         self._wired = wired
         self._wanted = wanted
         stateless = wired.summings.keys() | wired.pairings.keys()
-        self.stepped = {
-            names[0]: StageBuilder(plan, names, wired.summings.keys())
-            for names in wired.stages
-            if names[0] not in stateless
-        }
+        needed = set(wanted)
+        for _ in plan.gates:
+            needed |= {each.source for each in plan.projections if each.target in needed}
+        self._stages = [names for names in wired.stages if names[0] in needed]
+        self.stepped = {x[0]: wired.stepped(plan, x) for x in self._stages if x[0] not in stateless}
         self._history = max([wired.history, *(x.history_steps for x in self.stepped.values())])
         self.stretch = max(_LEAST_STRETCH, self._history)  # the steps that it best takes at once
         self.now = 0
         self._rows = {name: NO_ROWS for name in plan.order if name not in stateless}
         self._signals = {
-            name: np.zeros((plan.n_cells(name), wired.history), np.int16) for name in wired.signals
+            name: np.zeros((plan.n_cells(name), wired.history), np.int16)
+            for name in wired.signals & needed
         }
 
     def advance(self, from_nerve: Ints, stop: int) -> dict[str, Ints]:
@@ -73,7 +81,7 @@ class Running:
         self._rows = {name: own[own[:, 0] >= oldest] for name, own in self._rows.items()}
         self._keep_rows(NERVE, from_nerve, stretch)
         fired: dict[str, Ints] = {}
-        for name, *_ in wired.stages:
+        for name, *_ in self._stages:
             if name in self.stepped:
                 for each, own in self._step(self.stepped[name], stretch).items():
                     self._keep_rows(each, own, stretch)

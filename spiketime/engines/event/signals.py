@@ -17,6 +17,7 @@ from spiketime.engines.event import rows
 from spiketime.engines.wiring.plan import NetworkPlan, Projection
 
 _MOST_VALUES = 64e6  # in one signal
+_WIDEST_UNEVEN = 8  # steps of a window whose width differs from cell to cell
 _CELLS_AT_ONCE = 2048
 
 
@@ -44,7 +45,7 @@ def kinds_of(plan: NetworkPlan, in_no_loop: set[str], n_columns: int) -> tuple[s
         for name in in_no_loop
         if not plan.gates[name].neuron
         and not any(x.fates or x.depression for x in (*plan.onto(name), *leaving(name)))
-        and not any(x.last is not None and np.ptp(x.last - x.first) for x in plan.onto(name))
+        and all(np.ptp(w := _widths(x)) == 0 or w.max() <= _WIDEST_UNEVEN for x in plan.onto(name))
     }
     pairing = {name for name in plain if _is_a_pair(plan, name)}
     summing = {name for name in plain - pairing if is_small(name)}
@@ -77,13 +78,14 @@ def _is_a_pair(plan: NetworkPlan, name: str) -> bool:
     )
 
 
-def _width(projection: Projection) -> int:
-    return 1 if projection.last is None else int(projection.last[0] - projection.first[0]) + 1
+def _widths(projection: Projection) -> Ints:
+    """Return for how many steps each synapse's spike is felt."""
+    return 1 + (projection.first if projection.last is None else projection.last) - projection.first
 
 
 def reach_of(plan: NetworkPlan, name: str) -> int:
     """Return how many steps back a gate reads its sources."""
-    steps = [x.first.max() + plan.lag_across(x) + _width(x) for x in plan.onto(name)]
+    steps = [(x.first + _widths(x)).max() + plan.lag_across(x) for x in plan.onto(name)]
     return int(max(steps, default=0))
 
 
@@ -100,7 +102,10 @@ class Pairing:
             cells[f"{prefix}row"] = plan.n_cells(each.source)
             cells[f"{prefix}row"][each.post] = each.pre
             cells[f"{prefix}column"][each.post] = -each.first - plan.lag_across(each)
-        cells["weight"] = 1
+        cells["target"], cells["weight"] = np.arange(len(cells)), 1
+        # The mask has those rows once for each width that the window has.
+        self._widths, kinds = np.unique(_widths(self._window), return_inverse=True)
+        cells["mask_row"][self._window.post] += kinds * (plan.n_cells(self._window.source) + 1)
 
     def taps(self, cells: Ints, targets: Ints, delays: Ints, weights: np.ndarray) -> np.ndarray:
         """Return what adds some cells' spikes to the rows of a target."""
@@ -116,14 +121,13 @@ class Pairing:
         """Return the rows that some taps make, from `early` steps before the stretch."""
         spikes, mask = self._signals(stretch)
         return self._applied(
-            self._live(taps, spikes, mask), n_rows, fan_in, spikes, mask, stretch, early
+            rows.live(taps, spikes, mask), n_rows, fan_in, spikes, mask, stretch, early
         )
 
     def fired(self, stretch: Stretch) -> Iterator[Ints]:
         """Yield rows of a step, a cell and its spikes."""
         spikes, mask = self._signals(stretch)
-        self._cells["target"] = np.arange(len(self._cells))
-        live = self._live(self._cells, spikes, mask)
+        live = rows.live(self._cells, spikes, mask)
         for start in range(0, len(live), _CELLS_AT_ONCE):
             taps = live[start : start + _CELLS_AT_ONCE]
             cells = taps["target"].astype(np.int64)
@@ -135,16 +139,10 @@ class Pairing:
         window = self._window
         held = stretch.signals[window.source]
         needed = np.full(len(held), int(window.needed.flat[0]))
-        mask = rows.windowed(held, _width(window), needed, window.role == "require")
-        beyond = np.full((1, mask.shape[1]), window.role == "veto", np.uint8)
-        return stretch.signals[self._input.source], np.vstack([mask, beyond])
-
-    @staticmethod
-    def _live(taps: np.ndarray, spikes: np.ndarray, mask: np.ndarray) -> np.ndarray:
-        """Return a copy of the taps whose input has a spike, and whose window is ever open."""
-        has_spikes = np.append(spikes.any(axis=1), False)
-        opens = np.asarray(mask.any(axis=1))
-        return np.asarray(taps[has_spikes[taps["row"]] & opens[taps["mask_row"]]])
+        masks = [rows.windowed(held, x, needed, window.role == "require") for x in self._widths]
+        beyond = np.full((1, held.shape[1]), window.role == "veto", np.uint8)
+        mask = np.vstack([part for each in masks for part in (each, beyond)])
+        return stretch.signals[self._input.source], mask
 
     def _applied(
         self,
@@ -172,39 +170,49 @@ class Summing:
         self._plan = plan
         self.name = name
         self._pairings = pairings
-        self._incoming = [(each, self._taps(each)) for each in plan.onto(name)]
-        self._fan_in = {x.key: np.bincount(x.post, x.weight).max() for x in plan.onto(name)}
+        self._incoming = [(each, *self._taps(each)) for each in plan.onto(name)]
+        self._fan_in = {
+            each.key: np.bincount(taps["target"], taps["weight"]).max()
+            for each, taps, _ in self._incoming
+        }
 
-    def _taps(self, projection: Projection) -> np.ndarray:
+    def _taps(self, projection: Projection) -> tuple[np.ndarray, int]:
+        """Return a pathway's taps, and the width of the window that is laid over their sum."""
+        widths = _widths(projection)
+        width = int(widths.min())
         order = projection.post.argsort(kind="stable")
+        later = np.zeros(1, np.int64)
+        if widths.max() > width:  # a tap for each step of each window
+            repeats, width = widths[order], 1
+            later = np.arange(repeats.sum()) - (repeats.cumsum() - repeats).repeat(repeats)
+            order = order.repeat(repeats)
         pre, post, weights = projection.pre[order], projection.post[order], projection.weight[order]
-        delays = projection.first[order] + self._plan.lag_across(projection)
+        delays = projection.first[order] + later + self._plan.lag_across(projection)
         if pairing := self._pairings.get(projection.source):
-            return pairing.taps(pre, post, delays, weights)
+            return pairing.taps(pre, post, delays, weights), width
         taps = np.zeros(len(pre), rows.TAP)
         taps["target"], taps["row"], taps["column"], taps["weight"] = post, pre, -delays, weights
-        return taps
+        return taps, width
 
     def signal(self, stretch: Stretch) -> np.ndarray:
         """Return the gate's output in a stretch, without any history."""
         plan = self._plan
         shape = plan.n_cells(self.name), stretch.stop - stretch.first
-        arrived = np.zeros(shape, np.int16)
+        inputs = []
         masks: dict[str, list[np.ndarray]] = {"veto": [], "require": []}
-        for each, taps in self._incoming:
-            width = _width(each)
+        for each, taps, width in self._incoming:
             total = self._total(each, taps, stretch, width - 1)
             if each.role == "input":
-                largest = float(arrived.max()) + float(total.max())
-                arrived = np.add(arrived, total, dtype=rows.narrowest(largest))
+                inputs.append(total)
             else:
                 needed = each.needed.ravel().astype(np.int64)
                 mask = rows.windowed(total, width, needed, each.role == "require")
                 masks[each.role].append(mask[:, width - 1 :])
-        for mask in masks["veto"]:
+        arrived = inputs[0] if len(inputs) == 1 else sum(inputs, np.zeros(shape, np.int64))
+        if (at_least := plan.gates[self.name].at_least) != len(masks["require"]):
+            masks["require"] = [sum(masks["require"], np.zeros(shape, np.int16)) >= at_least]
+        for mask in (*masks["veto"], *masks["require"]):
             arrived *= mask
-        if at_least := plan.gates[self.name].at_least:
-            arrived *= sum(masks["require"], np.zeros(shape, np.int16)) >= at_least
         lag = plan.lags[self.name]
         arrived[:, : max(lag - stretch.first, 0)] = 0
         arrived[:, max(lag + plan.n_steps - stretch.first, 0) :] = 0

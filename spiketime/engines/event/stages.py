@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import graphlib
 import zlib
 from collections.abc import Collection, Iterator
@@ -42,7 +43,7 @@ def stages_of(plan: NetworkPlan) -> Iterator[list[str]]:
 
 
 class StageBuilder:
-    """Makes a `stage`, and says which `sources` it reads, and how far back.
+    """Makes a `stage`, to be taken `afresh`, and says which `sources` it reads, and how far back.
 
     The gates that come as `signals` are no such sources, and have `taps`.
     """
@@ -64,8 +65,7 @@ class StageBuilder:
         members["a_tile"] = sizes if has_loop else np.minimum(members["n_cells"], _CELLS_A_TILE)
         self._n_tiles = int(-(-members["n_cells"][0] // members["a_tile"][0]))
         self._inlets: dict[str, int] = {}  # by projection
-        programs, states, shared = zip(*map(self._gate, names), strict=True)
-        self.programs = programs  # the compiled code lives as long as these do
+        programs, states, shared = zip(*(self._gate(plan, x, members) for x in names), strict=True)
 
         members["lag"] = [plan.lags[name] for name in names]
         members["first_cell"] = _starts(members["n_cells"])
@@ -96,8 +96,8 @@ class StageBuilder:
         )
         self.stage = Stage(
             members=members,
-            state=_aligned(np.hstack(states)),
-            shared=_aligned(np.hstack(shared)),
+            state=np.zeros((self._n_tiles, 0)),
+            shared=np.zeros((self._n_tiles, 0)),
             outer=outer[order],
             outer_edges=tiles[order].searchsorted(np.arange(self._n_tiles + 1)),
             summed_places=summed[:, 1].copy(),
@@ -110,14 +110,30 @@ class StageBuilder:
             fates=np.concatenate(self._fates),
             traces=np.zeros((plan.n_steps if columns.any() else 0, columns.sum())),
             n_steps=plan.n_steps,
-            seed=int(
-                np.random.default_rng([plan.seed, zlib.crc32(names[0].encode())]).integers(2**62)
-            ),
+            seed=0,
         )
 
-    def _gate(self, name: str) -> tuple[GroupProgram, Floats, Floats]:
+    def afresh(self, plan: NetworkPlan) -> StageBuilder:
+        """Return a copy that is ready to run, for a plan that has the same wiring."""
+        members = self._members.copy()
+        _, states, shared = zip(*(self._gate(plan, x, members) for x in self.names), strict=True)
+        fresh = copy.copy(self)
+        key = [plan.seed, zlib.crc32(self.names[0].encode())]
+        fresh.stage = self.stage._replace(
+            members=members,
+            state=_aligned(np.hstack(states)),
+            shared=_aligned(np.hstack(shared)),
+            ring=np.zeros_like(self.stage.ring),
+            quirks=self.stage.quirks.copy(),
+            traces=np.zeros(self.stage.traces.shape),
+            seed=int(np.random.default_rng(key).integers(2**62)),
+        )
+        return fresh
+
+    def _gate(
+        self, plan: NetworkPlan, name: str, members: np.ndarray
+    ) -> tuple[GroupProgram, Floats, Floats]:
         """Return a gate's program, and its part of each tile's state and shared rows."""
-        plan = self._plan
         gate = plan.gates[name]
         incoming = sorted(plan.onto(name), key=lambda each: plan.order.index(each.source))
         if gate.neuron:
@@ -136,7 +152,7 @@ class StageBuilder:
             program = ideal_program([each.role for each in windows], gate.at_least)
             values = {f"_needed{1 + k}": x.needed.ravel() for k, x in enumerate(windows)}
 
-        member = self._members[self.names.index(name)]
+        member = members[self.names.index(name)]
         member["start"] = program.start.address if program.start else 0
         member["step"] = program.step.address
         member["rows"] = len(program.own)
@@ -223,9 +239,9 @@ class StageBuilder:
 def _aligned(values: Floats) -> Floats:
     """Return a copy that starts on a cache line, so that no vector straddles two."""
     room = np.empty(values.size + _LINE_BYTES // 8)
-    copy = room[-room.ctypes.data % _LINE_BYTES // 8 :][: values.size].reshape(values.shape)
-    copy[:] = values
-    return copy
+    moved = room[-room.ctypes.data % _LINE_BYTES // 8 :][: values.size].reshape(values.shape)
+    moved[:] = values
+    return moved
 
 
 def _starts(sizes: list[int] | Ints) -> Ints:

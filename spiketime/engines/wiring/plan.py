@@ -6,6 +6,7 @@ copies have the same wiring. Cell number copy * size + k is cell k of its group 
 
 from __future__ import annotations
 
+import copy
 import math
 import zlib
 from dataclasses import dataclass
@@ -90,6 +91,12 @@ class NetworkPlan(Grid):
             self._group(name)
         self.lags, self.order, _ = schedule(nodes, circuit.name)
         self._check_depression()
+
+    def retuned(self, conditions: Conditions, seed: int) -> NetworkPlan:
+        """Return the same wiring, with other noise, and other values for what only neurons use."""
+        other = copy.copy(self)
+        other.conditions, other.seed = conditions, seed
+        return other
 
     def n_cells(self, name: str) -> int:
         """Return how many cells a group has in all copies. The nerve has one copy a trial."""
@@ -371,8 +378,8 @@ class NetworkPlan(Grid):
         seed = self.seed, zlib.crc32(pathway.key.encode())
         if not runs_as_network(self.circuit, self.spikes):  # as in its `Plan`
             source = self.groups[pathway.source]
-            copy, cell = np.divmod(own["pre"], source.size)
-            trial = copy if pathway.source == NERVE else copy // self.n_conditions
+            owner, cell = np.divmod(own["pre"], source.size)
+            trial = owner if pathway.source == NERVE else owner // self.n_conditions
             channel = self._input_channels[trial, source.positions["channel"][cell]]
             channels = channel, self.spikes.n_channels
             keys = [x.key for gate in self.gates.values() for x in gate.pathways]

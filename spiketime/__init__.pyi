@@ -32,6 +32,7 @@ from .models.low_pitch.sieve import Sieve as Sieve
 from .models.low_pitch.spiking import Spiking as Spiking
 from .models.low_pitch.spinet import Spinet as Spinet
 from .models.population.model import Population as Population
+from .models.spiking_network.model import Network as Network
 from .models.template.early import EarlyStage as EarlyStage
 from .models.template.learning import Template as Template, learn_template as learn_template
 from .models.template.matrix import (

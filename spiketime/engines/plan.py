@@ -137,7 +137,7 @@ class Grid:
         """Return the first and last step at which a spike is felt: one, if there is no window."""
         delay = delay_s / self.dt_s
         if window_s is None:
-            first = last = np.floor(delay + 0.5 + _TIE_STEPS)
+            first = last = nearest_step(delay)
         else:
             half = window_s / self.dt_s / 2
             first = np.ceil(delay - half - _TIE_STEPS)
@@ -154,9 +154,10 @@ class Grid:
             (last - first + 1) * (0.0 if window_s is None else self.dt_s),
         )
         # No two spikes are further apart than the run is long, so the reach can be cut to that.
-        first = np.clip(first, -self.n_steps, self.n_steps + 1).astype(np.int64)
-        last = np.clip(last, -self.n_steps - 1, self.n_steps).astype(np.int64)
-        return first, last
+        return (
+            np.clip(first, -self.n_steps, self.n_steps + 1).astype(np.int64),
+            np.clip(last, -self.n_steps - 1, self.n_steps).astype(np.int64),
+        )
 
 
 class Plan(Grid):
@@ -252,6 +253,11 @@ class Plan(Grid):
         seed = (self.seed, len(self.realised_s))
         self.nodes[pathway.key] = AxonNode((link,), jitter_steps, failure, seed)
         return pathway.key
+
+
+def nearest_step(steps: Floats) -> Floats:
+    """Round a delay. A tie goes to the later step."""
+    return np.floor(steps + 0.5 + _TIE_STEPS)
 
 
 def schedule(nodes: Mapping[str, Node], circuit: str) -> tuple[dict[str, int], list[str], bool]:

@@ -41,7 +41,8 @@ from spiketime.sound.mistuned import (
 from spiketime.sound.sound import Sound
 
 TRIALS = 5  # of hearing out
-_SAME_PARTIAL_PCT = 4.0  # under half the gap between the tenth harmonic and the next
+SAME_PARTIAL_PCT = 4.0  # under half the gap between the tenth harmonic and the next
+_BEYOND_THE_CHANNELS = 1.1
 
 # From a circuit and its parameters to the error, in Hz, on a trial's partial and on a lone tone.
 Judge = Callable[[Circuit, Parameters], tuple[float, float]]
@@ -161,7 +162,7 @@ class ModelListener(Listener):
             for index in range(len(heard_hz)):
                 heard_hz[index] = self._asked_hz(sound, cue_hz, [hearing.seed, index])
                 progress((index + 1) / len(heard_hz))
-        data = over_trials(np.where(agreed(heard_hz, _SAME_PARTIAL_PCT), heard_hz, np.nan))
+        data = over_trials(np.where(agreed(heard_hz, SAME_PARTIAL_PCT), heard_hz, np.nan))
         rank = np.maximum(1, np.round(data["partial_hz"].item() / low_pitch_hz))
         return data.assign(low_pitch_hz=low_pitch_hz, harmonic=rank)
 
@@ -198,18 +199,25 @@ class ModelListener(Listener):
 
     def answer(self, tones: MistunedComplex, mistuning_pct: float, seed: int, index: int) -> Answer:
         """Play one trial, which depends on its seed, mistuning and number alone."""
-        sound = tones.sound(mistuning_pct, rate_hz=self.model.rate_hz, seed=draw_of(seed, index))
-        key = [*key_of(seed, mistuning_pct), index]
-        hearing = Hearing(sound, self.model, lowest_hz(tones), self._highest_hz, _seed_of(key))
+        hearing = self.hearing(tones, mistuning_pct, seed, index)
         bins = hearing.bins_after(tones.lead_s)
         total = summed(hearing.evidence(bins.stop), bins.start)
         low_pitch_hz = hearing.reader.forced_hz(total, len(bins) * BIN_S, hearing.audibility)
         if partial_audibility(tones, self.model.losses_db).is_inaudible:
             return Answer(np.nan, low_pitch_hz)
-        hz = self._asked_hz(sound, cue_hz(tones, mistuning_pct), key)
+        key = [*key_of(seed, mistuning_pct), index]
+        hz = self._asked_hz(whole_sound(hearing.sound), cue_hz(tones, mistuning_pct), key)
         others_hz = list(tones.others_hz(draw_of(seed, index)).values())
         is_found = is_its_own(hz, tones.frequency_hz(mistuning_pct), others_hz)
         return Answer(hz if is_found else np.nan, low_pitch_hz)
+
+    def hearing(
+        self, tones: MistunedComplex, mistuning_pct: float, seed: int, index: int
+    ) -> Hearing:
+        """Return one trial's sound under the model."""
+        sound = tones.sound(mistuning_pct, rate_hz=self.model.rate_hz, seed=draw_of(seed, index))
+        own_seed = seed_of([*key_of(seed, mistuning_pct), index])
+        return Hearing(sound, self.model, lowest_hz(tones), self._highest_hz, own_seed)
 
     def details(self, block: Block, details: list[Any]) -> dict[str, Any]:
         """Return a shift curve's further variables, from the `detail` of each answer in turn."""
@@ -238,7 +246,7 @@ class ModelListener(Listener):
         return float(min(HIGH_HZ, self.model.rate_hz / 4))
 
     def _asked_hz(self, sound: Sound, near_hz: float | None, key: Sequence[int]) -> float:
-        hz = self.model.hear_partial(sound, near_hz, _seed_of(key))
+        hz = self.model.hear_partial(sound, near_hz, seed_of(key))
         if hz is None or hz != hz:
             return math.nan
         return number(f"What {self.name}'s hear_partial gave", hz, "Hz", above=0)
@@ -258,6 +266,15 @@ def shifts_in(block: Block, heard_hz: Sequence[float]) -> Floats:
     """Return the shifts of a block's answers, in per cent: shape (mistunings, trials)."""
     true_hz = block.stimulus.frequency_hz(block.mistunings_pct)[:, None]
     return 100 * (np.reshape(heard_hz, (-1, block.trials)) - true_hz) / block.stimulus.nominal_hz
+
+
+def check_cue(hz: float | None, cf_hz: Floats) -> None:
+    """Refuse to listen where there is no channel."""
+    if hz and (hz < cf_hz.min() / _BEYOND_THE_CHANNELS or hz > cf_hz.max() * _BEYOND_THE_CHANNELS):
+        raise InputError(
+            f"No channel lies near {hz:g} Hz. Choose a partial from {cf_hz.min():g} to "
+            f"{cf_hz.max():g} Hz."
+        )
 
 
 def agreed(hz: Floats, within_pct: float) -> np.ndarray:
@@ -282,5 +299,6 @@ def over_trials(heard_hz: Floats) -> xr.Dataset:
     )
 
 
-def _seed_of(key: Sequence[int]) -> int:
+def seed_of(key: Sequence[int]) -> int:
+    """Return one number that stands for several."""
     return int(np.random.default_rng(key).integers(2**32))

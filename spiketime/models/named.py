@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import xarray as xr
 
 from spiketime._base.checks import choice
+from spiketime._base.files import PathLike
 from spiketime._base.settings import Settings, author_of, field_names, nested, rebuilt
 from spiketime.errors import InputError
 from spiketime.models.listener import Listener, ModelListener
@@ -19,8 +21,10 @@ from spiketime.models.low_pitch.spiking import Spiking
 from spiketime.models.low_pitch.spinet import Spinet
 from spiketime.models.partial.paper import Paper
 from spiketime.models.population.model import Population
+from spiketime.models.spiking_network.model import Network, is_whole_model
 from spiketime.models.template.periodicity import Periodicity
 from spiketime.network.circuit import Circuit
+from spiketime.network.circuit_file import load_circuit
 from spiketime.readout.model import PitchModel
 
 # Each takes its model's parameters as keywords.
@@ -32,18 +36,26 @@ MODELS: dict[str, Callable[..., PitchModel]] = {
     "template": Periodicity,
     "sieve": Sieve,
     "population": Population,
+    "network": Network,
 }
 
 
 PAPER = Paper.NAME  # is handed the period, so it judges a partial and gives no pitch of its own
 
 
-def model_of(model: str | PitchModel | Circuit, **settings: Any) -> PitchModel:
+def is_circuit_file(model: object) -> bool:
+    """Return whether a model is given as the path of a circuit."""
+    return isinstance(model, str | os.PathLike) and os.fspath(model).lower().endswith(".toml")
+
+
+def model_of(model: PathLike | PitchModel | Circuit, **settings: Any) -> PitchModel:
     """Return the model that a name or a circuit stands for, with any other settings."""
     if isinstance(model, PitchModel):
         return dataclasses.replace(model, **settings) if settings else model  # type: ignore[type-var]
+    if is_circuit_file(model):
+        model = load_circuit(model)
     if isinstance(model, Circuit):
-        return Spiking(model, **settings)
+        return (Network if is_whole_model(model) else Spiking)(model, **settings)
     if isinstance(model, type):
         raise InputError(f"{model.__name__} is a class. Give an instance: {model.__name__}().")
     return MODELS[choice("model", model, MODELS)](**settings)
@@ -87,7 +99,8 @@ def listener_of(model: str | PitchModel | Listener, **settings: Any) -> Listener
     """Return the paper's model, or the listener of any other. `settings` are the model's own."""
     if isinstance(model, Listener):
         return model
-    if isinstance(model, str) and choice("model", model, [PAPER, *MODELS]) == PAPER:
+    is_named = isinstance(model, str) and not is_circuit_file(model)
+    if is_named and choice("model", model, [PAPER, *MODELS]) == PAPER:
         return Paper.of(**settings)
     return hearing_listener(model, **settings)
 

@@ -283,6 +283,14 @@ def uses_of(circuit: Circuit) -> Iterator[tuple[str, str]]:
             yield from ((f"neurons.{gate.neuron.name}", name) for name in given)
 
 
+def wiring_parameters(circuit: Circuit) -> set[str]:
+    """Return the parameters that the wiring depends on, and not only the neurons."""
+    uses = uses_of(circuit)
+    return {
+        name for place, name in uses if not place.startswith("neurons.") and ".set." not in place
+    }
+
+
 def expressions_of(name: str, gate: Gate) -> Iterator[tuple[str, Expression, str]]:
     """Yield the place in the file, the expression and the unit of each setting that a gate has."""
     for pathway in gate.afferents:

@@ -53,7 +53,7 @@ def parse_formula(text: str, unit: str, units: Mapping[str, str]) -> Formula:
         quantities[name := f"_{len(quantities)}"] = parse_quantity(found[0])
         return name
 
-    code = _WITH_UNIT.sub(named, text := plain(text))
+    code = _WITH_UNIT.sub(named, text := " ".join(plain(text).split()))
     try:
         if len(text) > MAX_LENGTH:
             raise ValueError

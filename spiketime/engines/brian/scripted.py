@@ -58,8 +58,6 @@ class Scripted(Simulation):
         places, shape = plan.out_places
         counts = np.zeros((int(np.prod(shape)), plan.n_bins), np.int64)
         np.add.at(counts, (places[cells], steps // plan.bin_steps), 1)
-        if not plan.record:
-            return Activity(counts, {}, {})
         traces = {}
         for name, monitor in self._probes.items():
             gate = plan.gates[name]
@@ -68,7 +66,7 @@ class Scripted(Simulation):
             for variable in gate.probes:
                 values = getattr(monitor, f"{safe_names(gate.neuron)[variable]}_")
                 traces[name, variable] = np.array(values[:, own_time], float)
-        return Activity(counts, {name: self._spikes(name) for name in plan.circuit.gates}, traces)
+        return Activity(counts, {name: self._spikes(name) for name in plan.kept}, traces)
 
     def _spikes(self, name: str) -> tuple[Ints, Ints]:
         plan, monitor = self._plan, self.monitors[name]

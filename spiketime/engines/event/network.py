@@ -8,7 +8,7 @@ import numpy as np
 
 from spiketime._base.aliases import Ints, Progress
 from spiketime._base.checks import fits_in_memory
-from spiketime.engines.event.rows import tally
+from spiketime.engines.event.rows import in_stretches, tally
 from spiketime.engines.event.running import NO_ROWS, Running, Wired
 from spiketime.engines.interface import Activity
 from spiketime.engines.wiring.plan import NetworkPlan
@@ -23,33 +23,31 @@ _MOST_PASSES = 64  # over the input
 
 def simulated(plan: NetworkPlan, progress: Progress) -> Activity:
     """Run a network, and count its output. It keeps all gates' spikes only if it records."""
-    running = Running(plan, Wired(plan), list(plan.circuit.gates) if plan.record else [OUT])
+    running = Running(plan, Wired(plan), {OUT, *plan.kept})
     end = plan.n_steps + max(plan.lags.values())
     places, shape = plan.out_places
     counts = np.zeros((int(np.prod(shape)), plan.n_bins), np.int64)
     from_nerve = _nerve_rows(plan, running.stretch)
-    kept: dict[str, list[Ints]] = {name: [] for name in plan.circuit.gates}
+    kept: dict[str, list[Ints]] = {name: [] for name in plan.kept}
     n_kept = 0
     while running.now < end:
         fired = running.advance(next(from_nerve, NO_ROWS), min(running.now + running.stretch, end))
         tally(counts, fired[OUT], places, plan.lags[OUT], plan.bin_steps)
-        if plan.record:
-            for name, own in fired.items():
-                kept[name].append(own)
-                n_kept += own[:, 2].sum()
+        if plan.kept:
+            for name, parts in kept.items():
+                parts.append(fired[name])
+                n_kept += fired[name][:, 2].sum()
             size = n_kept * end / running.now
             way_out = "Record a shorter time or fewer trials, or only count."
             fits_in_memory(f"Some {size:.2g} recorded spikes", _BYTES_A_SPIKE * size, way_out)
         progress(running.now / end)
-    if not plan.record:
-        return Activity(counts, {}, {})
 
     spikes = {}
     for name, parts in kept.items():
         steps, cells, repeats = np.concatenate(parts).T
         spikes[name] = (steps - plan.lags[name]).repeat(repeats), cells.repeat(repeats)
     traces = {}
-    for each in running.stepped.values():
+    for each in running.stepped.values() if plan.record else ():
         for name, member in zip(each.names, each.stage.members, strict=True):
             for k, variable in enumerate(plan.gates[name].probes):
                 start = member["trace_at"] + k * member["n_cells"]
@@ -62,7 +60,7 @@ def _nerve_rows(plan: NetworkPlan, stretch: int) -> Iterator[Ints]:
     spikes = plan.spikes
     n_stretches = -(-plan.n_steps // stretch)
     at_once = max(n_stretches * _SPIKES_AT_ONCE // max(len(spikes), 1), n_stretches // _MOST_PASSES)
-    at_once = int(np.clip(at_once, 1, np.iinfo(np.int16).max))
+    at_once = min(max(at_once, 1), n_stretches)
     for first in range(0, n_stretches, at_once):
         start, stop = first * stretch, (first + at_once) * stretch
         steps, cells = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
@@ -72,7 +70,4 @@ def _nerve_rows(plan: NetworkPlan, stretch: int) -> Iterator[Ints]:
             due = np.flatnonzero((own >= start) & (own < stop))
             steps.append(own[due])
             cells.append(plan.layout.of_cell[spikes.cells[part][due]])
-        rows = np.column_stack(np.broadcast_arrays(np.concatenate(steps), np.concatenate(cells), 1))
-        places = ((rows[:, 0] - start) // stretch).astype(np.int16)  # so short, they sort at a pass
-        ends = np.bincount(places, minlength=at_once).cumsum()[:-1]
-        yield from np.split(rows.take(places.argsort(kind="stable"), axis=0), ends)
+        yield from in_stretches(np.concatenate(steps), np.concatenate(cells), start, stop, stretch)

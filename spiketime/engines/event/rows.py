@@ -147,6 +147,28 @@ def gathered(signal: np.ndarray, cells: Ints, first_step: int) -> Ints:
     return rows[:n]
 
 
+def in_stretches(steps: Ints, cells: Ints, first: int, stop: int, stretch: int) -> list[Ints]:
+    """Return rows of a step, a cell and one spike, for each stretch from step `first` to `stop`."""
+    rows, ends = _by_stretch(steps, cells, first, -((first - stop) // stretch), stretch)
+    return np.split(rows, ends[:-1])
+
+
+@kernel()
+def _by_stretch(
+    steps: Ints, cells: Ints, first: int, count: int, stretch: int
+) -> tuple[Ints, Ints]:
+    places = np.zeros(count + 1, np.int64)
+    for step in steps:
+        places[(step - first) // stretch + 1] += 1
+    places = np.cumsum(places)
+    rows = np.ones((len(steps), 3), np.int64)
+    for k in range(len(steps)):
+        own = (steps[k] - first) // stretch
+        rows[places[own], 0], rows[places[own], 1] = steps[k], cells[k]
+        places[own] += 1
+    return rows, places[:-1]
+
+
 @kernel()
 def tally(counts: Ints, rows: Ints, places: Ints, first_step: int, bin_steps: int) -> None:
     """Add rows of a step, a cell and its spikes to the cells' places, in bins from `first_step`."""

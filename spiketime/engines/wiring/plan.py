@@ -70,6 +70,7 @@ class NetworkPlan(Grid):
         super().__init__(circuit, conditions, spikes.duration_s, **grid)
         self.spikes = spikes
         self.record = record
+        self.kept = tuple(circuit.gates) if record else ()  # the gates whose spikes are returned
         self.layout = layout_of(spikes, circuit)
         self.gates = with_relays(circuit)
         self.n_conditions = math.prod(conditions.shape[1:])

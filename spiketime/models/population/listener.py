@@ -21,6 +21,7 @@ from spiketime.models.listener import (
     Look,
     ModelListener,
     agreed,
+    check_cue,
     cue_hz,
     lowest_hz,
     over_trials,
@@ -46,7 +47,6 @@ from spiketime.sound.mistuned import (
 
 # What it refuses, and how a trial is scored. None of these changes what the model hears.
 _LONGEST_S = 10.0  # all of a trial's spikes are held
-_BEYOND_THE_CHANNELS = 1.1
 _ITS_OWN = 0.04  # channels that lock further from the mistuned partial than this follow another
 
 
@@ -65,7 +65,7 @@ class PopulationListener(ModelListener):
         """Return a complex, unless it is too short or its partial lies beyond the channels."""
         tones = super().stimulus(**fields)
         self._check_duration(tones.lead_s + tones.duration_s, lowest_hz(tones))
-        self._check_cue(tones.nominal_hz)
+        check_cue(tones.nominal_hz, cfs_of(self.model))
         return tones
 
     def hear_out(
@@ -74,10 +74,10 @@ class PopulationListener(ModelListener):
         """Return what the task `hear_out` does, but for the settings."""
         low_hz = hearing.reader.low_hz
         self._check_duration(hearing.sound.duration_s, low_hz)
-        self._check_cue(cue.near_hz)
+        check_cue(cue.near_hz, cfs_of(self.model))
         sound = whole_sound(hearing.sound).resampled(self.model.rate_hz)
         low_pitch_hz = hearing.pitch(hearing.total()).pitch_hz or np.nan
-        self._check_cue(cue.hz(low_pitch_hz))
+        check_cue(cue.hz(low_pitch_hz), cfs_of(self.model))
         count = trials or TRIALS
         heard = [
             Trial(model=self.model, sound=sound, low_hz=low_hz, seed=(hearing.seed, index))
@@ -192,16 +192,6 @@ class PopulationListener(ModelListener):
             raise InputError(
                 f"The sound lasts {duration_s:.3g} s. Choose a steady part of at most "
                 f"{_LONGEST_S:g} s."
-            )
-
-    def _check_cue(self, hz: float | None) -> None:
-        """Refuse to listen where there is no channel."""
-        cf_hz = cfs_of(self.model)
-        low_hz, high_hz = cf_hz.min() / _BEYOND_THE_CHANNELS, cf_hz.max() * _BEYOND_THE_CHANNELS
-        if hz and (hz < low_hz or hz > high_hz):
-            raise InputError(
-                f"No channel lies near {hz:g} Hz. Choose a partial from {cf_hz.min():g} to "
-                f"{cf_hz.max():g} Hz."
             )
 
     def _check_working_range(self, matches: Sequence[Match | None]) -> None:

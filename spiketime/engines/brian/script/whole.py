@@ -85,7 +85,7 @@ def script_of(plan: NetworkPlan, *, is_shared: bool = False, to_draw: bool = Fal
     for projection in plan.projections:
         synapses.write(projection)
     _write_turns(draft)
-    _write_monitors(draft, plan.record or to_draw or is_shared, to_draw)
+    _write_monitors(draft, to_draw or is_shared, to_draw)
 
     steps = plan.n_steps + max(plan.lags.values())
     draft.add("", "network = Network(", _wrapped([*draft.objects, "monitors", "probes"]), ")")
@@ -127,7 +127,9 @@ def _write_turns(draft: Draft) -> None:
 
 def _write_monitors(draft: Draft, watches_all: bool, to_draw: bool) -> None:
     plan = draft.plan
-    watched = [x for x in plan.order if x == OUT or (watches_all and x in plan.circuit.gates)]
+    watched = [
+        x for x in plan.order if x in (OUT, *plan.kept) or (watches_all and x in plan.circuit.gates)
+    ]
     draft.add("", "monitors = {")
     for gate in [NERVE] * to_draw + watched:
         group = draft.groups[gate]

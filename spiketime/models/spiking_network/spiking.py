@@ -1,0 +1,78 @@
+"""The spiking part: a sound, through the nerve and the network, to the counts of some gates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spiketime._base.aliases import Floats, Ints
+from spiketime._base.checks import whole
+from spiketime._base.settings import is_users
+from spiketime._compute.threads import ahead
+from spiketime.ear.erb import erb_space
+from spiketime.ear.nerve import Draw
+from spiketime.ear.presets import nerve_named
+from spiketime.engines.streaming import streamed
+from spiketime.network.circuit_file import load_circuit
+from spiketime.network.conditions import Conditions, conditions_of
+from spiketime.readout.evidence import BIN_S, Evidence
+from spiketime.sound.sound import Sound
+
+if TYPE_CHECKING:
+    from spiketime.models.spiking_network.model import Network
+
+PERIODS = "periods"
+CUE = "cue"
+_USUAL = {"fibres": 15, "hair_cells": 6, "held": 2e-3, "period_leak": 0.02}  # if a file drops one
+
+
+def cfs_of(model: Network) -> Floats:
+    """Return a model's CFs."""
+    own = model.constants
+    return np.array(model.cf_hz or erb_space(own.lowest_cf_hz, own.highest_cf_hz, own.channels))
+
+
+def conditions_for(model: Network, cue_hz: float | None = None) -> Conditions:
+    """Return the values of all the circuit's parameters."""
+    circuit = load_circuit(model.circuit)
+    cue = {CUE: cue_hz} if cue_hz and CUE in circuit.parameters else {}
+    return conditions_of(circuit, {**model.parameters, **cue}, len(cfs_of(model)), warn=False)
+
+
+def value_of(model: Network, parameter: str) -> float:
+    """Return one of the parameters that the ear or a read-out needs too."""
+    return float(np.ravel(conditions_for(model).values.get(parameter, _USUAL[parameter]))[0])
+
+
+def counts_of(
+    model: Network,
+    pieces: Iterable[Sound],
+    gates: Sequence[str],
+    seed: int,
+    cue_hz: float | None = None,
+) -> Iterator[dict[str, Ints]]:
+    """Yield some gates' counts for each piece of a sound: shape (cells, bins)."""
+    circuit, cf_hz = load_circuit(model.circuit), cfs_of(model)
+    nerve = nerve_named(model.nerve).at(cf_hz, model.constants.most_q10)
+    fibres = whole("fibres", value_of(model, "fibres") * value_of(model, "hair_cells"))
+    heard = nerve.stream_trials(pieces, Draw(cf_hz, fibres, seed))
+    return streamed(
+        circuit,
+        conditions_for(model, cue_hz),
+        # A user's nerve may not expect to be called from another thread.
+        ahead(heard) if nerve.is_fast and not is_users(nerve) else heard,
+        gates,
+        engine=model.engine or circuit.quickest_engine,
+        dt_s=model.constants.dt_s,
+        bin_steps=round(BIN_S / model.constants.dt_s),
+        seed=seed,
+    )
+
+
+def evidence_in(model: Network, counts: Ints) -> Evidence:
+    """Return the period cells' counts, beside as many as would keep a line always open."""
+    pitches_hz = model.pitches_hz(0, 0)
+    by_pitch = counts.reshape(-1, len(pitches_hz), counts.shape[1]).sum(axis=0).T.astype(float)
+    return Evidence(pitches_hz, by_pitch, np.full(len(by_pitch), BIN_S / value_of(model, "held")))

@@ -76,11 +76,12 @@ def streamed(
         first = running.now
         stop = first + steps_in(piece.duration_s, dt_s)
         steps = first + steps_of(piece, dt_s)
-        parts = []
-        for part in rows.in_stretches(
-            steps, plan.layout.of_cell[piece.cells], first, stop, running.stretch
-        ):
-            parts.append(running.advance(part, min(running.now + running.stretch, stop)))
+        stretch = -((first - stop) // max(round((stop - first) / running.stretch), 1))
+        cells = plan.layout.of_cell[piece.cells]
+        parts = [
+            running.advance(part, min(running.now + stretch, stop))
+            for part in rows.in_stretches(steps, cells, first, stop, stretch)
+        ]
         yield counted(
             plan, {x: np.concatenate([own[x] for own in parts]) for x in gates}, first, stop
         )

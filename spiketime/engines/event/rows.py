@@ -20,12 +20,13 @@ MASKED_TAP = np.dtype(
         for name in ("target", "row", "column", "mask_row", "mask_column", "delay", "weight")
     ]
 )
+_NARROW = 16  # steps
 _VALUE_NS = 0.05
 
 
-def add_taps(target: np.ndarray, taps: np.ndarray, source: np.ndarray) -> None:
-    """Apply some `TAP`s, which are in order of target."""
-    _shared_out(partial(_add, target, source), taps, target.shape[1])
+def add_taps(target: np.ndarray, taps: np.ndarray, source: np.ndarray, n_steps: int) -> None:
+    """Apply some `TAP`s, which are in order of target, to so many columns."""
+    _shared_out(partial(_add, target, source, n_steps), taps, n_steps)
 
 
 def add_masked_taps(
@@ -56,10 +57,10 @@ def _next_row(taps: np.ndarray, index: int) -> int:
 
 
 @kernel(_nrt=False)
-def _add(target: np.ndarray, source: np.ndarray, taps: np.ndarray) -> None:
+def _add(target: np.ndarray, source: np.ndarray, n_steps: int, taps: np.ndarray) -> None:
     for k in range(len(taps)):
         tap, weight = taps[k], taps[k].weight
-        sums, spikes = target[tap.target], source[tap.row, tap.column :]
+        sums, spikes = target[tap.target, :n_steps], source[tap.row, tap.column :]
         if weight == 1:
             for step in range(len(sums)):
                 sums[step] += spikes[step]
@@ -94,9 +95,14 @@ def windowed(signal: np.ndarray, width: int, needed: Ints, wanted: bool) -> np.n
     mask = np.empty(signal.shape, np.uint8)
     for row in range(len(signal)):
         spikes, own, least = signal[row], mask[row], needed[row]
-        if least == 1 and (width == 1 or not _has_any(spikes)):
-            for step in range(len(own)):
-                own[step] = (spikes[step] != 0) == wanted
+        if least == 1 and (width <= _NARROW or not _has_any(spikes)):  # in vectors
+            own[:] = 0
+            for back in range(width if width <= _NARROW else 0):
+                later = own[back:]
+                for step in range(len(later)):
+                    later[step] |= spikes[step] != 0
+            for step in range(0 if wanted else len(own)):
+                own[step] ^= 1
             continue
         held = 0
         for step in range(len(own)):
@@ -133,6 +139,29 @@ def spread(signal: np.ndarray, rows: Ints, first_step: int) -> None:
     """Add rows of a step, a cell and its spikes to a signal that starts at `first_step`."""
     for k in range(len(rows)):
         signal[rows[k, 1], rows[k, 0] - first_step] += rows[k, 2]
+
+
+@kernel()
+def add_spikes(
+    target: np.ndarray, taps: np.ndarray, edges: Ints, rows: Ints, first_step: int
+) -> None:
+    """Apply `TAP`s, which lie between `edges` for each source, to rows of spikes."""
+    for k in range(len(rows)):
+        for index in range(edges[rows[k, 1]], edges[rows[k, 1] + 1]):
+            column = rows[k, 0] - first_step - taps[index].column
+            if 0 <= column < target.shape[1]:
+                target[taps[index].target, column] += taps[index].weight * rows[k, 2]
+
+
+@kernel()
+def since(rows: Ints, step: int) -> Ints:
+    """Return a copy of the rows from a step on."""
+    kept = np.empty((len(rows) + 1, 3), np.int64)
+    n = 0
+    for k in range(len(rows)):
+        kept[n, 0], kept[n, 1], kept[n, 2] = rows[k, 0], rows[k, 1], rows[k, 2]
+        n += rows[k, 0] >= step
+    return kept[:n]
 
 
 @kernel()

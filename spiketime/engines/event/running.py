@@ -34,7 +34,10 @@ class Wired:
         self.summings = {name: Summing(plan, name, self.pairings) for name in summing}
         # The gates that others read as signals, and how far back.
         read = [x for x in plan.projections if x.target in summing | pairing or x.source in summing]
-        self.signals = {each.source for each in read} - pairing
+        self.signals = {
+            x.source for x in read if x.source != NERVE or x.target in pairing
+        } - pairing
+        self.sums_the_nerve = any(x.source == NERVE and x.target in summing for x in read)
         self.history = max(
             [0]
             + [
@@ -76,9 +79,9 @@ class Running:
     def advance(self, from_nerve: Ints, stop: int) -> dict[str, Ints]:
         """Take the nerve's rows up to step `stop`, and return the wanted gates'."""
         wired = self._wired
-        stretch = Stretch(self.now, stop, wired.history, self._signals)
         oldest = self.now - self._history
-        self._rows = {name: own[own[:, 0] >= oldest] for name, own in self._rows.items()}
+        self._rows = {name: rows.since(own, oldest) for name, own in self._rows.items()}
+        stretch = Stretch(self.now, stop, wired.history, self._signals, self._rows)
         self._keep_rows(NERVE, from_nerve, stretch)
         fired: dict[str, Ints] = {}
         for name, *_ in self._stages:
@@ -97,7 +100,8 @@ class Running:
         return {name: fired[name] for name in self._wanted}
 
     def _keep_rows(self, name: str, fired: Ints, stretch: Stretch) -> None:
-        if any(name in each.sources for each in self.stepped.values()):
+        is_summed = name == NERVE and self._wired.sums_the_nerve
+        if is_summed or any(name in each.sources for each in self.stepped.values()):
             self._rows[name] = np.concatenate([self._rows[name], fired])
         if name in self._signals:
             most = np.bincount(fired[:, 1], fired[:, 2], 1).max()
@@ -119,17 +123,17 @@ class Running:
         recent = [NO_ROWS]
         n_sources = 0
         for name in built.sources:
-            own = self._rows[name]
-            own = own[own[:, 0] >= stretch.first - built.history_steps]
+            own = rows.since(self._rows[name], stretch.first - built.history_steps)
             own[:, 1] += n_sources
             recent.append(own)
             n_sources += plan.n_cells(name)
         n_steps = stretch.stop - stretch.first
-        summed = np.zeros((len(stage.summed_places), n_steps))
+        # Rows whose length is a power of two would all fall in one part of the cache.
+        summed = np.zeros((len(stage.summed_places), n_steps // 16 * 16 + 24))
         for name, taps in built.taps.items():
-            rows.add_taps(summed, shifted(taps, stretch.history), stretch.signals[name])
+            rows.add_taps(summed, shifted(taps, stretch.history), stretch.signals[name], n_steps)
         edges, steps, counts = by_cell(np.concatenate(recent), n_sources)
-        sent = Sent(edges, steps, counts, np.ascontiguousarray(summed.T))
+        sent = Sent(edges, steps, counts, summed)
 
         work = partial(advance, stage, sent, stretch.first, stretch.stop)
         parts = in_parts(

@@ -15,6 +15,7 @@ import numpy as np
 from spiketime._base.aliases import Ints
 from spiketime.engines.event import rows
 from spiketime.engines.wiring.plan import NetworkPlan, Projection
+from spiketime.network.circuit import NERVE
 
 _MOST_VALUES = 64e6  # in one signal
 _WIDEST_UNEVEN = 8  # steps of a window whose width differs from cell to cell
@@ -29,6 +30,7 @@ class Stretch:
     stop: int
     history: int
     signals: Mapping[str, np.ndarray]
+    rows: Mapping[str, Ints]  # of a step, a cell and its spikes. The nerve's are summed as such
 
 
 def kinds_of(plan: NetworkPlan, in_no_loop: set[str], n_columns: int) -> tuple[set[str], set[str]]:
@@ -47,7 +49,12 @@ def kinds_of(plan: NetworkPlan, in_no_loop: set[str], n_columns: int) -> tuple[s
         and not any(x.fates or x.depression for x in (*plan.onto(name), *leaving(name)))
         and all(np.ptp(w := _widths(x)) == 0 or w.max() <= _WIDEST_UNEVEN for x in plan.onto(name))
     }
-    pairing = {name for name in plain if _is_a_pair(plan, name)}
+    pairing = {
+        name
+        for name in plain
+        if _is_a_pair(plan, name)
+        and all(plan.n_cells(x.source) < plan.n_cells(name) for x in plan.onto(name))
+    }
     summing = {name for name in plain - pairing if is_small(name)}
     while True:
         before = len(summing), len(pairing)
@@ -60,7 +67,7 @@ def kinds_of(plan: NetworkPlan, in_no_loop: set[str], n_columns: int) -> tuple[s
         summing = {
             name
             for name in summing
-            if all(is_small(x.source) or x.source in pairing for x in plan.onto(name))
+            if all(is_small(x.source) or x.source in {NERVE, *pairing} for x in plan.onto(name))
             and all(is_small(x.target) or x.target in pairing for x in leaving(name))
         }
         if before == (len(summing), len(pairing)):
@@ -73,7 +80,6 @@ def _is_a_pair(plan: NetworkPlan, name: str) -> bool:
     return (
         (roles, plan.gates[name].at_least) in ((["input", "veto"], 0), (["input", "require"], 1))
         and all(np.bincount(x.post).max() == 1 and (x.weight == 1).all() for x in onto)
-        and all(plan.n_cells(x.source) < plan.n_cells(name) for x in onto)
         and not np.ptp(onto[1].needed)
     )
 
@@ -124,6 +130,10 @@ class Pairing:
             rows.live(taps, spikes, mask), n_rows, fan_in, spikes, mask, stretch, early
         )
 
+    def signal(self, stretch: Stretch) -> np.ndarray:
+        """Return all its cells' output."""
+        return self.summed(self._cells, len(self._cells), 1, stretch, 0)
+
     def fired(self, stretch: Stretch) -> Iterator[Ints]:
         """Yield rows of a step, a cell and its spikes."""
         spikes, mask = self._signals(stretch)
@@ -170,6 +180,9 @@ class Summing:
         self._plan = plan
         self.name = name
         self._pairings = pairings
+        has_signals = not any(x.source in (NERVE, *pairings) for x in plan.onto(name))
+        # A pair lays its window over the source's rows, which may be far fewer than its own.
+        self._pair = Pairing(plan, name) if has_signals and _is_a_pair(plan, name) else None
         self._incoming = [(each, *self._taps(each)) for each in plan.onto(name)]
         self._fan_in = {
             each.key: np.bincount(taps["target"], taps["weight"]).max()
@@ -192,10 +205,12 @@ class Summing:
             return pairing.taps(pre, post, delays, weights), width
         taps = np.zeros(len(pre), rows.TAP)
         taps["target"], taps["row"], taps["column"], taps["weight"] = post, pre, -delays, weights
-        return taps, width
+        return taps[pre.argsort(kind="stable")] if projection.source == NERVE else taps, width
 
     def signal(self, stretch: Stretch) -> np.ndarray:
         """Return the gate's output in a stretch, without any history."""
+        if self._pair:
+            return self._pair.signal(stretch)
         plan = self._plan
         shape = plan.n_cells(self.name), stretch.stop - stretch.first
         inputs = []
@@ -224,10 +239,19 @@ class Summing:
         n_rows, fan_in = self._plan.n_cells(self.name), self._fan_in[projection.key]
         if pairing := self._pairings.get(projection.source):
             return pairing.summed(taps, n_rows, fan_in, stretch, early)
+        n_steps = stretch.stop - stretch.first + early
+        if projection.source == NERVE:
+            fired = stretch.rows[NERVE]
+            most = np.bincount(fired[:, 1], minlength=1).max()
+            total = np.zeros((n_rows, n_steps), rows.narrowest(fan_in * most))
+            edges = taps["row"].searchsorted(
+                np.arange(self._plan.n_cells(NERVE) + 1, dtype=np.int32)
+            )
+            rows.add_spikes(total, taps, edges, fired, stretch.first - early)
+            return total
         source = stretch.signals[projection.source]
-        kind = rows.narrowest(fan_in * source.max())
-        total = np.zeros((n_rows, stretch.stop - stretch.first + early), kind)
-        rows.add_taps(total, shifted(taps, stretch.history - early), source)
+        total = np.zeros((n_rows, n_steps), rows.narrowest(fan_in * source.max()))
+        rows.add_taps(total, shifted(taps, stretch.history - early), source, n_steps)
         return total
 
 

@@ -78,7 +78,7 @@ class Sent(NamedTuple):
     edges: Ints
     steps: Ints
     counts: Floats
-    summed: Floats  # what arrives at the stage's `summed_places`, shape (steps, places)
+    summed: Floats  # what arrives at the stage's `summed_places`, shape (places, steps)
 
 
 @kernel(error_model="numpy")
@@ -131,7 +131,7 @@ def _steps(
         for due in range(edges[now - first_step], edges[now - first_step + 1]):
             state[places[due]] += amounts[due]
         for due in range(stage.summed_edges[tile], stage.summed_edges[tile + 1]):
-            state[stage.summed_places[due]] += summed[now - first_step, due]
+            state[stage.summed_places[due]] += summed[due, now - first_step]
 
         for k in range(len(members)):
             own = members[k]

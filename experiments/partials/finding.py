@@ -8,6 +8,7 @@ and the level of 55 dB SPL were not among those on which the read-out was set. T
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -15,7 +16,7 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import COLOURS, MARKERS, Claim, Control, Outcome, judge
-from .outward import STIMULUS, over
+from .outward import POPULATION, STIMULUS, Subject, over
 
 CONTEXTS: dict[str, dict[str, Any]] = {
     "harmonic": {},
@@ -32,14 +33,14 @@ GRID: dict[str, list[Any]] = {
 }
 
 
-def measure(seed: int) -> xr.Dataset:
+def measure(seed: int, subject: Subject = POPULATION) -> xr.Dataset:
     def found(seed: int, context: str, mistuning_pct: float, **stimulus: Any) -> xr.Dataset:
         others: dict[str, Any] = STIMULUS | {"level_db": 55, "phase": "random"} | CONTEXTS[context]
         tones = st.MistunedComplex(**others, **stimulus)
         sound = tones.sound(mistuning_pct, rate_hz=20_000, seed=seed)
-        heard_hz = st.hear_out(sound, st.Population(), trials=1, seed=seed)["locked_hz"]
-        is_right = abs(heard_hz / tones.frequency_hz(mistuning_pct) - 1) < 0.03
-        return xr.Dataset({"right_pct": 100.0 * is_right, "none_pct": 100.0 * heard_hz.isnull()})
+        heard_hz = subject.named_hz(sound, seed)
+        is_right = abs(heard_hz / tones.frequency_hz(mistuning_pct) - 1) < subject.within
+        return xr.Dataset({"right_pct": 100.0 * is_right, "none_pct": 100.0 * np.isnan(heard_hz)})
 
     return over(seed, found, GRID)
 

@@ -1,6 +1,6 @@
 """Hartmann, McAdams & Smith (1990): the limit in frequency.
 
-Partial 4 of eight, as F0 rises. (d) How often the population finds it with no cue, in eight trials
+Partial 4 of eight, as F0 rises. (d) How often the model finds it with no cue, in eight trials
 at 4 %. Where it has no pitch, (b) has no point. The other two models have no way to look for one.
 """
 
@@ -15,13 +15,23 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import BLACK, Claim, Control, Outcome, judge, listed
-from .outward import LEAST_PCT, STIMULUS, judge_all, of_population, outward, over, side_by_side
+from .outward import (
+    LEAST_PCT,
+    POPULATION,
+    STIMULUS,
+    Subject,
+    judge_all,
+    of_subject,
+    outward,
+    over,
+    side_by_side,
+)
 
 PARTIAL_HZ = [800, 1600, 2200, 2800, 3400, 4000, 4600]
 LEAST = "a least vector strength of 0.42, which was fitted to this limit"
 
 
-def measure(seed: int) -> xr.Dataset:
+def measure(seed: int, subject: Subject = POPULATION) -> xr.Dataset:
     def at(seed: int, partial_hz: float) -> xr.Dataset:
         stimulus: dict[str, Any] = STIMULUS | {
             "partial": 4,
@@ -29,12 +39,11 @@ def measure(seed: int) -> xr.Dataset:
             "n_partials": 8,
         }
         sound = st.MistunedComplex(**stimulus).sound(4, rate_hz=20_000)
-        heard_hz = [
-            st.hear_out(sound, st.Population(), trials=1, seed=seed + trial)["locked_hz"]
-            for trial in range(8)
-        ]
-        found = abs(np.array(heard_hz) / (1.04 * partial_hz) - 1) < 0.03
-        return outward(seed, trials=8, **stimulus).assign(found_pct=100 * found.mean())
+        heard_hz = [subject.named_hz(sound, seed + trial) for trial in range(8)]
+        found = abs(np.array(heard_hz) / (1.04 * partial_hz) - 1) < subject.within
+        return outward(seed, trials=8, subject=subject, **stimulus).assign(
+            found_pct=100 * found.mean()
+        )
 
     return over(seed, at, {"partial_hz": PARTIAL_HZ})
 
@@ -66,7 +75,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         limit,
         _shift_lost,
         data.sel(partial_hz=[800, 3400, 4000]),
-        Control("At 1.6 kHz", of_population(data).sel(partial_hz=[800, 1600])),
+        Control("At 1.6 kHz", of_subject(data).sel(partial_hz=[800, 1600])),
         LEAST,
         "The veto turns the phase of whatever locking is left, so the shift keeps its size until "
         "the partial is lost. The human ear is given the cat's locking.",

@@ -14,12 +14,13 @@ from matplotlib.figure import Figure
 from ..kit import Claim, Control, Outcome, listed, tagged, untagged
 from .outward import (
     CHOSEN,
-    NO_T0,
+    POPULATION,
     VETO_OFF,
+    Subject,
     exceeds,
     is_outward,
     judge_all,
-    of_population,
+    of_subject,
     one_row,
     outward,
     over,
@@ -28,9 +29,11 @@ from .outward import (
 PARTIALS = [1, 2, 3, 4, 5, 7, 9, 11]
 
 
-def measure(seed: int) -> xr.Dataset:
-    data = over(seed, outward, {"partial": PARTIALS, "size_pct": [1, 2, 3, 4, 8]})
-    off = over(seed, partial(outward, model=NO_T0), {"partial": PARTIALS})
+def measure(seed: int, subject: Subject = POPULATION) -> xr.Dataset:
+    data = over(
+        seed, partial(outward, subject=subject), {"partial": PARTIALS, "size_pct": [1, 2, 3, 4, 8]}
+    )
+    off = over(seed, partial(outward, model=subject.no_t0), {"partial": PARTIALS})
     return data.assign(tagged("off", off))
 
 
@@ -64,7 +67,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         "It is greatest near 4 %, and smaller by 8 %.",
         _peaks_midway,
         data.sel(partial=[4, 5]),
-        Control("The fundamental", of_population(data).sel(partial=[1])),
+        Control("The fundamental", of_subject(data).sel(partial=[1])),
         CHOSEN,
     )
     yield judge_all(
@@ -72,7 +75,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         "For the fundamental it is monotonic.",
         _still_rises,
         data.sel(partial=1),
-        Control("Partial 5", of_population(data).sel(partial=5)),
+        Control("Partial 5", of_subject(data).sel(partial=5)),
         CHOSEN,
     )
 

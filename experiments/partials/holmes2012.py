@@ -1,6 +1,6 @@
 """Holmes & Roberts (2012): an in-tune partial added back.
 
-It has the others' level. The population is cued to the mistuned partial's own frequency.
+It has the others' level. The model is cued to the mistuned partial's own frequency.
 """
 
 from collections.abc import Iterator
@@ -10,14 +10,24 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..kit import Claim, Control, Outcome, listed
-from .outward import LEAST_PCT, is_outward, judge_all, of_population, one_row, outward, over
+from .outward import (
+    LEAST_PCT,
+    POPULATION,
+    Subject,
+    is_outward,
+    judge_all,
+    of_subject,
+    one_row,
+    outward,
+    over,
+)
 
 GRID: dict[str, list[Any]] = {"in_tune": ["absent", "added back"], "partial": [2, 3, 4]}
 
 
-def measure(seed: int) -> xr.Dataset:
+def measure(seed: int, subject: Subject = POPULATION) -> xr.Dataset:
     def beside(seed: int, in_tune: str, partial: int) -> xr.Dataset:
-        return outward(seed, partial=partial, add_back=in_tune != "absent")
+        return outward(seed, partial=partial, add_back=in_tune != "absent", subject=subject)
 
     return over(seed, beside, GRID)
 
@@ -35,7 +45,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         "An in-tune partial added back removes the shift for harmonics 3 and 4.",
         _removed,
         added.sel(partial=[3, 4]),
-        Control("None added", of_population(data).sel(in_tune="absent", partial=[3, 4])),
+        Control("None added", of_subject(data).sel(in_tune="absent", partial=[3, 4])),
         why=merged,
     )
     yield judge_all(

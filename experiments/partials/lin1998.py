@@ -11,28 +11,39 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
-import spiketime as st
 from spiketime import plot
 
 from ..kit import Claim, Control, Outcome, tagged, untagged
-from .outward import NO_T0, VETO_OFF, exceeds, is_outward, judge_all, outward, over, side_by_side
+from .outward import (
+    POPULATION,
+    VETO_OFF,
+    Subject,
+    exceeds,
+    is_outward,
+    judge_all,
+    outward,
+    over,
+    side_by_side,
+)
 
 PARTIALS = [2, 3, 4, 5, 6]
 LEVELS_DB = [20, 35, 50, 65, 80]
 
 
-def measure(seed: int) -> xr.Dataset:
+def measure(seed: int, subject: Subject = POPULATION) -> xr.Dataset:
     def at_level(seed: int, level_db: float, **model: Any) -> xr.Dataset:
-        return outward(seed, partial=4, level_db=level_db, trials=8, **model)
+        return outward(seed, partial=4, level_db=level_db, trials=8, subject=subject, **model)
 
     def at_rank(seed: int, rank: int, f0_hz: float) -> xr.Dataset:
-        return outward(seed, partial=rank, f0_hz=f0_hz)
+        return outward(seed, partial=rank, f0_hz=f0_hz, subject=subject)
 
     parts = {
-        "gap": over(seed, outward, {"partial": PARTIALS, "gap": [0, 1, 2]}),
-        "lone": over(seed, partial(outward, model=st.Population(), gap=12), {"partial": PARTIALS}),
+        "gap": over(
+            seed, partial(outward, subject=subject), {"partial": PARTIALS, "gap": [0, 1, 2]}
+        ),
+        "lone": over(seed, partial(outward, model=subject.model, gap=12), {"partial": PARTIALS}),
         "level": over(seed, at_level, {"level_db": LEVELS_DB}),
-        "off": over(seed, partial(at_level, model=NO_T0), {"level_db": LEVELS_DB}),
+        "off": over(seed, partial(at_level, model=subject.no_t0), {"level_db": LEVELS_DB}),
         "rank": over(seed, at_rank, {"rank": [2, 4, 7], "f0_hz": [100, 200, 400]}),
     }
     return xr.merge(

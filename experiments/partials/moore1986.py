@@ -17,30 +17,30 @@ import spiketime as st
 from spiketime import plot
 
 from ..kit import GREY, MARKERS, Claim, Control, Outcome, judge
-from .outward import STIMULUS, over
+from .outward import POPULATION, STIMULUS, Subject, over
 
-MODELS: dict[str, st.Population | st.Sieve] = {"Population": st.Population(), "Sieve": st.Sieve()}
 GRID: dict[str, list[Any]] = {
-    "listener": list(MODELS),
     "f0_hz": [100, 200, 400],
     "partial": [1, 2, 3],
     "mistuning_pct": [0.5, 1, 2, 3],
 }
 
 
-def measure(seed: int) -> xr.Dataset:
+def measure(seed: int, subject: Subject = POPULATION) -> xr.Dataset:
+    models = {subject.name: subject.model, "Sieve": st.Sieve()}
+
     def found(seed: int, listener: str, mistuning_pct: float, **stimulus: Any) -> xr.Dataset:
         stimulus = STIMULUS | stimulus | {"level_db": 60, "rate_hz": 20_000}
         tones = st.MistunedComplex(**stimulus)
-        once: dict[str, Any] = {"trials": 1} if listener == "Population" else {}
+        once: dict[str, Any] = {"trials": 1} if listener == subject.name else {}
         named = [
-            st.hear_out(tones.sound(sign * mistuning_pct), MODELS[listener], seed=seed + n, **once)
+            st.hear_out(tones.sound(sign * mistuning_pct), models[listener], seed=seed + n, **once)
             for n, sign in enumerate([1, -1, 1, -1])
         ]
         is_right = [each["harmonic"] == tones.partial for each in named]
         return xr.Dataset({"found_pct": 100 * np.mean(is_right)})
 
-    return over(seed, found, GRID)
+    return over(seed, found, {"listener": list(models), **GRID})
 
 
 def _crosses(found_pct: xr.DataArray) -> Outcome:
@@ -50,7 +50,7 @@ def _crosses(found_pct: xr.DataArray) -> Outcome:
 
 
 def claims(data: xr.Dataset) -> Iterator[Claim]:
-    found_pct = data["found_pct"].sel(listener="Population")
+    found_pct = data["found_pct"].isel(listener=0)
     yield judge(
         "Each partial is found in under half of the trials at 1 %, and in over half at 3 %",
         "A partial is heard out from 1 to 3 %.",
@@ -64,7 +64,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
 def draw(data: xr.Dataset) -> Figure:
     figure = plot.new_figure(2.5)
     axes = figure.subplots(1, 2, sharey=True)
-    for ax, listener in zip(axes, MODELS, strict=True):
+    for ax, listener in zip(axes, data["listener"].values, strict=True):
         ax.axvspan(1, 3, color=GREY, alpha=0.15, linewidth=0)
         found_pct = data["found_pct"].sel(listener=listener).mean("f0_hz")
         for one, marker in zip(found_pct, MARKERS, strict=False):

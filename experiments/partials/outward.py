@@ -4,7 +4,7 @@ import itertools
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -16,7 +16,7 @@ from spiketime import plot
 
 from ..kit import COLOURS, GREY, MARKERS, Claim, Control, Outcome, judge, listed
 
-PAPER, POPULATION, SPINET = MODELS = ("Paper's / 8", "Population", "SPINET")
+PAPER, SPINET = "Paper's / 8", "SPINET"
 STIMULUS: dict[str, Any] = {"n_partials": 12, "level_db": 50, "duration_s": 0.4, "ramp_s": 0.02}
 NO_T0 = st.Population(parameters={"window0": 0})
 VETO_OFF = "The T0 veto off"
@@ -27,18 +27,40 @@ LEAST_PCT = 0.3  # a smaller shift counts as none
 Criterion = Callable[[xr.Dataset], Outcome]
 
 
+class Subject(NamedTuple):
+    """The model that a study's claims judge."""
+
+    name: str
+    model: st.PitchModel
+    no_t0: st.PitchModel  # the same, with its veto at T0 off
+    within: float  # a partial is found if it is named this near its frequency
+
+    def named_hz(self, sound: st.Sound, seed: int) -> float:
+        """Return the partial that stands out in one trial, or NaN."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", st.SpiketimeWarning)
+            heard = st.hear_out(sound, self.model, trials=1, seed=seed)
+        return float(heard.get("locked_hz", heard["partial_hz"]))
+
+
+POPULATION = Subject("Population", st.Population(), NO_T0, within=0.03)
+
+
 def outward(
     seed: int,
-    model: st.Population | None = None,
+    model: st.PitchModel | None = None,
     size_pct: float = 4,
     trials: int = 4,
+    subject: Subject = POPULATION,
     **stimulus: Any,
 ) -> xr.Dataset:
-    """Return `outward_pct` and `sem_pct` in every model, or in this one population alone."""
+    """Return `outward_pct` and `sem_pct` in the subject and two others, or in one `model`."""
     run = {"mistuning_pct": [-size_pct, size_pct], "seed": seed, **STIMULUS, **stimulus}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", st.SpiketimeWarning)  # a lost partial shows as NaN
-        ours = st.mistuned(model=model or "population", trials=trials, compare=model is None, **run)
+        ours = st.mistuned(
+            model=model or subject.model, trials=trials, compare=model is None, **run
+        )
         if model:
             return _half_difference(ours["shift_pct"], ours["sem_pct"])
         papers = st.mistuned(engine="event", trials=2 * trials, compare=False, **run)
@@ -48,7 +70,7 @@ def outward(
         _half_difference(ours["shift_pct"], ours["sem_pct"]),
         _half_difference(spinet_pct, 0 * spinet_pct),
     ]
-    return xr.concat(each, "model").assign_coords(model=list(MODELS))
+    return xr.concat(each, "model").assign_coords(model=[PAPER, subject.name, SPINET])
 
 
 def over(
@@ -92,10 +114,8 @@ def judge_all(
     departure: str = FITTED_EAR,
     why: str = "",
 ) -> Claim:
-    """Judge the population, and add what the same criterion finds in the other two models."""
-    ours = judge(
-        claim, study, criterion, of_population(data), control, departure=departure, why=why
-    )
+    """Judge the subject, and add what the same criterion finds in the other two models."""
+    ours = judge(claim, study, criterion, of_subject(data), control, departure=departure, why=why)
     values = [ours.value]
     for model in (PAPER, SPINET):
         theirs = criterion(data.sel(model=model))
@@ -104,9 +124,9 @@ def judge_all(
     return replace(ours, value=". ".join(values))
 
 
-def of_population(data: xr.Dataset) -> xr.Dataset:
-    """Return the population's part of a result."""
-    return data.sel(model=POPULATION, drop=True)
+def of_subject(data: xr.Dataset) -> xr.Dataset:
+    """Return the subject's part of a result."""
+    return data.isel(model=1, drop=True)
 
 
 def curves(ax: Axes, data: xr.Dataset, x: str, by: str | None = None) -> None:
@@ -134,7 +154,7 @@ def side_by_side(
     axes: Sequence[Axes], data: xr.Dataset, x: str, label: str, by: str | None = None
 ) -> None:
     """Draw a panel for each model."""
-    for ax, model in zip(axes, MODELS, strict=True):
+    for ax, model in zip(axes, data["model"].values, strict=True):
         curves(ax, data.sel(model=model), x, by)
         ax.set(title=model, xlabel=label)
     axes[0].set_ylabel("Outward shift (%)")

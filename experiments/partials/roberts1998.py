@@ -12,7 +12,17 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..kit import Claim, Control, Outcome, listed, tagged, untagged
-from .outward import LEAST_PCT, NO_T0, VETO_OFF, judge_all, of_population, one_row, outward, over
+from .outward import (
+    LEAST_PCT,
+    POPULATION,
+    VETO_OFF,
+    Subject,
+    judge_all,
+    of_subject,
+    one_row,
+    outward,
+    over,
+)
 
 SERIES: dict[str, dict[str, Any]] = {
     "harmonic": {},
@@ -22,11 +32,11 @@ SERIES: dict[str, dict[str, Any]] = {
 GRID: dict[str, list[Any]] = {"series": list(SERIES), "partial": [2, 3, 4, 5, 6, 7]}
 
 
-def measure(seed: int) -> xr.Dataset:
+def measure(seed: int, subject: Subject = POPULATION) -> xr.Dataset:
     def within(seed: int, series: str, **options: Any) -> xr.Dataset:
-        return outward(seed, **SERIES[series], **options)
+        return outward(seed, subject=subject, **SERIES[series], **options)
 
-    off = over(seed, partial(within, model=NO_T0, trials=2), GRID)
+    off = over(seed, partial(within, model=subject.no_t0, trials=2), GRID)
     return over(seed, within, GRID).assign(tagged("off", off))
 
 
@@ -39,7 +49,7 @@ def _much_the_same(data: xr.Dataset) -> Outcome:
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     harmonic_pct = data["outward_pct"].sel(series="harmonic", drop=True)
     data = data.assign(harmonic_pct=harmonic_pct)
-    off = untagged("off", data).assign(harmonic_pct=of_population(data)["harmonic_pct"])
+    off = untagged("off", data).assign(harmonic_pct=of_subject(data)["harmonic_pct"])
     for series in ("shifted", "stretched"):
         yield judge_all(
             f"In the {series} series, partials 2 to 7 keep half to twice their outward shift",

@@ -11,13 +11,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..kit import Claim, Control, Outcome, listed
-from .outward import LEAST_PCT, judge_all, of_population, one_row, outward, over
+from .outward import LEAST_PCT, POPULATION, Subject, judge_all, of_subject, one_row, outward, over
 
 GRID: dict[str, list[Any]] = {"partial": [3, 4, 5], "jitter_pct": [0, 10, 20, 30, 40]}
 
 
-def measure(seed: int) -> xr.Dataset:
-    return over(seed, partial(outward, trials=12), GRID)
+def measure(seed: int, subject: Subject = POPULATION) -> xr.Dataset:
+    return over(seed, partial(outward, trials=12, subject=subject), GRID)
 
 
 def _fades(data: xr.Dataset) -> Outcome:
@@ -33,7 +33,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         "The shift fades gradually as the other partials are jittered, up to 40 %.",
         _fades,
         data,
-        Control("Up to 10 % only", of_population(data).sel(jitter_pct=[0, 10])),
+        Control("Up to 10 % only", of_subject(data).sel(jitter_pct=[0, 10])),
     )
 
 

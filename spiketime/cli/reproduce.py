@@ -74,8 +74,9 @@ def reproduce(
             progress(index / len(found))
             own_points = points if catalogue.takes_points(name) else None
             own_voices = voices if catalogue.takes_voices(name) else []
+            own_seeds = catalogue.gallery_seeds(name, seeds) if gallery else seeds
             done.append(
-                st.reproduce(name, seed=seed, seeds=seeds, points=own_points, voices=own_voices)
+                st.reproduce(name, seed=seed, seeds=own_seeds, points=own_points, voices=own_voices)
             )
             if not gallery:
                 with output.result(name) as draft:

@@ -27,7 +27,7 @@ from spiketime.sound.sound import Sound
 
 PAPERS = ("cheveigne1999", "meddis1991", "cohen1995", "shamma", "grossberg1996")
 # These take minutes, so they run only when named.
-OUR_OWN = ("partials", "low_pitch", "physiology", "extensions")
+OUR_OWN = ("network", "partials", "low_pitch", "physiology", "extensions")
 
 
 def list_experiments(*names: str) -> list[str]:
@@ -44,6 +44,11 @@ def list_experiments(*names: str) -> list[str]:
             raise InputError(f"Unknown experiment {name!r}. {suggestion(name, options)}")
         found += known.get(name, [name])
     return list(dict.fromkeys(found))
+
+
+def gallery_seeds(name: str, seeds: int) -> int:
+    """Return on how many seeds the gallery judges an experiment. Some are too slow for all."""
+    return min(seeds, getattr(_module(name.split("/")[0]), "MOST_SEEDS", seeds))
 
 
 def takes_points(name: str) -> bool:

@@ -62,7 +62,8 @@ def write_gallery(done: Sequence[Reproduction], seeds: int, folder: Path) -> lis
         *_main_findings(papers),
         "",
         "`make figures` writes this page, by running the models. Each random claim is judged on "
-        f"seeds {seed} to {seed + seeds - 1}; the figures and values are those of seed {seed}. "
+        f"seeds {seed} to {seed + seeds - 1}, unless it says fewer; "
+        f"the figures and values are those of seed {seed}. "
         "[docs/claims.md](../docs/claims.md) says how a status is decided. All the findings, each "
         "counted once:",
         "",

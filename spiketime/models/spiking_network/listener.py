@@ -25,6 +25,7 @@ from spiketime.models.listener import (
 )
 from spiketime.models.spiking_network.spiking import cfs_of
 from spiketime.models.spiking_network.trial import FRAME_S, Trial, trial_of
+from spiketime.models.spiking_network.valley import NO_VALLEY
 from spiketime.readout.evidence import BIN_S
 from spiketime.readout.hearing import Hearing
 from spiketime.sound.mistuned import MistunedComplex, draw_of, is_its_own, partial_audibility
@@ -49,20 +50,28 @@ class NetworkListener(ModelListener):
     ) -> xr.Dataset:
         """Return what the task `hear_out` does, but for the settings."""
         check_cue(cue.near_hz, cfs_of(self.model))
-        low_pitch_hz = hearing.pitch(hearing.total()).pitch_hz or np.nan
-        near_hz = cue.hz(low_pitch_hz)
-        check_cue(near_hz, cfs_of(self.model))
+        near_hz = cue.near_hz
+        if cue.harmonic:
+            near_hz = cue.hz(hearing.pitch(hearing.total()).pitch_hz or np.nan)
+            check_cue(near_hz, cfs_of(self.model))
         count = trials or TRIALS
-        if hearing.audibility.is_inaudible or math.isnan(near_hz or 0):
-            nothing = over_trials(np.full(count, np.nan))
-            return nothing.assign(low_pitch_hz=low_pitch_hz, harmonic=np.nan)
+        if math.isnan(near_hz or 0):
+            return over_trials(np.full(count, np.nan)).assign(low_pitch_hz=np.nan, harmonic=np.nan)
 
+        reader = hearing.reader
         heard = []
         for index in range(count):
-            reader, seed = hearing.reader, seed_of([hearing.seed, index])
+            seed = seed_of([hearing.seed, index]) if index else hearing.seed
             again = Hearing(hearing.sound, self.model, reader.low_hz, reader.high_hz, seed)
             heard.append(trial_of(again, near_hz))
             progress((index + 1) / count)
+        low_pitch_hz = hearing.pitch(heard[0].periods).pitch_hz or np.nan
+        # A cue opens its place in any sound, and there a noise rings at the channel's own CF.
+        periodicity = self.model.function(heard[0].periods).by_pitch.max()
+        if hearing.audibility.is_inaudible or periodicity < self.model.thresholds.floor:
+            heard = [
+                x._replace(valley=NO_VALLEY, partials_hz=x.partials_hz * np.nan) for x in heard
+            ]
         heard_hz = np.array([each.valley.hz for each in heard])
         data = over_trials(np.where(agreed(heard_hz, SAME_PARTIAL_PCT), heard_hz, np.nan))
         rank = np.maximum(1, np.round(data["partial_hz"].item() / low_pitch_hz))

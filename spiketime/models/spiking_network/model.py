@@ -36,12 +36,11 @@ class Constants:
     """The ear and the read-outs. The network's own constants stand in its file."""
 
     channels: int = assumed(160, "The CFs, evenly spaced in ERBs")
-    lowest_cf_hz: float = assumed(80, "The first")
-    highest_cf_hz: float = assumed(8000, "The last")
+    span_hz: tuple[float, float] = assumed((80, 8000), "The first and the last")
     most_q10: float = assumed(5.0, "The sharpest tuning, as in the population")
     smoothing_cycles: float = assumed(0.25, "The valley is smoothed so far on each side")
     sure: float = assumed(1.5, "The standard errors of one gate by which a valley must be deep")
-    voiced: float = fitted(0.1, "A pitch keeps its lines open this share of the time", to=_NOTES)
+    voiced: float = fitted(0.13, "A pitch keeps its lines open this share of the time", to=_NOTES)
     dt_s: float = numerical(4e-5, "The time step, and that of the file's lags")
     period_blur: float = numerical(1.5, "The period cells over which their counts are smoothed")
 

@@ -25,13 +25,18 @@ if TYPE_CHECKING:
 
 PERIODS = "periods"
 CUE = "cue"
-_USUAL = {"fibres": 15, "hair_cells": 6, "held": 2e-3, "period_leak": 0.02}  # if a file drops one
+_USUAL = {
+    "fibres": 15,
+    "hair_cells": 6,
+    "held": 1.7e-3,
+    "period_leak": 0.016,
+}  # if a file drops one
 
 
 def cfs_of(model: Network) -> Floats:
     """Return a model's CFs."""
     own = model.constants
-    return np.array(model.cf_hz or erb_space(own.lowest_cf_hz, own.highest_cf_hz, own.channels))
+    return np.array(model.cf_hz or erb_space(*own.span_hz, own.channels))
 
 
 def conditions_for(model: Network, cue_hz: float | None = None) -> Conditions:
@@ -75,4 +80,5 @@ def evidence_in(model: Network, counts: Ints) -> Evidence:
     """Return the period cells' counts, beside as many as would keep a line always open."""
     pitches_hz = model.pitches_hz(0, 0)
     by_pitch = counts.reshape(-1, len(pitches_hz), counts.shape[1]).sum(axis=0).T.astype(float)
-    return Evidence(pitches_hz, by_pitch, np.full(len(by_pitch), BIN_S / value_of(model, "held")))
+    held_s = value_of(model, "held") or _USUAL["held"]
+    return Evidence(pitches_hz, by_pitch, np.full(len(by_pitch), BIN_S / held_s))

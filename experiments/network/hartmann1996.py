@@ -1,0 +1,13 @@
+"""Hartmann & Doty (1996), in the network: the shift against mistuning.
+
+The method is that of partials/hartmann1996.
+"""
+
+from functools import partial
+
+from ..partials import hartmann1996
+from .subject import CHOSEN, NETWORK, retold
+
+measure = partial(hartmann1996.measure, subject=NETWORK)
+claims = retold(hartmann1996.claims, CHOSEN)
+draw = hartmann1996.draw

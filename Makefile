@@ -6,7 +6,7 @@ READY := .venv/ready
 .PHONY: demo test test-long test-app test-slow test-lowest lint docs wheel-check figures bench bench-commands
 
 demo: $(CORE)
-	PYTHONDONTWRITEBYTECODE= $(BIN)/spiketime mistuned --model paper,population
+	PYTHONDONTWRITEBYTECODE= $(BIN)/spiketime mistuned --model paper,network
 
 test: $(READY)
 	$(BIN)/pytest -n 2

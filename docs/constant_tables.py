@@ -1,6 +1,7 @@
 """Write constants.md from the models' own fields. Run this after changing a constant."""
 
 import inspect
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -30,7 +31,7 @@ other papers' models list theirs on their own pages.
 def _table(constants: list[Constant]) -> str:
     rows = ["| Name | Value | Meaning | Label |", "|---|---|---|---|"]
     for each in constants:
-        value = ", ".join(f"{x:.6g}" for x in np.ravel(each.value))
+        value = ", ".join(x if isinstance(x, str) else f"{x:.6g}" for x in np.ravel(each.value))
         link = {"fitted": " to ", "published": " by "}.get(each.label, "")
         rows.append(
             f"| `{each.name}` | {value} | {each.meaning} | {each.label}{link}{each.source} |"
@@ -38,8 +39,28 @@ def _table(constants: list[Constant]) -> str:
     return "\n".join(rows)
 
 
+def constants_in(circuit: st.Circuit) -> list[Constant]:
+    """Return the parameters whose comments in a circuit's file give them a label."""
+    lines = re.findall(r'(?m)^(\w+) = "?(.*?)"? +# (assumed|fitted): (.*)', circuit.text)
+    return [
+        Constant(
+            name=name,
+            value=value,
+            label=label,
+            meaning=meaning[0].upper() + meaning[1:],
+            source="synthetic sounds, by trial" * (label == "fitted"),
+        )
+        for name, value, label, meaning in lines
+    ]
+
+
 def _parts() -> Iterator[str]:
     yield _INTRODUCTION
+    yield "## The network"
+    yield "These are the parameters of [its file](../circuits/network.toml):"
+    yield _table(constants_in(st.load_circuit("network")))
+    yield "And these are of its ear and its read-outs:"
+    yield _table(constants_of(type(st.Network.constants)))
     yield "## The population"
     yield (
         "The first table has the parameters of `Population`, and the last its `thresholds`. The "

@@ -31,7 +31,8 @@ class Editor:
     def __init__(self, folder: Folder, on_change: Callable[[bool], Awaitable[None]]) -> None:
         self._folder = folder
         self._on_change = on_change  # told whether another circuit was picked
-        self._shipped = {name: st.load_circuit(name) for name in st.list_circuits()}
+        shipped = map(st.load_circuit, st.list_circuits())
+        self._shipped = {circuit.name: circuit for circuit in shipped if not circuit.is_network}
         self.source = folder.source_of(from_address("circuit")) or _USUAL
         try:
             self.circuit = st.load_circuit(self.source)

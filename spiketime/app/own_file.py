@@ -18,9 +18,19 @@ from spiketime.app.parts import Text, button, heading, mistake, picture
 from spiketime.app.work import Job, Request, SupersededError, drawn
 
 _SPIKE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".mat", ".npy", ".nwb", ".nc")
-_MODELS = ["population", "cancellation", "coincidence", "sacf", "spinet", "template", "sieve"]
+_MODELS = [
+    "population",
+    "network",
+    "cancellation",
+    "coincidence",
+    "sacf",
+    "spinet",
+    "template",
+    "sieve",
+]
 _CIRCUITS = {
     "population": "coincidence",
+    "network": "network",
     "cancellation": "cancellation",
     "coincidence": "coincidence",
 }

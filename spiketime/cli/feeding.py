@@ -29,6 +29,8 @@ def spikes_for(
 ) -> "st.Spikes":
     """Return a file's spikes; or the nerve's, for its sound or for a mistuned complex."""
     from spiketime.ear.cochlea import default_cf_hz
+    from spiketime.models.spiking_network.model import is_whole_model
+    from spiketime.models.spiking_network.spiking import CUE, ear_of
 
     if file and recordings.holds_spikes(file, context):
         recordings.refuse(context, OPTIONS.keys() & context.params.keys(), "a sound")
@@ -42,6 +44,17 @@ def spikes_for(
     if "cf" in given:
         recordings.refuse(context, ["channels"], "a whole nerve, without --cf")
     sound = _sound(circuit, file, given)
+    if is_whole_model(circuit) and not given.keys() & {"cf", "channels", "fibres"}:
+        parameters = {x: value for x, value in settings_of(context).items() if x != CUE}
+        model = st.Network(circuit, parameters=parameters, nerve=given.get("nerve", "active"))
+        nerve, draw = ear_of(model, context.params["seed"])
+        terminal.say(f"The network's own ear: {len(draw.cf_hz)} channels of {draw.fibres} fibres.")
+        own = {
+            "fibres": draw.fibres,
+            "trials": given.get("trials", 1),
+            "seed": context.params["seed"],
+        }
+        return st.nerve_spikes(sound, draw.cf_hz, nerve=nerve, **own)
     cf_hz = given.get("cf", default_cf_hz(sound.rate_hz, given.get("channels", CHANNELS)))
     pathways = [each for gate in circuit.gates.values() for each in gate.afferents]
     usual = "active" if any(each.fibre_types for each in pathways) else "meddis"
@@ -92,12 +105,21 @@ def _sound(circuit: "st.Circuit", file: Path | None, given: dict[str, Any]) -> A
 
 
 def one_condition(circuit: "st.Circuit", file: Path | None, context: Context) -> dict[str, Any]:
-    """Return the values from --set. Unless set, tau is a period of --cf and T0 the complex's."""
+    """Return keywords for a run. Unless set, tau is a period of --cf and T0 the complex's."""
     values: dict[str, Any] = {"tau": 1 / (context.params["cf"] or 1000)}
     if file is None:
         values["T0"] = 1 / st.MistunedComplex().f0_hz
     usual = {x: s for x, s in values.items() if circuit.uses(x) and x not in circuit.defaults}
-    return usual | settings_of(context)
+    return usual | settings_of(context) | {"dt_s": step_for(circuit)}
+
+
+def step_for(circuit: "st.Circuit") -> float:
+    """Return the usual time step, or for a whole model its own."""
+    from spiketime.engines.plan import DT_S
+    from spiketime.models.spiking_network import spiking
+    from spiketime.models.spiking_network.model import is_whole_model
+
+    return spiking.DT_S if is_whole_model(circuit) else DT_S
 
 
 def settings_of(context: Context) -> dict[str, Any]:

@@ -25,7 +25,9 @@ _KEYS = (
 @saves()
 def hear_out(
     output: Output,
-    file: Annotated[Path, Argument(help="Any audio file of a steady sound, up to 10 s long.")],
+    file: Annotated[
+        Path, Argument(help="Any audio file; for the population, steady and up to 10 s.")
+    ],
     near: Annotated[
         float | None,
         options.hertz("Attend to the partial nearest this.  [default: the one that stands out]"),
@@ -33,9 +35,11 @@ def hear_out(
     level: Annotated[float | None, options.decibels("Overall, in dB SPL.  [default: 60]")] = None,
     channel: Channel = None,
     trials: Annotated[int | None, Option(help="Draws of spikes.  [default: 5]")] = None,
-    model: Annotated[str, Option(help=f"population, sieve, {models.YOURS}")] = "population",
+    model: Annotated[
+        str, Option(help=f"population, network, sieve, {models.YOURS}")
+    ] = "population",
     circuit: Annotated[
-        str | None, Option(help="A circuit to take the place of three-pathway.")
+        str | None, Option(help="A circuit to take the place of the model's own.")
     ] = None,
     settings: Settings = None,
     engine: Annotated[str | None, Option(help="event or brian2.  [default: event]")] = None,

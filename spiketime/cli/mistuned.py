@@ -21,7 +21,7 @@ def mistuned(
     context: Context,
     output: Output,
     model: Annotated[
-        str, Option(metavar="LIST", help=f"paper, population, sieve, {models.YOURS}")
+        str, Option(metavar="LIST", help=f"paper, network, population, sieve, {models.YOURS}")
     ] = "paper",
     partial: Annotated[
         str, Option(metavar="LIST", help="The harmonic that is mistuned, or several in turn.")

@@ -12,15 +12,17 @@ from spiketime._base.arguments import given
 from spiketime.cli import options
 from spiketime.errors import InputError
 
-YOURS = "or yours, as in mine.py:Mine."
+YOURS = "or yours, as in mine.toml or mine.py:Mine."
 _FLAGS = {"parameters": "set", "cf_hz": "cf", "dt_s": "dt"}  # those not named as their setting is
 
 
 def model_in(text: str, *more: str) -> "str | st.PitchModel":
-    """Read the name of one of our models, or of `more`; or run FILE.py:NAME for a user's."""
+    """Read the name of one of our models, or of `more`; a circuit's file; or FILE.py:NAME."""
     from spiketime._base.checks import choice
-    from spiketime.models.named import MODELS
+    from spiketime.models.named import MODELS, is_circuit_file, model_of
 
+    if is_circuit_file(text.strip()):
+        return model_of(text.strip())
     if ":" not in text:
         return choice("model", text.strip(), [*more, *MODELS])
     found = defined_in(text.strip(), "--model")

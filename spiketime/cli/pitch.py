@@ -34,8 +34,8 @@ def pitch(
     model: Annotated[
         str,
         Option(
-            help="population (best in noise), cancellation, coincidence, sacf, spinet, template, "
-            f"sieve; several; all; {YOURS}"
+            help="network (all in spikes), population (best in noise), cancellation, coincidence, "
+            f"sacf, spinet, template, sieve; several; all; {YOURS}"
         ),
     ] = "cancellation",
     track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,
@@ -44,7 +44,7 @@ def pitch(
     low: Annotated[float, options.hertz("The lowest pitch, in Hz.")] = 60,
     high: Annotated[float, options.hertz("The highest pitch, in Hz.")] = 2000,
     circuit: Annotated[
-        str | None, Option(help="A circuit to take the place of cancellation.")
+        str | None, Option(help="A circuit to take the place of cancellation, or of network.")
     ] = None,
     settings: Settings = None,
     engine: Annotated[
@@ -111,15 +111,18 @@ def _models(
     from spiketime.models.named import model_of, pitch_settings
 
     chosen = models_in(text)
-    if circuit and "cancellation" not in chosen:
+    replaced = next((name for name in ("cancellation", "network") if name in chosen), None)
+    if circuit and not replaced:
         raise InputError("--circuit takes the place of the model cancellation. Drop --model.")
     built = []
     unused = set(spiking)
     for each in chosen:
         taken = pitch_settings(model_of(each))
         own = {name: x for name, x in spiking.items() if name in taken and "engine" in taken}
+        if each == "network" and len(chosen) > 1:  # its parameters are no other circuit's
+            own.pop("parameters", None)
         unused -= own.keys()
-        if circuit and each == "cancellation":
+        if circuit and each == replaced:
             own["circuit"] = circuit
         built.append(model_of(each, **own))
     if unused:

@@ -55,6 +55,8 @@ def run(
         nerve = nerve.pools(pool)
         terminal.say(f"{nerve.n_channels} gates each pool {nerve.cells_per_channel} trials.")
     values = feeding.settings_of(context)
+    if options.typed(context, "dt") is None:
+        dt = feeding.step_for(loaded)
     if tau and "tau" in values:
         raise InputError("--tau and --set tau clash. Keep one.")
     has_own_tau = loaded.version > 1 and "tau" in loaded.defaults  # it may be a time constant

@@ -11,7 +11,9 @@ from spiketime._base.arguments import given
 from spiketime.cli import models, terminal
 from spiketime.cli.output import Output
 
-Model = Annotated[str, Option(help="paper, or population: slower, and of listeners' size.")]
+Model = Annotated[
+    str, Option(help="paper; or population or network: slower, and of listeners' size.")
+]
 Fibres = Annotated[int, Option(help="How many a gate pools; 15 for the population.")]
 _NO_MATTER = ("jobs", "scheduler", "formats", "out", "as_json", "best")
 

@@ -111,7 +111,8 @@ def _print(data: "Dataset", model: str) -> None:
         fit = f"fitted to your listeners, with {error}" if error else "a fitted divisor"
         scale = f"k = {about['k']:.3g} is {fit}."
     else:
-        scale = f"Nothing is divided{f', and your listeners give {error}' if error else ''}."
+        scale = "The size follows from the fibres in a pool and the window"
+        scale += f", and your listeners give {error}." if error else "."
     print(f"{scale} SPINET's shift is relative to the tone alone.")
     if data["low_pitch_shift_pct"].notnull().any():
         print(f"The low pitch is the whole sound's, shifted in % of {about['f0_hz']:g} Hz.")

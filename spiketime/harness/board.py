@@ -87,7 +87,7 @@ def listeners(
     models : list, or dict by name
         Anything that `pitch` takes as a model, or a function from a Sound to a pitch in Hz (None
         for no pitch). A function that has `low_hz`, `high_hz` or `seed` is given them. By default
-        every built-in model but "population", which has to be named.
+        every built-in model but "population" and "network", which have to be named.
     studies : list of str, or "all"
         "all" adds "moore1973", "wier1977" and "moore1986".
     quick : bool

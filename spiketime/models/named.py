@@ -48,6 +48,12 @@ def is_circuit_file(model: object) -> bool:
     return isinstance(model, str | os.PathLike) and os.fspath(model).lower().endswith(".toml")
 
 
+def is_paper(model: object) -> bool:
+    """Return whether a model is named as the paper's, and refuse a name that is no model's."""
+    is_named = isinstance(model, str) and not is_circuit_file(model)
+    return is_named and choice("model", model, [PAPER, *MODELS]) == PAPER
+
+
 def model_of(model: PathLike | PitchModel | Circuit, **settings: Any) -> PitchModel:
     """Return the model that a name or a circuit stands for, with any other settings."""
     if isinstance(model, PitchModel):
@@ -99,8 +105,7 @@ def listener_of(model: str | PitchModel | Listener, **settings: Any) -> Listener
     """Return the paper's model, or the listener of any other. `settings` are the model's own."""
     if isinstance(model, Listener):
         return model
-    is_named = isinstance(model, str) and not is_circuit_file(model)
-    if is_named and choice("model", model, [PAPER, *MODELS]) == PAPER:
+    if is_paper(model):
         return Paper.of(**settings)
     return hearing_listener(model, **settings)
 

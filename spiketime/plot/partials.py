@@ -27,6 +27,12 @@ def hear_out_figure(data: xr.Dataset, title: str = "") -> Figure:
         panels.append(_valleys)
     if "trial" in data.dims and (is_heard or not panels):
         panels.append(_trials)
+    for name, title in (
+        ("partial_track_hz", "The partial"),
+        ("low_pitch_track_hz", "The low pitch"),
+    ):
+        if name in data and data[name].notnull().any():
+            panels.append(partial(_against_time, name=name, title=title))
     with style():
         figure = new_figure(2.6)
         axes = figure.subplots(1, len(panels), squeeze=False)[0]
@@ -76,6 +82,13 @@ def _valleys(data: xr.Dataset, ax: Axes) -> None:
     ax.set(title="Their valley", xlabel="Delay τ (ms)", ylabel="Output (% of its most)")
     ax.set_ylim(low, high + (high - low) / 4)
     ax.legend(loc="upper center")
+
+
+def _against_time(data: xr.Dataset, ax: Axes, name: str, title: str) -> None:
+    ax.plot(1e3 * data["time_s"], data[name], ".-", color=BLACK)
+    low_hz, high_hz = data[name].min().item(), data[name].max().item()
+    ax.set(title=f"{title} in time", xlabel="Time (ms)", ylabel="Frequency (Hz)")
+    ax.set(xlim=(0, None), ylim=(0.98 * low_hz, 1.02 * high_hz))
 
 
 def _trials(data: xr.Dataset, ax: Axes) -> None:

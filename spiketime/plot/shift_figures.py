@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from spiketime._base.settings import RERUNNABLE
 from spiketime.models.named import PAPER, name_in
 from spiketime.models.partial.procedure import procedure_in
+from spiketime.plot.layers import PANELS, layers
 from spiketime.plot.look import (
     BLACK,
     BLUE,
@@ -34,7 +35,7 @@ from spiketime.plot.shifts import SHOWN_PCT, output_against_delay, shift_curve
 from spiketime.sound.mistuned import draw_of, stimulus_in
 from spiketime.tasks.points import points_in
 
-_UNDIVIDED = [(GREEN, "^"), (RED, "v"), (GREY, "P")]  # colours and markers
+_LOOKS = [(GREEN, "^"), (RED, "v"), (GREY, "P")]  # colours and markers
 
 
 def mistuned_figure(
@@ -48,8 +49,22 @@ def mistuned_figure(
     results = _curves(data) + (_curves(population) if population else [])
     first = results[0]
     pct = _shown_pct(first)
+    network = next(
+        (x for x in results if "shift_track_pct" in x and x.attrs.get(RERUNNABLE, True)), None
+    )
     with style():
-        if "counts" in first:
+        if network is not None:
+            rows = [["a", "b", "c"], PANELS[:3], [*PANELS[3:], "e"]]
+            if "counts" not in first:
+                rows = [["a", *PANELS[:2]], PANELS[2:], ["e"] * 3]
+            figure = new_figure(6.4)
+            axes = figure.subplot_mosaic(rows)  # type: ignore[arg-type]
+            layers(network, _shown_pct(network), axes)
+            if "counts" in first:
+                _first_trial(first, pct, axes["b"])
+                axes["b"].set_title("Paper's circuit: its fibres")
+                output_against_delay(first, axes["c"]).set_title("Its output, given the period")
+        elif "counts" in first:
             figure = new_figure(4.6)
             axes = figure.subplot_mosaic("abb;cde")
             _first_trial(first, pct, axes["b"])
@@ -59,11 +74,13 @@ def mistuned_figure(
             figure = new_figure(2.7)
             axes = figure.subplot_mosaic("abe" if "escape" in first else "ae")
         partial_hz = _spectrum(first, pct, axes["a"])
-        if "escape" in first:
+        if "escape" in first and network is None:
             escape(first.sel(mistuning_pct=pct), axes["b"], partial_hz)
         _side_by_side(results, axes["e"])
         letter(axes.values())
-        figure.suptitle(_title(first))
+        figure.suptitle(
+            _title(first) + ", and in the network" * (network is not None and network is not first)
+        )
     return figure
 
 
@@ -110,19 +127,19 @@ def _title(data: xr.Dataset) -> str:
 
 def _heading(data: xr.Dataset) -> str:
     name = name_in(data)
-    return "The paper's model, undivided" if name == PAPER else name[:1].upper() + name[1:]
+    return "The paper's model, before its divisor" if name == PAPER else name[:1].upper() + name[1:]
 
 
 def _side_by_side(results: Sequence[xr.Dataset], ax: Axes) -> None:
     """Draw each model's shifts at the size that it predicts, with SPINET's and the listeners'."""
     is_divided = any("k" in data.attrs for data in results)
-    looks = itertools.cycle(_UNDIVIDED)
+    looks = itertools.cycle(_LOOKS)
     for data in results:
         if k := data.attrs.get("k"):
             shift_curve(data, ax, k=k, color=BLUE, label=f"circuit / {k:.3g} (fitted)")
         else:
             color, marker = next(looks)
-            label = name_in(data) + ", undivided" * is_divided
+            label = name_in(data)
             shift_curve(data, ax, color=color, marker=marker, label=label)
     if "spinet_shift_pct" in results[0]:
         spinet = _spinet_shifts(results[0])
@@ -130,7 +147,7 @@ def _side_by_side(results: Sequence[xr.Dataset], ax: Axes) -> None:
     _listener_points(results[0], ax)
     low, high = ax.get_ylim()
     headroom = 0.17 * len(ax.get_legend_handles_labels()[1])  # for the legend
-    ax.set_title("Side by side" if is_divided else "Shift, with no divisor")
+    ax.set_title("Side by side" if is_divided else "Shift")
     ax.set_ylim(low, high + headroom * (high - low))
     ax.legend(loc="upper left", borderaxespad=0.3, frameon=True, edgecolor="none", framealpha=1)
 

@@ -19,6 +19,8 @@ from spiketime._base.settings import flattened
 from spiketime._compute.means import mean_and_sem
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.models.listener import Block
+from spiketime.models.named import is_paper, model_of
+from spiketime.models.spiking_network.model import is_whole_model
 from spiketime.network.circuit import STANDARD_PARAMETERS, Circuit
 from spiketime.network.circuit_file import load_circuit, parse_circuit
 from spiketime.network.conditions import Parameters, si_value
@@ -125,6 +127,8 @@ def fit_circuit(
         shift at all.
     """
     circuit = load_circuit(circuit)
+    if is_whole_model(circuit) and is_paper(model):  # it has no place in the paper's procedure
+        model = model_of(circuit)
     setting = setting_of(model, settings)
     partials = partials_for(partial, points)
     given_k = None if k is None else number("k", k, above=0)

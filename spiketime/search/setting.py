@@ -12,14 +12,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from spiketime._base.checks import check_names, choice, row, whole
+from spiketime._base.checks import check_names, row, whole
 from spiketime._base.repeating import Saved
 from spiketime._base.settings import OWN_PART, Settings, flattened
 from spiketime.errors import InputError
 from spiketime.models.listener import Block, ModelListener
-from spiketime.models.named import MODELS, PAPER, hearing_listener, model_in
+from spiketime.models.named import PAPER, hearing_listener, is_paper, model_in
 from spiketime.models.partial.procedure import PROCEDURE_FIELDS, Procedure, procedure_in
+from spiketime.models.spiking_network.model import is_whole_model
 from spiketime.network.circuit import NegativeSettingError
+from spiketime.network.circuit_file import load_circuit
 from spiketime.readout.model import PitchModel, settings_of
 from spiketime.search.bench import Entry, in_a_model, in_papers_model
 from spiketime.search.lab import Lab, Reading, Readings, digest_of
@@ -146,8 +148,11 @@ class ModelSetting(Setting):
         return True
 
     def check(self, entries: Sequence[Entry], blocks: Sequence[Block]) -> None:
-        """Try the circuits' delays on the usual stimulus."""
-        _check_delays(entries, Procedure(MistunedComplex()), blocks[0].mistunings_pct)
+        """Try the circuits' delays on the usual stimulus, or a whole model in its place."""
+        if not is_whole_model(load_circuit(self.listener.model.circuit)):
+            return _check_delays(entries, Procedure(MistunedComplex()), blocks[0].mistunings_pct)
+        for entry in entries:
+            self.listener.with_circuit(entry.circuit, entry.parameters)
 
     def measure(
         self, lab: Lab, blocks: Sequence[Block], entries: Sequence[Entry], share: float
@@ -155,6 +160,7 @@ class ModelSetting(Setting):
         """Return the readings of each entry."""
         if not entries:
             return []
+        entries = [replace(x, read="minimum") if is_whole_model(x.circuit) else x for x in entries]
         if not all(entry.read for entry in entries):
             runs = [(Procedure(_FOR_THE_READ.stimulus), _FOR_THE_READ)]
             found = _in_papers_model(lab, runs, entries, share=0)
@@ -181,13 +187,13 @@ class ModelSetting(Setting):
 
 def setting_of(model: str | PitchModel, keywords: Mapping[str, Any]) -> Setting:
     """Read a user's `model` and other keywords."""
-    if isinstance(model, str) and choice("model", model, [PAPER, *MODELS]) == PAPER:
+    if is_paper(model):
         return PapersSetting(keywords)
     listener = hearing_listener(model)
     if not {"circuit", "parameters"} <= set(listener.options):
         raise InputError(
             f"{listener.name} has no circuit and parameters that judge a partial. Try circuits in "
-            "the paper's model or the population."
+            "the paper's model, the population or the network."
         )
     return ModelSetting(keywords, listener)
 

@@ -34,8 +34,8 @@ def hear_out(
     Parameters
     ----------
     sound : Sound or AudioFile
-    model : {"population", "sieve"} or PitchModel
-        The population's shifts have about the size of listeners'. The sieve, which is the default,
+    model : {"network", "population", "sieve"}, a path or PitchModel
+        The first two have shifts of about listeners' size. The sieve, which is the default,
         pools 100 fibres a gate, and its shifts are several times too large. A model of your own
         needs a `hear_partial`.
     harmonic, near_hz : optional
@@ -52,6 +52,8 @@ def hear_out(
     Dataset
         `low_pitch_hz`, `harmonic` and `partial_hz`, each NaN if there is none. Where there are
         trials: `trial_partial_hz`, their `partial_sd_hz` and `partial_sem_hz`, and the `found_pct`.
+
+        From the network also, over `time_s`: `partial_track_hz` and `low_pitch_track_hz`.
 
         From the population also: the frequency that the channels lock to, `locked_hz`; their
         `t0_s`; the valley's own frequency, `valley_hz`; each channel's `escape`,

@@ -67,7 +67,7 @@ def mistuned(
     ----------
     circuit : Circuit, str or path
         What judges the partial.
-    model : {"paper", "population", "sieve"} or PitchModel
+    model : {"paper", "network", "population", "sieve"} or PitchModel
         The population's shifts have about the size of listeners'. A model of your own needs a
         `hear_partial`. A model keeps its own circuit, engine and settings unless you give others.
     mistuning_pct : array_like

@@ -117,6 +117,7 @@ class StageBuilder:
         """Return a copy that is ready to run, for a plan that has the same wiring."""
         members = self._members.copy()
         _, states, shared = zip(*(self._gate(plan, x, members) for x in self.names), strict=True)
+        assert (members["rows"] == self._members["rows"]).all()  # which the synapses point into
         fresh = copy.copy(self)
         key = [plan.seed, zlib.crc32(self.names[0].encode())]
         fresh.stage = self.stage._replace(
@@ -141,7 +142,8 @@ class StageBuilder:
             self._inlets |= {x.key: kinds.index((x.role, plan.is_early(x))) for x in incoming}
             constants = plan.constants(name)
             inlets = [Synapse(role, k, is_early) for k, (role, is_early) in enumerate(kinds)]
-            cells_differ = any(values.size > 1 for values in constants.values())
+            # With `set` they may differ in another run, and all runs must have the same rows.
+            cells_differ = bool(gate.settings) or any(x.size > 1 for x in constants.values())
             program = membrane_program(plan.circuit, name, gate, inlets, cells_differ)
             values = {row: constants[own] for row, own in program.parameters.items()}
             refractory = np.floor(constants[""] / plan.dt_s + 1e-3)  # as Brian2 rounds it

@@ -20,7 +20,15 @@ from spiketime.errors import CircuitError, InputError
 from spiketime.models.channels import checked_cfs
 from spiketime.models.listener import ModelListener
 from spiketime.models.spiking_network.listener import NetworkListener
-from spiketime.models.spiking_network.spiking import CUE, PERIODS, counts_of, evidence_in, value_of
+from spiketime.models.spiking_network.spiking import (
+    CUE,
+    DT_S,
+    PERIODS,
+    counts_of,
+    ear_of,
+    evidence_in,
+    value_of,
+)
 from spiketime.network.circuit import OUT, Circuit
 from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import Parameters, conditions_of
@@ -41,7 +49,6 @@ class Constants:
     smoothing_cycles: float = assumed(0.25, "The valley is smoothed so far on each side")
     sure: float = assumed(1.5, "The standard errors of one gate by which a valley must be deep")
     voiced: float = fitted(0.13, "A pitch keeps its lines open this share of the time", to=_NOTES)
-    dt_s: float = numerical(4e-5, "The time step, and that of the file's lags")
     period_blur: float = numerical(1.5, "The period cells over which their counts are smoothed")
 
 
@@ -101,7 +108,7 @@ class Network(PitchModel):
             raise InputError("The cue is the task's to give. Use near_hz.")
         if swept := conditions_of(circuit, self.parameters, 1).swept:
             raise InputError(f"{swept[0]} has several values. Give one, or use sweep.")
-        nerve_named(self.nerve)
+        ear_of(self, 0)
 
     @cached_property
     def name(self) -> str:
@@ -111,7 +118,7 @@ class Network(PitchModel):
     @cached_property
     def rate_hz(self) -> float:
         """The sample rate that the ear runs at."""
-        return round(BIN_S / self.constants.dt_s) / BIN_S
+        return round(BIN_S / DT_S) / BIN_S
 
     @cached_property
     def losses_db(self) -> tuple[float, ...]:

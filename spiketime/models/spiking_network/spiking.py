@@ -12,7 +12,7 @@ from spiketime._base.checks import whole
 from spiketime._base.settings import is_users
 from spiketime._compute.threads import ahead
 from spiketime.ear.erb import erb_space
-from spiketime.ear.nerve import Draw
+from spiketime.ear.nerve import Draw, Nerve
 from spiketime.ear.presets import nerve_named
 from spiketime.engines.streaming import streamed
 from spiketime.network.circuit_file import load_circuit
@@ -23,6 +23,7 @@ from spiketime.sound.sound import Sound
 if TYPE_CHECKING:
     from spiketime.models.spiking_network.model import Network
 
+DT_S = 4e-5  # the step between the file's lags
 PERIODS = "periods"
 CUE = "cue"
 _USUAL = {
@@ -51,6 +52,15 @@ def value_of(model: Network, parameter: str) -> float:
     return float(np.ravel(conditions_for(model).values.get(parameter, _USUAL[parameter]))[0])
 
 
+def ear_of(model: Network, seed: int) -> tuple[Nerve, Draw]:
+    """Return a model's nerve, and what it asks of that."""
+    cf_hz = cfs_of(model)
+    fibres = whole("fibres", value_of(model, "fibres")) * whole(
+        "hair_cells", value_of(model, "hair_cells")
+    )
+    return nerve_named(model.nerve).at(cf_hz, model.constants.most_q10), Draw(cf_hz, fibres, seed)
+
+
 def counts_of(
     model: Network,
     pieces: Iterable[Sound],
@@ -59,10 +69,9 @@ def counts_of(
     cue_hz: float | None = None,
 ) -> Iterator[dict[str, Ints]]:
     """Yield some gates' counts for each piece of a sound: shape (cells, bins)."""
-    circuit, cf_hz = load_circuit(model.circuit), cfs_of(model)
-    nerve = nerve_named(model.nerve).at(cf_hz, model.constants.most_q10)
-    fibres = whole("fibres", value_of(model, "fibres") * value_of(model, "hair_cells"))
-    heard = nerve.stream_trials(pieces, Draw(cf_hz, fibres, seed))
+    circuit = load_circuit(model.circuit)
+    nerve, draw = ear_of(model, seed)
+    heard = nerve.stream_trials(pieces, draw)
     return streamed(
         circuit,
         conditions_for(model, cue_hz),
@@ -70,8 +79,8 @@ def counts_of(
         ahead(heard) if nerve.is_fast and not is_users(nerve) else heard,
         gates,
         engine=model.engine or circuit.quickest_engine,
-        dt_s=model.constants.dt_s,
-        bin_steps=round(BIN_S / model.constants.dt_s),
+        dt_s=DT_S,
+        bin_steps=round(BIN_S / DT_S),
         seed=seed,
     )
 

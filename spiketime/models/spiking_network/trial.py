@@ -11,6 +11,7 @@ import numpy as np
 from spiketime._base.aliases import Floats
 from spiketime.engines.plan import nearest_step
 from spiketime.models.spiking_network.spiking import (
+    DT_S,
     PERIODS,
     cfs_of,
     conditions_for,
@@ -97,4 +98,4 @@ def delays_of(model: Network) -> Floats:
     places: dict[str, Any] = {"cf_hz": cf_hz, "channel": np.arange(len(cf_hz))[:, None], "cell": 0}
     places[axis] = np.array(circuit.axes[axis].values)
     delays_s = veto.delay({**conditions_for(model).values, **places}) + 0 * cf_hz
-    return nearest_step(delays_s / model.constants.dt_s) * model.constants.dt_s
+    return nearest_step(delays_s / DT_S) * DT_S

@@ -86,6 +86,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             data.sel(cells=own),
             Control("No lead", data.sel(cells=own, lead_s=[0, 0])),
             departure=CHOSEN_ON_OTHERS,
+            why="The nerve adapts too little in 300 ms, and nothing groups by onset.",
         )
 
 

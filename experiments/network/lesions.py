@@ -97,6 +97,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             shares.sel(lesion=lesion),
             Control("Intact", shares.sel(lesion=INTACT)),
             departure=CHOSEN_ON_OTHERS,
+            why="The period cells then fire in noise and in silence, but none keeps winning, so "
+            "the read-out still finds no pitch." * (lesion == "chance"),
         )
 
 
@@ -110,7 +112,7 @@ def draw(data: xr.Dataset) -> Figure:
             f"{x:z.{int(name == 'shift')}f}".replace("nan", "none") for x in data[name].values
         ]
         ax.bar_label(bars, values, padding=2, fontsize=7)
-        ax.set(xlabel=label, xlim=(-0.2, 2.9) if name == "shift" else (0, 130))
+        ax.set(xlabel=label, xlim=(-1.1, 2.9) if name == "shift" else (0, 130))
         ax.set_xticks([0, 1, 2] if name == "shift" else [0, 50, 100])
     axes[0].invert_yaxis()
     axes[0].set_ylabel("Group taken away")

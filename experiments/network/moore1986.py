@@ -9,5 +9,9 @@ from ..partials import moore1986
 from .subject import CHOSEN_ON_OTHERS, NETWORK, retold
 
 measure = partial(moore1986.measure, subject=NETWORK)
-claims = retold(moore1986.claims, CHOSEN_ON_OTHERS)
+claims = retold(
+    moore1986.claims,
+    CHOSEN_ON_OTHERS,
+    "A low partial slips too little against the period for enough spikes to escape.",
+)
 draw = moore1986.draw

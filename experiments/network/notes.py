@@ -91,6 +91,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             data["error_pct"].sel(part),
             Control("Long periods favoured", data["longer_error_pct"].sel(part)),
             departure=CHOSEN,
+            why="The busiest cell may lie one cycle of the carrier away from the period.",
         )
     yield judge(
         "A shifted residue's pitch moves by 1/11 to 1/7 of the shift",

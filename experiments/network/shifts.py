@@ -79,6 +79,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         shift_pct.sel(size_pct=4),
         Control("The period cells silenced", silenced_pct),
         departure=CHOSEN,
+        why="The largest shifts, at an F0 of 200 Hz, lie at the top of the band.",
     )
     yield judge(
         "Over all five fundamentals, each partial's shift is smaller at 8 % than at 4 %",
@@ -88,7 +89,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         Control("The two exchanged", shift_pct.isel(size_pct=[1, 0])),
         departure=CHOSEN,
         why="The shift follows the partial's slip against T0, in cycles. Partial 2 has slipped "
-        "only 0.16 of a cycle at 8 %, and is then near its peak.",
+        "only 0.16 of a cycle at 8 %, and is then near its peak. Partial 7's shift has turned "
+        "inward, partly by its neighbours' leakage.",
     )
     yield judge(
         "With the period cells silenced, under a fifth of the shift is left",
@@ -105,6 +107,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         data["lone_shift_pct"].sel(gap=12),
         Control("Among harmonics", data["lone_shift_pct"].sel(gap=0)),
         departure=CHOSEN,
+        why="A lone tone's valley lies a little flat, and the network matches no tone to it.",
     )
 
 

@@ -44,7 +44,11 @@ def remarks_on(circuit: Circuit) -> list[str]:
         for gate in [circuit.gates[name] for name in heard - {NERVE}]:
             heard |= {pathway.source for pathway in gate.afferents}
     remarks = [f"gates.{x} never reaches {OUT!r}." for x in circuit.gates if x not in heard]
-    remarks += [f"parameters.{x} is not used." for x in circuit.parameters if not circuit.uses(x)]
+    in_neurons = {
+        x for gate in circuit.gates.values() if gate.neuron for x in gate.neuron.parameters
+    }
+    unused = [x for x in circuit.parameters if not circuit.uses(x) and x not in in_neurons]
+    remarks += [f"parameters.{name} is not used." for name in unused]
     if not (circuit.uses("tau") or crosses_channels(circuit) or circuit.is_network):
         remarks.append("No delay depends on tau, so it cannot find a pitch.")
     return remarks

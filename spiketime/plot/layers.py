@@ -54,15 +54,13 @@ def layers(curve: xr.Dataset, mistuning_pct: float, axes: Mapping[str, Axes]) ->
     ax.axvline(1e3 / true_hz, color=GREY, linestyle=":")
     if np.isfinite(valley.hz):
         ax.axvline(1e3 / valley.hz, color=GREEN, linewidth=0.6)
-    ax.set(
-        title="Their valley (dotted: true period)", xlabel="Delay τ (ms)", ylabel="Output (spikes)"
-    )
+    ax.set(title="Valley (dotted: true)", xlabel="Delay τ (ms)", ylabel="Output (spikes)")
 
     ax = axes["time"]
     shifts_pct = curve["shift_track_pct"].sel(mistuning_pct=mistuning_pct)
     ax.plot(1e3 * shifts_pct["time_s"], shifts_pct, ".-", color=GREEN)
     ax.axhline(0, color=GREY, linewidth=0.4, zorder=0)
-    ax.set(title=f"Its shift at {mistuning_pct:+g} %", xlabel="Time (ms)", ylabel="Shift (%)")
+    ax.set(title=f"Shift in time, at {mistuning_pct:+g} %", xlabel="Time (ms)", ylabel="Shift (%)")
     ax.set_xlim(0, 1e3 * n_bins * BIN_S)
 
 
@@ -81,5 +79,5 @@ def _periods(counts: np.ndarray, pitches_hz: np.ndarray, ax: Axes) -> None:
 def _escape(excess: np.ndarray, cf_hz: np.ndarray, partial_hz: float, ax: Axes) -> None:
     ax.plot(cf_hz, excess, color=BLACK, linewidth=0.7)
     ax.axvline(partial_hz, color=RED, linestyle=":", zorder=0)
-    log_axis(ax.xaxis, [100, 300, 1000, 3000])
-    ax.set(title="Spikes that escape the period", xlabel="CF (Hz)", ylabel="Beyond the foil's")
+    log_axis(ax.xaxis, [200, 1000, 5000])
+    ax.set(title="Escaping spikes", xlabel="CF (Hz)", ylabel="Spikes beyond the foil's")

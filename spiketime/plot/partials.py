@@ -27,12 +27,12 @@ def hear_out_figure(data: xr.Dataset, title: str = "") -> Figure:
         panels.append(_valleys)
     if "trial" in data.dims and (is_heard or not panels):
         panels.append(_trials)
-    for name, title in (
+    for name, heading in (
         ("partial_track_hz", "The partial"),
         ("low_pitch_track_hz", "The low pitch"),
     ):
         if name in data and data[name].notnull().any():
-            panels.append(partial(_against_time, name=name, title=title))
+            panels.append(partial(_against_time, name=name, title=heading))
     with style():
         figure = new_figure(2.6)
         axes = figure.subplots(1, len(panels), squeeze=False)[0]

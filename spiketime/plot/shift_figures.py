@@ -63,7 +63,7 @@ def mistuned_figure(
             if "counts" in first:
                 _first_trial(first, pct, axes["b"])
                 axes["b"].set_title("Paper's circuit: its fibres")
-                output_against_delay(first, axes["c"]).set_title("Its output, given the period")
+                output_against_delay(first, axes["c"]).set_title("Its output, given T0")
         elif "counts" in first:
             figure = new_figure(4.6)
             axes = figure.subplot_mosaic("abb;cde")
@@ -119,7 +119,7 @@ def _title(data: xr.Dataset) -> str:
     where = (
         f"the circuit {about['circuit']}" if "circuit" in about else f"the {name_in(data)} model"
     )
-    if "circuit.name" in about:
+    if about.get("circuit.name", name_in(data)) != name_in(data):
         where += f", circuit {about['circuit.name']}"
     noise = "expected values" if about.get("engine") == "expected" else f"{about['trials']} trials"
     return f"Partial {about['partial']} of {about['f0_hz']:g} Hz in {where}, {noise}"

@@ -31,15 +31,30 @@ def test_the_shift_is_outward_and_goes_with_the_period_cells():
     assert abs(outward_pct(st.Network(parameters={"period_threshold": 1e9}))) < shift_pct / 5
 
 
-def test_with_no_cue_it_finds_the_mistuned_partial_and_none_in_tune():
-    mistuned, in_tune = (st.hear_out(complex_with(x), "network", trials=1) for x in (4, 0))
-    assert (mistuned["harmonic"], round(mistuned["low_pitch_hz"].item())) == (4, 230)
-    assert np.isnan(in_tune["partial_hz"])
+@pytest.mark.long
+def test_with_no_cue_it_mostly_finds_the_mistuned_partial_and_none_in_tune():
+    def named(mistuning_pct, partial, f0_hz):
+        sound = complex_with(mistuning_pct, partial, f0_hz, duration_s=0.4)
+        return st.hear_out(sound, "network", trials=1)["harmonic"].item()
+
+    cases = list(zip([3, 4, 5, 6, 7] * 2, np.geomspace(100, 400, 10), strict=True))
+    # At the nine in ten that we aim for, seven or more are right 99 times in 100.
+    assert sum(named(4, *case) == case[0] for case in cases) >= 7
+    assert sum(np.isnan(named(0, *case)) for case in cases) >= 7
 
 
-def test_a_cue_picks_a_partial_that_is_in_tune_but_none_in_a_noise():
-    heard = st.hear_out(complex_with(4, duration_s=0.2), "network", harmonic=2, trials=1)
-    assert heard["partial_hz"] == pytest.approx(460, rel=0.01)
+def test_a_cue_leaves_nothing_behind_for_the_next_sound():
+    def heard_hz(near_hz):
+        return st.hear_out(sound, "network", near_hz=near_hz, trials=1)["partial_hz"].item()
+
+    sound = complex_with(4, duration_s=0.2)
+    uncued_hz = heard_hz(None)
+    assert uncued_hz == pytest.approx(957, rel=0.04)
+    assert heard_hz(460) == pytest.approx(460, rel=0.01)
+    assert heard_hz(None) == uncued_hz
+
+
+def test_a_cue_finds_no_partial_in_a_noise():
     noise = st.noise(duration_s=0.2, seed=1, rate_hz=25_000)
     assert np.isnan(st.hear_out(noise, "network", near_hz=800, trials=1)["partial_hz"])
 

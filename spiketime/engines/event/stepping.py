@@ -192,8 +192,8 @@ def _arrivals(
     most = 0
     for k in range(len(synapses)):
         most += edges[synapses[k].source + 1] - edges[synapses[k].source]
-    when = np.empty(most, np.int64)
-    where = np.empty(most, np.int64)
+    when = np.empty(most, np.int32)
+    where = np.empty(most, np.int32)
     how_much = np.empty(most)
     starts = np.zeros(end_step - first_step + 2, np.int64)
     n = 0
@@ -211,7 +211,7 @@ def _arrivals(
                 n += 1
 
     starts = np.cumsum(starts)  # one place late: each moves up to the next's as it is filled
-    places = np.empty(n, np.int64)
+    places = np.empty(n, np.int32)
     amounts = np.empty(n)
     for k in range(n):
         place = starts[when[k] + 1]

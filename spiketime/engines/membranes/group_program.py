@@ -116,7 +116,7 @@ def _membrane(
         probes=range(*edges[2:4]),
         parameters=update.parameters,
         start=compiled([*hoister.hoisted, *initial], own, shared),
-        step=compiled(step, own, shared),
+        step=compiled(step, own, shared, lanes_alike=True),
     )
 
 

@@ -22,7 +22,8 @@ LANES = 16
 Statement = tuple[str, ast.expr]
 
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
-_WHOLE = ir.VectorType(ir.IntType(64), LANES)
+_INDEX = ir.IntType(64)
+_WHOLE = ir.VectorType(_INDEX, LANES)
 _OPERATORS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
 _COMPARISONS = {
     ast.Lt: "<",
@@ -35,25 +36,39 @@ _COMPARISONS = {
 _BUILT_IN = {"abs": "fabs", "int": "trunc"} | {x: x for x in ("cos", "log", "sin", "sqrt")}
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # the first has a short mantissa
 _EXP_TERMS = 13  # exact to rounding, within half a doubling
+_SMALL, _SMALL_EXP_TERMS = 0.07, 9  # and so are these, below that
 
 
-def compiled(statements: Sequence[Statement], own: Sequence[str], shared: Sequence[str]) -> Any:
+def compiled(
+    statements: Sequence[Statement],
+    own: Sequence[str],
+    shared: Sequence[str],
+    lanes_alike: bool = False,
+) -> Any:
     """Return a C function of (cells, n_cells, shared) that applies the statements to each cell.
 
     `cells` has shape (n_cells, own, LANES), and `shared` (shared, LANES). Other names are scratch.
+    With `lanes_alike`, a shared row that is only read has one value, which can stay in a register.
     """
     floats = numba.types.CPointer(numba.float64)
     signature = numba.void(floats, numba.int64, floats)
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         cells, n_cells, common = arguments
+        set_here = {name for name, _ in statements}
+        fixed = {
+            name: _in_every_lane(builder, builder.load(builder.gep(common, [_INDEX(k * LANES)])))
+            for k, name in enumerate(shared)
+            if lanes_alike and name not in set_here
+        }
         with cgutils.for_range(builder, n_cells) as loop:
             cell = builder.gep(cells, [builder.mul(loop.index, loop.index.type(len(own) * LANES))])
             places = _places(builder, cell, own) | _places(builder, common, shared)
             values = {name: builder.load(place, align=8) for name, place in places.items()}
+            values |= fixed
             for name, expression in statements:
                 values[name] = _Emitter(builder, values).value(expression)
-            for name in places.keys() & {name for name, _ in statements}:
+            for name in places.keys() & set_here:
                 builder.store(values[name], places[name], align=8)
         return context.get_dummy_value()
 
@@ -78,10 +93,17 @@ def call(typing_context: Any, address: Any, cells: Any, n_cells: Any, shared: An
 
 
 def _places(builder: Any, start: Any, names: Sequence[str]) -> dict[str, Any]:
-    starts = (builder.gep(start, [ir.IntType(64)(k * LANES)]) for k in range(len(names)))
+    starts = (builder.gep(start, [_INDEX(k * LANES)]) for k in range(len(names)))
     return {
         x: builder.bitcast(at, _FLOATS.as_pointer()) for x, at in zip(names, starts, strict=True)
     }
+
+
+def _in_every_lane(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(_number(0), value, _INDEX(0))
+    return builder.shuffle_vector(
+        first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
+    )
 
 
 def _number(value: float) -> Any:
@@ -160,7 +182,29 @@ class _Emitter:
         return builder.select(builder.fcmp_ordered(">", x, high), high, x)
 
     def _exp(self, x: Any) -> Any:
-        """A power of two times a series, since the library's takes one number at a time."""
+        """A series, since the library's takes one number at a time.
+
+        A step is mostly far shorter than a time constant, and then a few terms are enough.
+        """
+        builder = self._builder
+        is_small = builder.fcmp_ordered("<", self._built_in("fabs", x), _number(_SMALL))
+        lanes = builder.bitcast(is_small, ir.IntType(LANES))
+        with builder.if_else(builder.icmp_signed("==", lanes, lanes.type(-1))) as (small, other):
+            with small:
+                short, short_block = self._series(x, _SMALL_EXP_TERMS), builder.block
+            with other:
+                # A small one gets the same answer whatever its neighbours are.
+                general = builder.select(
+                    is_small, self._series(x, _SMALL_EXP_TERMS), self._any_exp(x)
+                )
+                general_block = builder.block
+        result = builder.phi(_FLOATS)
+        result.add_incoming(short, short_block)
+        result.add_incoming(general, general_block)
+        return result
+
+    def _any_exp(self, x: Any) -> Any:
+        """A power of two times a series."""
         builder = self._builder
         x = self._clip(x, _number(-708), _number(709))
         lift = _number(1.5 * 2**52 + 1023)  # leaves the biased exponent in the last bits
@@ -168,15 +212,18 @@ class _Emitter:
         doublings = builder.fsub(lifted, lift)
         for part in (_LN2_HIGH, _LN2_LOW):
             x = self._built_in("fmuladd", doublings, _number(-part), x)
-        # In pairs, and pairs of pairs (Estrin's scheme), so that few steps wait for another.
-        terms = [_number(1 / math.factorial(k)) for k in range(_EXP_TERMS)]
+        bits = builder.shl(builder.bitcast(lifted, _WHOLE), ir.Constant(_WHOLE, [52] * LANES))
+        return builder.fmul(self._series(x, _EXP_TERMS), builder.bitcast(bits, _FLOATS))
+
+    def _series(self, x: Any, n_terms: int) -> Any:
+        """Sum exp's terms in pairs, and pairs of pairs (Estrin), so that few wait for another."""
+        terms = [_number(1 / math.factorial(k)) for k in range(n_terms)]
         while len(terms) > 1:
             pairs = zip(terms[::2], terms[1::2], strict=False)
             unpaired = terms[len(terms) // 2 * 2 :]
             terms = [self._built_in("fmuladd", high, x, low) for low, high in pairs] + unpaired
-            x = builder.fmul(x, x)
-        bits = builder.shl(builder.bitcast(lifted, _WHOLE), ir.Constant(_WHOLE, [52] * LANES))
-        return builder.fmul(terms[0], builder.bitcast(bits, _FLOATS))
+            x = self._builder.fmul(x, x)
+        return terms[0]
 
     def _formula(self, text: str, x: Any) -> Any:
         return _Emitter(self._builder, {"x": x}).value(ast.parse(text, mode="eval").body)

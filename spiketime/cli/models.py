@@ -39,11 +39,12 @@ def model_in(text: str, *more: str) -> "str | st.PitchModel":
 
 
 def models_in(text: str) -> "list[str | st.PitchModel]":
-    """Read a list of pitch models, in which "all" stands for ours."""
+    """Read a list of pitch models, in which "all" stands for ours but the slow network."""
     from spiketime.models.named import MODELS
 
     models = [model_in(each, "all") for each in dict.fromkeys(map(str.strip, text.split(",")))]
-    return [*MODELS, *(x for x in models if not isinstance(x, str))] if "all" in models else models
+    usual = [name for name in MODELS if name != "network"] * ("all" in models)
+    return [*usual, *(each for each in models if each not in (*usual, "all"))]
 
 
 def defined_in(text: str, option: str) -> Any:

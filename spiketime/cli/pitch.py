@@ -35,7 +35,7 @@ def pitch(
         str,
         Option(
             help="network (all in spikes), population (best in noise), cancellation, coincidence, "
-            f"sacf, spinet, template, sieve; several; all; {YOURS}"
+            f"sacf, spinet, template, sieve; several; all (but network); {YOURS}"
         ),
     ] = "cancellation",
     track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,

@@ -13,7 +13,7 @@ def note(cli):
 
 
 def test_all_models_stand_side_by_side(cli, note):
-    printed = cli.json("pitch", note, "--model", "all", "--level", 65)
+    printed = cli.json("pitch", note, "--model", "all,network", "--level", 65)
     assert [row["model"] for row in printed["models"]] == list(MODELS)
     assert [row["pitch_hz"] for row in printed["models"]] == pytest.approx(
         [200] * len(MODELS), rel=0.02

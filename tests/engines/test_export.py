@@ -47,7 +47,12 @@ def test_the_script_stands_alone_and_a_users_text_stays_text(spikes, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", [x for x in st.list_circuits() if not st.load_circuit(x).is_network]
+    "name",
+    [
+        pytest.param(x, marks=[pytest.mark.long] * (x != "three-pathway"))
+        for x in st.list_circuits()
+        if not st.load_circuit(x).is_network
+    ],
 )
 def test_every_plain_circuit_gives_our_count(name, spikes, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)

@@ -227,6 +227,7 @@ def test_a_recordings_trials_and_conditions_stay_apart(gate):
     assert counts.transpose("level_db", "trial").values.tolist() == [[9, 13], [1, 5]]
 
 
+@pytest.mark.long
 def test_a_long_run_in_stretches_matches_its_start():
     echo = network("""
         [gates.out]
@@ -290,6 +291,7 @@ def test_a_network_can_be_built_and_extended():
     assert built.result().counts == len(spikes) == sum(built.monitors["out"].passing)
 
 
+@pytest.mark.long
 def test_a_network_takes_a_plain_circuits_place_in_the_models():
     plain = st.load_circuit("membrane")
     probed = network(plain.text.replace('neuron = "cell"', 'neuron = "cell"\nprobe = ["v"]'))

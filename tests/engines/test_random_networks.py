@@ -161,14 +161,14 @@ def compare(seed, maker=random_network, **options):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(x, marks=[pytest.mark.long] * (x >= 3)) for x in range(30)]
+    "seed", [pytest.param(x, marks=[pytest.mark.long] * (x >= 1)) for x in range(30)]
 )
 def test_both_engines_give_the_same_spikes_and_traces(seed):
     compare(seed)
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(x, marks=[pytest.mark.long] * (x >= 2)) for x in range(10)]
+    "seed", [pytest.param(x, marks=[pytest.mark.long] * (x >= 1)) for x in range(10)]
 )
 def test_arrays_give_the_same_in_short_stretches(seed, monkeypatch):
     monkeypatch.setattr("spiketime.engines.event.running._LEAST_STRETCH", 50)

@@ -59,6 +59,7 @@ def test_a_cue_finds_no_partial_in_a_noise():
     assert np.isnan(st.hear_out(noise, "network", near_hz=800, trials=1)["partial_hz"])
 
 
+@pytest.mark.long
 def test_it_follows_a_sound_that_changes_and_hears_one_of_30_ms():
     notes = st.join(*(complex_with(4, f0_hz=hz, duration_s=0.2) for hz in (200, 260)))
     heard = st.hear_out(notes, "network", trials=1).sel(time_s=[0.15, 0.35])

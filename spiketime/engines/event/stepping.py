@@ -107,7 +107,7 @@ def advance(
 def _steps(
     stage: Stage,
     tile: int,
-    arrivals: tuple[Ints, Ints, Floats],
+    arrivals: tuple[Ints, np.ndarray, Floats],
     summed: Floats,
     first_step: int,
     from_step: int,
@@ -184,7 +184,7 @@ def _call(address: int, member: Any, state: Floats, shared: Floats) -> None:
 @kernel(error_model="numpy")
 def _arrivals(
     stage: Stage, sent: Sent, tile: int, first_step: int, end_step: int
-) -> tuple[Ints, Ints, Floats]:
+) -> tuple[Ints, np.ndarray, Floats]:
     """Return where each step's arrivals start, and their places and amounts, in order of time."""
     synapses = stage.outer[stage.outer_edges[tile] : stage.outer_edges[tile + 1]]
     quirks, fates = stage.quirks, stage.fates

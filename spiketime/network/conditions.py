@@ -91,7 +91,8 @@ def check_one_count_a_channel(circuit: Circuit) -> None:
     if out.axes or not out.per_channel:
         raise CircuitError(
             f"{circuit.name}: gates.out: this model sweeps tau, and reads one count in each "
-            "channel. Take the gate's axes and per_channel away, or use run."
+            "channel. Take the gate's axes and per_channel away, or use run. If it is a whole "
+            "model, such as network, give it as the model."
         )
 
 

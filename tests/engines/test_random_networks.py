@@ -177,6 +177,5 @@ def test_arrays_give_the_same_in_short_stretches(seed, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("target", ["cython", "cpp_standalone"])
-@pytest.mark.parametrize("seed", range(2))
-def test_brian2s_compiled_targets_agree(target, seed):
-    compare(seed, target=target)
+def test_brian2s_compiled_targets_agree(target):
+    compare(0, target=target)

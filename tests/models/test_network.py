@@ -69,11 +69,11 @@ def test_it_follows_a_sound_that_changes_and_hears_one_of_30_ms():
     assert st.pitch(brief, "network").pitch_hz == pytest.approx(170, rel=0.02)
 
 
-def test_a_valley_is_found_between_the_steps_and_not_in_flat_counts():
+def test_a_valley_is_found_between_the_steps_and_not_in_a_spike_or_two():
     taus_s = 4e-5 * np.round(np.linspace(0.55, 1.45, 37) / np.array([[980], [1000]]) / 4e-5)
     counts = 1000 - 200 * np.cos(2 * np.pi * 1013 * taus_s)
     assert valley_in(counts, taus_s, 0.25, 1.5).hz == pytest.approx(1013, rel=0.001)
-    assert np.isnan(valley_in(1000 + (taus_s > 1e-3) % 2, taus_s, 0.25, 1.5).hz)
+    assert np.isnan(valley_in(np.round(counts / 400), taus_s, 0.25, 1.5).hz)
 
 
 def test_pieces_of_any_length_give_the_same_counts():

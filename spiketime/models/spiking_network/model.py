@@ -47,7 +47,7 @@ class Constants:
     span_hz: tuple[float, float] = assumed((80, 8000), "The first and the last")
     most_q10: float = assumed(5.0, "The sharpest tuning, as in the population")
     smoothing_cycles: float = assumed(0.25, "The valley is smoothed so far on each side")
-    sure: float = assumed(1.5, "The standard errors of one gate by which a valley must be deep")
+    sure: float = assumed(1.5, "A valley's least depth, in roots of the counts' range")
     voiced: float = fitted(0.13, "A pitch keeps its lines open this share of the time", to=_NOTES)
     period_blur: float = numerical(1.5, "The period cells over which their counts are smoothed")
 

@@ -27,7 +27,8 @@ NO_VALLEY = Valley(np.empty(0), np.empty(0), math.nan)
 def valley_in(counts: Floats, taus_s: Floats, smoothing_cycles: float, sure: float) -> Valley:
     """Read counts and their delays, both of shape (channels, delays).
 
-    The channels around the busiest are summed. A valley must be `sure` standard errors deep.
+    The channels around the busiest are summed. A valley's depth must be `sure` times the root of
+    the counts' range, which rules out one that is made of a few spikes.
     """
     totals = counts.sum(axis=1)
     if not totals.any():
@@ -46,9 +47,7 @@ def valley_in(counts: Floats, taus_s: Floats, smoothing_cycles: float, sure: flo
     smooth = np.convolve(summed, window / window.sum(), "valid")
     grid_s = grid_s[half:-half]
     hz, heights = peaks(1 / grid_s, -smooth)
-    # Only the vetoes differ from gate to gate, so it is their number that varies by chance.
-    depth = summed.max() - summed.min()
-    scatter = math.sqrt(max(depth, 1))
+    scatter = math.sqrt(max(np.ptp(summed), 1))
     if not hz.size or smooth.max() + heights.max() < sure * scatter:
         return Valley(grid_s, smooth, math.nan)
     return Valley(grid_s, smooth, float(hz[heights.argmax()]))

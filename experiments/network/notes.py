@@ -3,7 +3,7 @@
 Each sound lasts 300 ms, at 55 dB SPL a partial. The fundamentals are not those on which the network
 was chosen, but the kinds of sound are. The modulated tone's carrier is ten times its F0. (b) A
 test: harmonics 9 to 11 of 200 Hz, all shifted alike. Listeners' pitch moves by a little more than
-the shift over the middle harmonic's rank (de Boer 1956; Schouten, Ritsma & Cardozo 1962).
+the shift over the middle harmonic's rank (as Meddis & Hewitt 1991 review).
 """
 
 import warnings

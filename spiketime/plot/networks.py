@@ -72,7 +72,7 @@ def _raster(result: Result, name: str, spikes: Spikes, ax: Axes) -> None:
     elif len(np.unique(spikes.columns.get("ear", []))) > 1:
         raster(spikes, ax, by="ear")
     else:
-        raster(spikes.with_columns(**dict.fromkeys({"trial"} & spikes.columns.keys())), ax)
+        raster(spikes, ax)
         if name != NERVE and ax.get_ylabel() == "Fibre":
             ax.set_ylabel("Cell")
         _thin_ticks(ax)

@@ -102,7 +102,8 @@ def raster(
 def _label_by_name(spikes: Spikes, ax: Axes) -> None:
     """Show the rows' own trials or units, if they have any, in place of their numbers from 0."""
     known = [name for name in ("trial", "unit") if name in spikes.columns]
-    if names := [x for x in known if len(np.unique(spikes.columns[x])) > 1] or known[:1]:
+    varying = [name for name in known if len(np.unique(spikes.columns[name])) > 1]
+    if names := known[:1] if spikes.n_cells == 1 else varying:
         first = int(spikes.columns[names[0]][0] == 1)
         ticks = ax.yaxis.get_major_locator().tick_values(first, first + spikes.n_cells - 1)
         rows = [int(x) - first for x in ticks if 0 <= x - first < spikes.n_cells and x % 1 == 0]

@@ -42,3 +42,8 @@ def test_no_labels_overlap_in_a_diagram(seed):
     boxes = [text.get_window_extent() for text in figure.axes[0].texts]
     assert len(boxes) > sum(len(gate.pathways) for gate in circuit.gates.values())
     assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_the_fibres_of_one_trial_are_not_labelled_as_trials():
+    spikes = st.nerve_spikes(st.tone(500, duration_s=0.01), 500, fibres=20)
+    assert st.plot.raster(spikes, st.plot.new_figure(2).subplots()).get_ylabel() == "Fibre"

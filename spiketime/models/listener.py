@@ -41,7 +41,7 @@ from spiketime.sound.mistuned import (
 from spiketime.sound.sound import Sound
 
 TRIALS = 5  # of hearing out
-SAME_PARTIAL_PCT = 4.0  # under half the gap between the tenth harmonic and the next
+_SAME_PARTIAL_PCT = 4.0  # under half the gap between the tenth harmonic and the next
 _BEYOND_THE_CHANNELS = 1.1
 
 # From a circuit and its parameters to the error, in Hz, on a trial's partial and on a lone tone.
@@ -162,9 +162,7 @@ class ModelListener(Listener):
             for index in range(len(heard_hz)):
                 heard_hz[index] = self._asked_hz(sound, cue_hz, [hearing.seed, index])
                 progress((index + 1) / len(heard_hz))
-        data = over_trials(np.where(agreed(heard_hz, SAME_PARTIAL_PCT), heard_hz, np.nan))
-        rank = np.maximum(1, np.round(data["partial_hz"].item() / low_pitch_hz))
-        return data.assign(low_pitch_hz=low_pitch_hz, harmonic=rank)
+        return heard_out(heard_hz, low_pitch_hz)
 
     def one_partial_hz(self, sound: Sound, near_hz: float | None, seed: int) -> float | None:
         """Do a model's `hear_partial` by one trial of a `hear_out` that does not call it."""
@@ -282,6 +280,13 @@ def agreed(hz: Floats, within_pct: float) -> np.ndarray:
     alike = 100 * abs(np.log(hz[:, None] / hz)) <= within_pct
     most = alike[alike.sum(axis=1).argmax()]
     return np.asarray(most & (2 * most.sum() >= len(hz)))
+
+
+def heard_out(heard_hz: Floats, low_pitch_hz: float) -> xr.Dataset:
+    """Sum up the trials that agree on a partial, and give that its rank."""
+    data = over_trials(np.where(agreed(heard_hz, _SAME_PARTIAL_PCT), heard_hz, np.nan))
+    rank = np.maximum(1, np.round(data["partial_hz"].item() / low_pitch_hz))
+    return data.assign(low_pitch_hz=low_pitch_hz, harmonic=rank)
 
 
 def over_trials(heard_hz: Floats) -> xr.Dataset:

@@ -15,13 +15,13 @@ from spiketime.models.spiking_network.spiking import PERIODS, counts_of, ear_of
 from spiketime.models.spiking_network.trial import trial_of
 from spiketime.network.circuit_file import load_circuit
 from spiketime.plot.look import BLACK, GREEN, GREY, RED, log_axis
+from spiketime.plot.partials import SHOWN_CYCLES
 from spiketime.plot.rasters import raster
 from spiketime.readout.evidence import BIN_S
 from spiketime.sound.mistuned import stimulus_in
 
 PANELS = ("nerve", "periods", "escape", "valley", "time")
 _NERVE_SHOWN_S = 0.04
-_SHOWN_CYCLES = 0.2  # either side of the partial's period
 
 
 def layers(curve: xr.Dataset, mistuning_pct: float, axes: Mapping[str, Axes]) -> None:
@@ -49,7 +49,7 @@ def layers(curve: xr.Dataset, mistuning_pct: float, axes: Mapping[str, Axes]) ->
         axes["escape"].set_axis_off()
 
     valley, ax = trial_of(hearing, cue, tones.lead_s).valley, axes["valley"]
-    near = abs(valley.taus_s * true_hz - 1) < _SHOWN_CYCLES
+    near = abs(valley.taus_s * true_hz - 1) < SHOWN_CYCLES
     ax.plot(1e3 * valley.taus_s[near], valley.counts[near], color=GREEN)
     ax.axvline(1e3 / true_hz, color=GREY, linestyle=":")
     if np.isfinite(valley.hz):

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from spiketime.plot.look import BLACK, GREY, RED, dataset_of, letter, log_axis, new_figure, style
 
-_SHOWN_CYCLES = 0.2  # either side of the partial's period
+SHOWN_CYCLES = 0.2  # either side of the partial's period
 
 
 def hear_out_figure(data: xr.Dataset, title: str = "") -> Figure:
@@ -69,7 +69,7 @@ def escape(data: xr.Dataset, ax: Axes, partial_hz: float) -> None:
 
 def _valleys(data: xr.Dataset, ax: Axes) -> None:
     period_s = 1 / data["locked_hz"].item()
-    near = data.sel(tau=slice((1 - _SHOWN_CYCLES) * period_s, (1 + _SHOWN_CYCLES) * period_s))
+    near = data.sel(tau=slice((1 - SHOWN_CYCLES) * period_s, (1 + SHOWN_CYCLES) * period_s))
     tone_hz = data["locked_hz"] + data["valley_hz"] - data["partial_hz"]
     for counts, valley_hz, color, dashes, label in (
         (near["counts"], data["valley_hz"], RED, "-", "the partial"),

@@ -75,21 +75,20 @@ class StageBuilder:
         members["trace_at"] = _starts(columns)
         self._quirks = [np.zeros(0, QUIRK)]
         self._fates = [np.zeros(0, np.int32)]
-        self.history_steps = 0
+        self.history_steps = _longest(plan, [x for x in incoming if x.source not in names])
 
         outer, tiles = self._synapses(
             [x for x in incoming if x.source in self.sources], self.sources
         )
         order = tiles.argsort(kind="stable")
         self.taps, summed = self._taps([x for x in incoming if x.source in signals])
-        self.history_steps, outer_steps = 0, self.history_steps
-        inner, _ = self._synapses([x for x in incoming if x.source in names], names)
+        within = [each for each in incoming if each.source in names]
+        inner, _ = self._synapses(within, names)
         inner = inner[inner["source"].argsort(kind="stable")]
         ring_places, inner["place"] = np.unique(inner["place"], return_inverse=True)
         members["ring_from"] = ring_places.searchsorted(members["state_at"])
         members["ring_to"] = [*members["ring_from"][1:], len(ring_places)]
-        ring_shape = self._n_tiles, 1 + self.history_steps, len(ring_places)
-        self.history_steps = outer_steps
+        ring_shape = self._n_tiles, 1 + _longest(plan, within), len(ring_places)
         way_out = "Shorten the delays within the loop, or use the brian2 engine."
         fits_in_memory(
             f"The loop through {names[0]}", 8 * np.prod(ring_shape, dtype=float), way_out
@@ -201,8 +200,6 @@ class StageBuilder:
                 closing["weight"] = -each.weight
                 tables.append(closing)
                 tiles.append(tile)
-            longest = int(tables[-1]["delay"].max()) + (each.fates.reach if each.fates else 0)
-            self.history_steps = max(self.history_steps, longest)
         return np.concatenate(tables), np.concatenate(tiles)
 
     def _taps(self, incoming: list[Projection]) -> tuple[dict[str, np.ndarray], Ints]:
@@ -236,6 +233,12 @@ class StageBuilder:
         first = sum(map(len, self._quirks))
         self._quirks.append(quirks)
         return first + np.arange(len(quirks))
+
+
+def _longest(plan: NetworkPlan, projections: list[Projection]) -> int:
+    """Return the most steps after which a spike on these arrives, or closes its window."""
+    steps = [x.reach_steps + (x.last is not None) + plan.lag_across(x) for x in projections]
+    return max([0, *steps])
 
 
 def _aligned(values: Floats) -> Floats:

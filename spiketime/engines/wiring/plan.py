@@ -60,6 +60,12 @@ class Projection:
     fates: Fates | None
     depression: tuple[Floats, Floats] | None  # the share that is used, and the recovery in seconds
 
+    @property
+    def reach_steps(self) -> int:
+        """The last step at which any of its spikes can be felt."""
+        last = self.first if self.last is None else self.last
+        return int(last.max()) + (self.fates.reach if self.fates else 0)
+
 
 class NetworkPlan(Grid):
     """The groups and projections of a run, their `lags`, and their `order` within a step."""
@@ -120,9 +126,7 @@ class NetworkPlan(Grid):
         """How far back a spike can be felt, by the longest delay onto each gate in turn."""
         longest = dict.fromkeys(self.gates, 0)
         for each in self.projections:
-            last = each.first if each.last is None else each.last
-            steps = int(last.max()) + (each.fates.reach if each.fates else 0)
-            longest[each.target] = max(longest[each.target], steps)
+            longest[each.target] = max(longest[each.target], each.reach_steps)
         return sum(longest.values())
 
     @cached_property

@@ -11,13 +11,12 @@ from functools import cached_property
 import numpy as np
 
 from spiketime._base.aliases import Floats
-from spiketime._base.settings import is_users
-from spiketime._compute.threads import ahead
 from spiketime.ear.nerve import Draw, Nerve
 from spiketime.engines.plan import Plan
 from spiketime.engines.run import summed
 from spiketime.engines.wiring.plan import NetworkPlan
 from spiketime.errors import CircuitError
+from spiketime.models.channels import fired_ahead
 from spiketime.network.circuit import Circuit
 from spiketime.network.conditions import Parameters, conditions_of, with_sweep
 from spiketime.readout.evidence import BIN_S, Evidence
@@ -51,9 +50,7 @@ class Arrays:
 
     def spikes(self, pieces: Iterable[Sound], seed: int, trials: int = 1) -> Iterator[Spikes]:
         """Yield each piece's spikes, after `history_bins` of earlier ones."""
-        heard = self._with_history(pieces, seed, trials)
-        # A user's nerve may not expect to be called from another thread.
-        return ahead(heard) if self.nerve.is_fast and not is_users(self.nerve) else heard
+        return fired_ahead(self.nerve, self._with_history(pieces, seed, trials))
 
     def _with_history(self, pieces: Iterable[Sound], seed: int, trials: int) -> Iterator[Spikes]:
         silence = self._silence(self.history_bins)

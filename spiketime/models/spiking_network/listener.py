@@ -11,16 +11,14 @@ import xarray as xr
 from spiketime._base.aliases import Progress
 from spiketime._compute.means import mean_and_sem
 from spiketime.models.listener import (
-    SAME_PARTIAL_PCT,
     TRIALS,
     Answer,
     Block,
     Cue,
     ModelListener,
-    agreed,
     check_cue,
     cue_hz,
-    over_trials,
+    heard_out,
     seed_of,
 )
 from spiketime.models.spiking_network.spiking import cfs_of
@@ -56,7 +54,7 @@ class NetworkListener(ModelListener):
             check_cue(near_hz, cfs_of(self.model))
         count = trials or TRIALS
         if math.isnan(near_hz or 0):
-            return over_trials(np.full(count, np.nan)).assign(low_pitch_hz=np.nan, harmonic=np.nan)
+            return heard_out(np.full(count, np.nan), np.nan)
 
         reader = hearing.reader
         heard = []
@@ -73,11 +71,7 @@ class NetworkListener(ModelListener):
                 x._replace(valley=NO_VALLEY, partials_hz=x.partials_hz * np.nan) for x in heard
             ]
         heard_hz = np.array([each.valley.hz for each in heard])
-        data = over_trials(np.where(agreed(heard_hz, SAME_PARTIAL_PCT), heard_hz, np.nan))
-        rank = np.maximum(1, np.round(data["partial_hz"].item() / low_pitch_hz))
-        return data.assign(
-            low_pitch_hz=low_pitch_hz,
-            harmonic=rank,
+        return heard_out(heard_hz, low_pitch_hz).assign(
             partial_track_hz=_against_time([each.partials_hz for each in heard]),
             low_pitch_track_hz=_against_time([each.low_pitches_hz for each in heard]),
         )

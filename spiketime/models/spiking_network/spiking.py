@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import whole
-from spiketime._base.settings import is_users
-from spiketime._compute.threads import ahead
 from spiketime.ear.erb import erb_space
 from spiketime.ear.nerve import Draw, Nerve
 from spiketime.ear.presets import nerve_named
 from spiketime.engines.streaming import streamed
+from spiketime.models.channels import fired_ahead
 from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import Conditions, conditions_of
 from spiketime.readout.evidence import BIN_S, Evidence
@@ -26,12 +26,6 @@ if TYPE_CHECKING:
 DT_S = 4e-5  # the step between the file's lags
 PERIODS = "periods"
 CUE = "cue"
-_USUAL = {
-    "fibres": 15,
-    "hair_cells": 6,
-    "held": 1.7e-3,
-    "period_leak": 0.016,
-}  # if a file drops one
 
 
 def cfs_of(model: Network) -> Floats:
@@ -49,7 +43,13 @@ def conditions_for(model: Network, cue_hz: float | None = None) -> Conditions:
 
 def value_of(model: Network, parameter: str) -> float:
     """Return one of the parameters that the ear or a read-out needs too."""
-    return float(np.ravel(conditions_for(model).values.get(parameter, _USUAL[parameter]))[0])
+    return float(np.ravel(conditions_for(model).values.get(parameter, _shipped(parameter)))[0])
+
+
+@cache
+def _shipped(parameter: str) -> float:
+    """Return the shipped file's value, for an edited copy that has dropped it."""
+    return load_circuit("network").defaults[parameter]
 
 
 def ear_of(model: Network, seed: int) -> tuple[Nerve, Draw]:
@@ -71,12 +71,10 @@ def counts_of(
     """Yield some gates' counts for each piece of a sound: shape (cells, bins)."""
     circuit = load_circuit(model.circuit)
     nerve, draw = ear_of(model, seed)
-    heard = nerve.stream_trials(pieces, draw)
     return streamed(
         circuit,
         conditions_for(model, cue_hz),
-        # A user's nerve may not expect to be called from another thread.
-        ahead(heard) if nerve.is_fast and not is_users(nerve) else heard,
+        fired_ahead(nerve, nerve.stream_trials(pieces, draw)),
         gates,
         engine=model.engine or circuit.quickest_engine,
         dt_s=DT_S,
@@ -89,5 +87,5 @@ def evidence_in(model: Network, counts: Ints) -> Evidence:
     """Return the period cells' counts, beside as many as would keep a line always open."""
     pitches_hz = model.pitches_hz(0, 0)
     by_pitch = counts.reshape(-1, len(pitches_hz), counts.shape[1]).sum(axis=0).T.astype(float)
-    held_s = value_of(model, "held") or _USUAL["held"]
+    held_s = value_of(model, "held") or _shipped("held")
     return Evidence(pitches_hz, by_pitch, np.full(len(by_pitch), BIN_S / held_s))

@@ -21,7 +21,7 @@ from spiketime.models.spiking_network.spiking import (
 from spiketime.models.spiking_network.valley import Valley, valley_in
 from spiketime.network.circuit import OUT
 from spiketime.network.circuit_file import load_circuit
-from spiketime.readout.evidence import BIN_S, Evidence, combined
+from spiketime.readout.evidence import BIN_S, Evidence, combined, summed
 from spiketime.readout.hearing import Hearing
 
 if TYPE_CHECKING:
@@ -47,32 +47,29 @@ def trial_of(hearing: Hearing, cue_hz: float | None, start_s: float = 0) -> Tria
     taus_s = delays_of(model)
     own = model.constants
     out = np.zeros(taus_s.shape)
-    periods: list[Evidence] = []
+    periods = None
     partials_hz, low_pitches_hz = [], []
     before = None
     for index, (frame_periods, frame_out) in enumerate(_frames(hearing, cue_hz, read.stop)):
         bins = index * _FRAME_BINS + np.arange(len(frame_periods))
         out += frame_out[..., bins >= round(start_s / BIN_S)].sum(axis=-1)
-        periods = [summed([*periods, frame_periods[bins >= read.start]])]
-        now = summed([frame_periods]), frame_out.sum(axis=-1)
+        counted = summed([frame_periods[bins >= read.start]], 0)
+        periods = counted if periods is None else combined(np.add, periods, counted)
+        now = frame_periods, frame_out.sum(axis=-1)
         if before:
-            pair = summed([before[0], now[0]])[0]
+            pair = summed([before[0], now[0]], 0)
             partials_hz.append(
                 valley_in(before[1] + now[1], taus_s, own.smoothing_cycles, own.sure).hz
             )
             low_pitches_hz.append(hearing.reader.pitch(pair, 2 * FRAME_S, {}).pitch_hz or math.nan)
         before = now
+    assert periods is not None
     return Trial(
         valley_in(out, taus_s, own.smoothing_cycles, own.sure),
-        periods[0][0],
+        periods,
         np.array(partials_hz),
         np.array(low_pitches_hz),
     )
-
-
-def summed(parts: list[Evidence]) -> Evidence:
-    """Return the sum of all bins, as one bin."""
-    return combined(lambda *each: np.concatenate(each).sum(axis=0, keepdims=True), *parts)
 
 
 def _frames(

@@ -111,6 +111,7 @@ from .superseded.partials import (
 )
 from .sweeps.running import sweep as sweep
 from .tasks.close_up import close_up as close_up
+from .tasks.forced_choice.threshold import threshold as threshold
 from .tasks.hearing_out import hear_out as hear_out
 from .tasks.matching import PitchMatching as PitchMatching
 from .tasks.mistuned import mistuned as mistuned

@@ -21,6 +21,7 @@ from spiketime.cli import (
     streams,
     sweep,
     templates,
+    threshold,
 )
 
 
@@ -65,6 +66,7 @@ MENU = {
     ],
     "Test the models, and repeat results": [
         Entry(reproduce.reproduce, "cheveigne1999/fig4"),
+        Entry(threshold.threshold, "tone-in-noise --model rate"),
         Entry(listeners.listeners, "--quick --study darwin --model sieve"),
         Entry(sweep.sweep, "levels.toml --jobs 2"),
         Entry(run.rerun, "results/mistuned.nc"),

@@ -69,8 +69,13 @@ def _option(unit: str, metavar: str, help: str) -> OptionInfo:
 
 def percentages_in(option: str, text: str) -> list[float]:
     """Read a list such as "-4,4" or "-4%,4%"."""
+    return numbers_in(option, text, "%")
+
+
+def numbers_in(option: str, text: str, unit: str) -> list[float]:
+    """Read a list of numbers, each with or without this unit."""
     try:
-        return [parse_in(item, "%") for item in plain(text).split(",")]
+        return [parse_in(item, unit) for item in plain(text).split(",")]
     except InputError:
         raise InputError(f"Cannot read {option}={text}. Write numbers as in -4,0.5,4.") from None
 

@@ -106,6 +106,29 @@ def run(
     circuit = load_circuit(circuit)
     spikes = heard_by(circuit, spikes)
     plan = plan_of(circuit, spikes, parameters, record=record, dt_s=dt_s, bin_s=bin_s, seed=seed)
+    return _result(plan, spikes, engine, target, record, progress)
+
+
+def one_trial(
+    circuit: Circuit, spikes: Spikes, parameters: Parameters, engine: str, seed: int
+) -> Result:
+    """Run as `run` does, but a network keeps the wiring of seed 0, and `seed` draws its noise."""
+    spikes = heard_by(circuit, spikes)
+    is_network = runs_as_network(circuit, spikes)
+    plan = plan_of(circuit, spikes, parameters, seed=0 if is_network else seed)
+    if isinstance(plan, NetworkPlan):
+        plan = plan.retuned(plan.conditions, seed)
+    return _result(plan, spikes, engine, "numpy", record=False, progress=None)
+
+
+def _result(
+    plan: Plan | NetworkPlan,
+    spikes: Spikes,
+    engine: str,
+    target: str,
+    record: bool,
+    progress: Progress | None,
+) -> Result:
     runner = ENGINES[engine](target)
     progress = progress or (lambda fraction: None)
     if isinstance(plan, NetworkPlan):

@@ -27,6 +27,7 @@ from spiketime.plot.sounds import waveform
 from spiketime.plot.streams import streams_figure
 from spiketime.plot.sweeps import sweep_figure
 from spiketime.plot.templates import matrix, profile, separation, separation_figure, template_figure
+from spiketime.plot.thresholds import threshold_figure
 
 __all__ = [
     "circuit_figure",
@@ -68,6 +69,7 @@ __all__ = [
     "sumcor_difcor",
     "sweep_figure",
     "template_figure",
+    "threshold_figure",
     "track",
     "track_figure",
     "waveform",

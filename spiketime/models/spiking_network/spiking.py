@@ -14,6 +14,7 @@ from spiketime.ear.erb import erb_space
 from spiketime.ear.nerve import Draw, Nerve
 from spiketime.ear.presets import nerve_named
 from spiketime.engines.streaming import streamed
+from spiketime.errors import CircuitError
 from spiketime.models.channels import fired_ahead
 from spiketime.network.circuit_file import load_circuit
 from spiketime.network.conditions import Conditions, conditions_of
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 DT_S = 4e-5  # the step between the file's lags
 PERIODS = "periods"
+ESCAPE = "escape"
 CUE = "cue"
 
 
@@ -81,6 +83,23 @@ def counts_of(
         bin_steps=round(BIN_S / DT_S),
         seed=seed,
     )
+
+
+def escaping(model: Network, pieces: Iterable[Sound], seed: int, cf_hz: Floats | None) -> Floats:
+    """Return how many spikes escape the period's veto in each channel, or in those near `cf_hz`."""
+    circuit = load_circuit(model.circuit)
+    if ESCAPE not in circuit.gates or not circuit.gates[ESCAPE].per_channel:
+        raise CircuitError(
+            f"{circuit.name} has no gate `{ESCAPE}` in each channel. Give that name to the gate "
+            "whose spikes are to be counted."
+        )
+    own_hz = cfs_of(model)
+    counts = np.zeros(len(own_hz))
+    for piece in counts_of(model, pieces, [ESCAPE], seed):
+        counts += piece[ESCAPE].reshape(len(own_hz), -1).sum(axis=1)
+    if cf_hz is None:
+        return counts
+    return counts[np.unique(abs(np.log(cf_hz[:, None] / own_hz)).argmin(axis=1))]
 
 
 def evidence_in(model: Network, counts: Ints) -> Evidence:

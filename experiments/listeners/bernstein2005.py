@@ -1,9 +1,12 @@
 """Bernstein & Oxenham (2005): telling fundamentals apart, against the lowest harmonic.
 
-Harmonics of 48.3 dB under a fixed band-pass filter, in noise, in sine or random phase. Thresholds
-come from two-interval trials pooled over fundamentals of 100-300 Hz, and are scored as logarithms
-at harmonics 1-30.
+Harmonics of 48.3 dB under a fixed band-pass filter, in noise, in sine or random phase. The observer
+hears a fundamental of 173 Hz; with none, trials are pooled over 100-300 Hz. Thresholds are scored
+as logarithms at harmonics 1-30.
 """
+
+from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,22 +15,32 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from .drawing import distinct, finish, points, threshold_curves
-from .measures import log_thresholds, offsets_pct, standard_error, thresholds_pct
+from .measures import Thresholds
 from .scoring import (
     MISSED_LOG_THRESHOLD,
     Comparison,
-    error_rate,
-    hit_share,
-    misses,
+    curves_of,
+    log_interpolated,
     nearest,
+    nearness,
     published,
 )
-from .trials import Grid, Trial, butterworth_db, in_noise, ranks_of, shaped_complex
+from .trials import (
+    Choice,
+    Grid,
+    Trial,
+    butterworth_db,
+    higher_or_lower,
+    in_noise,
+    ranks_of,
+    shaped_complex,
+)
 
 UNIT = "log10 threshold"
 BASELINE = "a log threshold that rises in a line with the lowest harmonic"
 _BAND_HZ = (2500, 3500)
 _FOOT_HZ = _BAND_HZ[0] / (10**1.5 - 1) ** (1 / 8)  # where the filter is 15 dB down
+_F0_HZ = 173.0
 _HARMONICS = np.arange(1, 31)
 
 
@@ -35,20 +48,24 @@ def grid(quick: bool) -> Grid:
     return {
         "phase": ["sine", "random"],
         "harmonic": [1, 5, 9, 13, 20, 30] if quick else [1, 3, 5, 7, 9, 11, 13, 15, 18, 22, 26, 30],
-        "f0_hz": np.geomspace(100, 300, 3)[1:2] if quick else np.geomspace(100, 300, 10),
-        "offset_pct": offsets_pct(4 if quick else 6),
     }
 
 
-def trial(seed: int, phase: str, harmonic: int, f0_hz: float, offset_pct: float) -> Trial:
+def trial(
+    seed: int, phase: str, harmonic: int, f0_hz: float = _F0_HZ, offset_pct: float = 0
+) -> Trial:
     true_hz = f0_hz * (1 + offset_pct / 100)
     on_filter_hz = np.maximum(true_hz * ranks_of(true_hz) + _FOOT_HZ - harmonic * f0_hz, 1)
     levels_db = 48.3 + butterworth_db(on_filter_hz, *_BAND_HZ, order=4)
     return Trial(in_noise(shaped_complex(true_hz, levels_db, phase, seed), seed), true_hz, f0_hz)
 
 
-def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
-    ours = thresholds_pct(ratio, "f0_hz")
+def choice(**condition: Any) -> Choice:
+    return higher_or_lower(partial(trial, **condition))
+
+
+def summary(found: Thresholds) -> xr.Dataset:
+    ours = found.scored_pct
     table = published("bernstein2005")
     table["point"] = table.groupby(["spectrum", "phase"]).cumcount()
     means = table.groupby(["phase", "point"]).mean(numeric_only=True)
@@ -66,15 +83,22 @@ def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
         models=logs,
         listeners=xr.ufuncs.log10(between),
         baseline=logs["harmonic"],
-        hits=hit_share(free, "f0_hz", "offset_pct").interp(harmonic=_HARMONICS),
+        hits=found.hits.interp(harmonic=_HARMONICS),
         missed=MISSED_LOG_THRESHOLD,
         groups=100 * is_random + nearest(heard["lowest_harmonic"], logs["harmonic"]),
     )
+    their_harmonics = heard["lowest_harmonic"].clip(max=_HARMONICS[-1])
+    at_theirs = [
+        log_interpolated(ours.sel(phase=phase), harmonic=their_harmonics.sel(phase=phase))
+        for phase in ours["phase"].values
+    ]
     return comparison.scores().assign(
-        octave_errors_pct=error_rate(misses(free)),
-        log_error=standard_error(log_thresholds, ratio, "f0_hz"),
+        **curves_of(found),
+        **nearness(
+            xr.concat(at_theirs, "phase", coords="different", compat="equals"),
+            heard["threshold_pct"],
+        ),
         listener_sd_pct=heard["sd_pct"],
-        threshold_pct=ours,
         listener_harmonic=heard["lowest_harmonic"],
         listener_pct=heard["threshold_pct"],
     )

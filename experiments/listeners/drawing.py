@@ -32,7 +32,8 @@ def curves(ax: Axes, models: xr.DataArray, band: tuple[xr.DataArray, ...] = ()) 
     for name, (colour, dashes) in zip(models["model"].values, looks, strict=False):
         curve = models.sel(model=name)
         x = curve[curve.dims[0]]
-        ax.plot(x, curve, color=colour, ls=dashes, label=name)
+        has_gaps = curve.isnull().any()  # so a point may have no line to show it
+        ax.plot(x, curve, color=colour, ls=dashes, label=name, marker="." if has_gaps else "")
         if band:
             low, high = (edge.sel(model=name) for edge in band)
             ax.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)

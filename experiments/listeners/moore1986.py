@@ -1,91 +1,71 @@
 """Moore, Glasberg & Peters (1986): the mistuning at which a partial is heard as a tone of its own.
 
-Harmonics of 60 dB each for 420 ms, in an assumed sine phase. A model's threshold is where it finds
-the partial, with no cue, on half of the trials. Only `sieve` and `population` hear out partials,
-and their thresholds rest on an assumed criterion. The listeners' are geometric means of four. We
-read them as per cent of the partial's frequency; the source plots them as per cent of F0, which
-`r_of_f0` assumes. An octave error here is a trial on which another partial is found.
+Harmonics of 60 dB each for 420 ms, in an assumed sine phase, with one mistuned up or down. The
+observer counts the spikes that escape the network's veto, or the nerve's own, and its threshold is
+at d' = 1. With no observer, it is where a model names the partial on half of the trials. The
+listeners' are geometric means of four. We read them as per cent of the partial's frequency; the
+source plots them as per cent of F0, which `r_of_f0` assumes.
 """
-
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from scipy.special import expit
 
 import spiketime as st
 from spiketime import plot
 
 from .drawing import distinct, finish, points, threshold_curves
-from .measures import MOST_PCT, standard_error
-from .scoring import MISSED_LOG_THRESHOLD, Comparison, error_rate, published
-from .trials import RAMP_S, RATE_HZ, Grid, Trial
+from .measures import Thresholds
+from .scoring import published, threshold_scores
+from .trials import RAMP_S, RATE_HZ, Choice, Grid, Trial
 
 UNIT = "log10 threshold"
 BASELINE = "one threshold in Hz for every partial"
-_SAME_PARTIAL = 0.15  # a heard pitch within this fraction of the partial's is that partial's
-_STEEPNESS = 10  # of the psychometric function, for each tenfold mistuning; assumed
+MISTUNINGS_PCT = [0.25, 0.5, 1, 2, 4, 8, 16]
+DURATION_S = 0.42
 
 
 def grid(quick: bool) -> Grid:
-    return {
-        "f0_hz": [100, 200, 400],
-        "harmonic": [1, 2, 3],
-        "mistuning_pct": [1, 2, 4, 8] if quick else [0.5, 0.7, 1, 1.4, 2, 2.8, 4, 5.6, 8],
-        "repeat": range(1 if quick else 8),
-    }
+    return {"f0_hz": [100, 200, 400], "harmonic": [1, 2, 3]}
 
 
-def trial(seed: int, f0_hz: float, harmonic: int, mistuning_pct: float, repeat: int) -> Trial:
-    signed_pct = -mistuning_pct if repeat % 2 else mistuning_pct
+def trial(
+    seed: int, f0_hz: float, harmonic: int, mistuning_pct: float, duration_s: float = DURATION_S
+) -> Trial:
     sound = st.harmonic_complex(
         f0_hz,
         range(1, 11 if f0_hz == 400 else 13),
-        mistuning_pct={harmonic: signed_pct},
-        duration_s=0.42,
+        mistuning_pct={harmonic: mistuning_pct},
+        duration_s=duration_s,
         rate_hz=RATE_HZ,
         ramp_s=RAMP_S,
     )
-    return Trial(sound, harmonic * f0_hz * (1 + signed_pct / 100), f0_hz, hear_out=True)
+    return Trial(sound, harmonic * f0_hz * (1 + mistuning_pct / 100), f0_hz, hear_out=True)
 
 
-def log_thresholds(found: xr.DataArray, pooled: str) -> xr.DataArray:
-    """Return the midpoint of the logistic curve that best fits the share of partials found."""
-    logs = np.linspace(-1, np.log10(MOST_PCT), 301)
-    midpoints = xr.DataArray(logs, {"midpoint": logs})
-    curves = expit(_STEEPNESS * (np.log10(found["mistuning_pct"]) - midpoints))
-    best: xr.DataArray = (
-        ((curves - found.mean(pooled)) ** 2).sum("mistuning_pct").idxmin("midpoint")
-    )
-    return best
+def choice(f0_hz: float, harmonic: int, duration_s: float = DURATION_S) -> Choice:
+    def stimulus(size_pct: float | None, rng: np.random.Generator) -> st.Sound:
+        return trial(0, f0_hz, harmonic, rng.choice([-1, 1]) * (size_pct or 0), duration_s).sound
+
+    return Choice(stimulus, MISTUNINGS_PCT, "counts", 1.0, f0_hz)
 
 
-def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
-    found = abs(ratio - 1) < _SAME_PARTIAL
-    another = free.notnull() & ~found
-    takes_part = free.notnull().any([dim for dim in free.dims if dim != "model"])
-    ours = log_thresholds(found, "repeat").where(takes_part)
-
+def listeners() -> xr.DataArray:
+    """Return the logarithm of each listener's thresholds."""
     table = published("moore1986").set_index(["f0_hz", "harmonic", "listener"])
-    each = xr.ufuncs.log10(table["threshold_pct"].to_xarray())
-    heard = each.mean("listener")
-    comparison = Comparison(
-        models=ours,
-        listeners=heard,
-        baseline=-xr.ufuncs.log10(heard["f0_hz"] * heard["harmonic"]),
-        hits=1 - another.mean(["mistuning_pct", "repeat"]),
-        missed=MISSED_LOG_THRESHOLD,
-    )
-    of_f0 = replace(comparison, listeners=heard - xr.ufuncs.log10(heard["harmonic"]))
-    scores = comparison.scores()
+    logs: xr.DataArray = xr.ufuncs.log10(table["threshold_pct"].to_xarray())
+    return logs
+
+
+def summary(found: Thresholds) -> xr.Dataset:
+    each = listeners()
+    heard_pct = 10 ** each.mean("listener")
+    baseline = -xr.ufuncs.log10(each["f0_hz"] * each["harmonic"])
+    scores = threshold_scores(found, heard_pct, baseline)
     return scores.assign(
-        rms=scores["rms"].where(takes_part),
-        r_of_f0=of_f0.scores()["r"],
-        octave_errors_pct=error_rate(another),
-        threshold_pct=10**ours,
-        log_error=standard_error(log_thresholds, found, "repeat"),
-        listener_pct=10**heard,
+        rms=scores["rms"].where(scores["predicted_points"] > 0),
+        r_of_f0=threshold_scores(found, heard_pct / each["harmonic"], baseline)["r"],
+        listener_pct=heard_pct,
         listener_log_sem=each.std("listener", ddof=1) / np.sqrt(each.sizes["listener"]),
     )
 

@@ -5,6 +5,8 @@ two-interval trials, and are scored as logarithms. Only `population` has channel
 carriers. For the other models, the upper ones measure that lack and not the theory.
 """
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
@@ -13,12 +15,9 @@ import spiketime as st
 from spiketime import plot
 
 from .drawing import distinct, finish, points, threshold_curves
-from .measures import offsets_pct, thresholds_pct
-from .scoring import (
-    published,
-    threshold_scores,
-)
-from .trials import DURATION_S, RAMP_S, RATE_HZ, Grid, Trial, in_noise
+from .measures import Thresholds
+from .scoring import log_interpolated, nearness, published, threshold_scores
+from .trials import DURATION_S, RAMP_S, RATE_HZ, Choice, Grid, Trial, higher_or_lower, in_noise
 
 UNIT = "log10 threshold"
 BASELINE = "one threshold for pure tones, and a higher one for all transposed tones"
@@ -28,12 +27,10 @@ def grid(quick: bool) -> Grid:
     return {
         "carrier_hz": [0, 4000, 6350, 10080],  # 0: the pure tone
         "f0_hz": np.geomspace(80, 320, 2 if quick else 5),
-        "repeat": range(1 if quick else 6),
-        "offset_pct": offsets_pct(4 if quick else 6),
     }
 
 
-def trial(seed: int, carrier_hz: float, f0_hz: float, repeat: int, offset_pct: float) -> Trial:
+def trial(seed: int, carrier_hz: float, f0_hz: float, offset_pct: float = 0) -> Trial:
     from scipy.signal import butter, sosfilt
 
     true_hz = f0_hz * (1 + offset_pct / 100)
@@ -47,13 +44,19 @@ def trial(seed: int, carrier_hz: float, f0_hz: float, repeat: int, offset_pct: f
     )
 
 
-def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
-    ours = thresholds_pct(ratio, "repeat")
+def choice(**condition: float) -> Choice:
+    return higher_or_lower(partial(trial, **condition))
+
+
+def summary(found: Thresholds) -> xr.Dataset:
     table = published("oxenham2004").fillna({"carrier_hz": 0})
     heard = table.set_index(["carrier_hz", "frequency_hz"])["threshold_pct"].to_xarray()
+    ours = found.scored_pct
     between = heard.interp(frequency_hz=ours["f0_hz"]).drop_vars("frequency_hz")
     baseline = 1.0 * (ours["carrier_hz"] > 0)
-    return threshold_scores(ratio, free, ours, between, baseline).assign(listener_pct=heard)
+    at_theirs = heard.rename(frequency_hz="their_hz")
+    near = nearness(log_interpolated(ours, f0_hz=at_theirs["their_hz"]), at_theirs)
+    return threshold_scores(found, between, baseline).assign(near | {"listener_pct": heard})
 
 
 def draw(data: xr.Dataset) -> Figure:

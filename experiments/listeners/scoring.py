@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..kit import Floats, table_in
-from .measures import MOST_PCT, log_thresholds, standard_error
+from .measures import MOST_PCT, Thresholds
 from .trials import HELD_OCTAVES
 
 MISSED_SHIFT_PCT = 100 * (2**-HELD_OCTAVES - 1)  # the nearer end of the range
@@ -156,22 +156,39 @@ def _pearson(model: Floats, listeners: Floats, counts: Floats) -> Floats:
 
 
 def threshold_scores(
-    ratio: xr.DataArray,
-    free: xr.DataArray,
-    ours_pct: xr.DataArray,
-    heard_pct: xr.DataArray,
-    baseline: xr.DataArray,
+    found: Thresholds, heard_pct: xr.DataArray, baseline: xr.DataArray, is_predicted: Any = True
 ) -> xr.Dataset:
-    """Score thresholds, on a log scale, that come from repeated trials along `offset_pct`."""
+    """Score thresholds on a log scale, where the listeners have one for each condition."""
     comparison = Comparison(
-        models=xr.ufuncs.log10(ours_pct),
+        models=xr.ufuncs.log10(found.scored_pct),
         listeners=xr.ufuncs.log10(heard_pct),
         baseline=baseline,
-        hits=hit_share(free, "repeat", "offset_pct"),
+        hits=found.hits,
         missed=MISSED_LOG_THRESHOLD,
     )
-    return comparison.scores().assign(
-        octave_errors_pct=error_rate(misses(free)),
-        threshold_pct=ours_pct,
-        log_error=standard_error(log_thresholds, ratio, "repeat"),
-    )
+    near = nearness(found.scored_pct, heard_pct.where(is_predicted))
+    return comparison.scores().assign(curves_of(found) | near)
+
+
+def curves_of(found: Thresholds) -> dict[str, xr.DataArray]:
+    return {
+        "octave_errors_pct": found.octave_errors_pct,
+        "threshold_pct": found.found_pct,
+        "log_error": found.log_error,
+    }
+
+
+def nearness(ours_pct: xr.DataArray, heard_pct: xr.DataArray) -> dict[str, xr.DataArray]:
+    """Count the listeners' points, and those that are met within a factor of two."""
+    ratio = ours_pct / heard_pct
+    points = [dim for dim in ratio.dims if dim != "model"]
+    return {
+        "predicted_points": ratio.count(points),
+        "points_within_2": ((ratio >= 0.5) & (ratio <= 2)).sum(points),
+    }
+
+
+def log_interpolated(ours_pct: xr.DataArray, **places: xr.DataArray) -> xr.DataArray:
+    """Return thresholds at the places where listeners were measured; NaN beyond the models'."""
+    between: xr.DataArray = 10 ** xr.ufuncs.log10(ours_pct).interp(places)
+    return between

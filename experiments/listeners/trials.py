@@ -1,5 +1,7 @@
 """What the studies' stimuli share. They follow Saddler et al.'s (2021) re-creations."""
 
+import inspect
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +18,11 @@ DURATION_S = 0.15
 RAMP_S = 0.01  # assumed
 HELD_OCTAVES = 0.5
 FREE_OCTAVES = 1.5
+NOISE_FITTED_UP_TO_HZ = 1000  # internal noise was fitted on pure tones up to here, and no others
+TWO_DOWN_ONE_UP = 0.77  # the d' of 70.7 % right
 _INAUDIBLE_DB = -20
+_STEPS_PCT = 0.03 * 3.0 ** np.arange(7)
+_BASE_ROVE_PCT = 0.4  # half the step between the network's period cells, so that none is favoured
 
 
 class Trial(NamedTuple):
@@ -30,6 +36,31 @@ class Trial(NamedTuple):
     centre_hz: float
     octaves: float = HELD_OCTAVES
     hear_out: bool = False
+
+
+class Choice(NamedTuple):
+    """How the virtual listener is tested in one condition. The names are those of `threshold`."""
+
+    stimulus: Callable[..., st.Sound]
+    values: ArrayLike
+    cue: str
+    criterion: float
+    centre_hz: float  # of the range that a model is held to
+
+
+def higher_or_lower(trial: Callable[..., Trial], criterion: float = TWO_DOWN_ONE_UP) -> Choice:
+    """Ask which of two trials is higher. One that takes `step_pct` is told how far apart they are."""
+    takes_step = "step_pct" in inspect.signature(trial).parameters
+
+    def stimulus(
+        step_pct: float | None, rng: np.random.Generator, shared: np.random.Generator
+    ) -> st.Sound:
+        base = 1 + shared.uniform(-_BASE_ROVE_PCT, _BASE_ROVE_PCT) / 100
+        offset_pct = base * (100 + (step_pct or 0)) - 100
+        step = {"step_pct": step_pct or 0} if takes_step else {}
+        return trial(int(rng.integers(2**31)), offset_pct=offset_pct, **step).sound
+
+    return Choice(stimulus, _STEPS_PCT, "pitch", criterion, trial(0).centre_hz)
 
 
 def spread(count: int, pct: float) -> Floats:
@@ -67,13 +98,16 @@ def shaped_complex(
 
 def in_noise(sound: st.Sound, seed: int) -> st.Sound:
     """Add noise of 15 dB SPL a hertz up to 600 Hz, which falls by 2 dB an octave above."""
-    hz = np.fft.rfftfreq(len(sound), 1 / sound.rate_hz)
-    density_db = 15 - 2 * np.log2(np.maximum(hz / 600, 1))
-    white = np.random.default_rng([seed, 1]).normal(size=len(sound)) * np.sqrt(sound.rate_hz / 2)
-    noise = np.fft.irfft(np.fft.rfft(white) * REFERENCE_PA * 10 ** (density_db / 20), len(sound))
-    return st.Sound(
-        sound.pascals + st.Sound(noise, sound.rate_hz).ramped(RAMP_S).pascals, sound.rate_hz
-    )
+    noise = shaped_noise(sound, lambda hz: 15 - 2 * np.log2(np.maximum(hz / 600, 1)), seed)
+    return st.mix(sound, noise)
+
+
+def shaped_noise(like: st.Sound, density_db: Callable[[Floats], Floats], seed: int) -> st.Sound:
+    """Make noise as long as a sound, with a level in each hertz that depends on frequency."""
+    gains = REFERENCE_PA * 10 ** (density_db(np.fft.rfftfreq(len(like), 1 / like.rate_hz)) / 20)
+    white = np.random.default_rng([seed, 1]).normal(size=len(like)) * np.sqrt(like.rate_hz / 2)
+    noise = np.fft.irfft(np.fft.rfft(white) * gains, len(like))
+    return st.Sound(noise, like.rate_hz).ramped(RAMP_S)
 
 
 def pure_tone(seed: int, centre_hz: float, offset_pct: float, level_db: float) -> Trial:

@@ -5,6 +5,8 @@ rise with frequency. There is none for 200 Hz at 80 dB. We assume tones of 200 m
 sensation levels above Terhardt's (1979) threshold of hearing, for every model.
 """
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
@@ -12,15 +14,13 @@ from matplotlib.figure import Figure
 from spiketime import plot
 
 from .drawing import distinct, finish, points, threshold_curves
-from .measures import offsets_pct, thresholds_pct
-from .scoring import (
-    published,
-    threshold_scores,
-)
-from .trials import Grid, Trial, pure_tone
+from .measures import Thresholds
+from .scoring import published, threshold_scores
+from .trials import NOISE_FITTED_UP_TO_HZ, Choice, Grid, Trial, higher_or_lower, pure_tone
 
 UNIT = "log10 threshold"
 BASELINE = "a threshold in inverse proportion to the sensation level, at all frequencies"
+NOISE_POINTS = 24
 LEVELS_DB = [5, 10, 20, 40, 80]
 FREQUENCIES_HZ = [200, 400, 600, 800, 1000, 2000, 4000, 8000]
 
@@ -29,8 +29,6 @@ def grid(quick: bool) -> Grid:
     return {
         "level_db_sl": LEVELS_DB[::2] if quick else LEVELS_DB,
         "frequency_hz": [400, 1000, 4000] if quick else FREQUENCIES_HZ,
-        "repeat": range(1 if quick else 4),
-        "offset_pct": offsets_pct(3 if quick else 6),
     }
 
 
@@ -40,20 +38,22 @@ def hearing_threshold_db(frequency_hz: float) -> float:
     return 3.64 * khz**-0.8 - 6.5 * np.exp(-0.6 * (khz - 3.3) ** 2) + 1e-3 * khz**4
 
 
-def trial(
-    seed: int, level_db_sl: float, frequency_hz: float, repeat: int, offset_pct: float
-) -> Trial:
+def trial(seed: int, level_db_sl: float, frequency_hz: float, offset_pct: float = 0) -> Trial:
     level_db = hearing_threshold_db(frequency_hz) + level_db_sl
     return pure_tone(seed, frequency_hz, offset_pct, level_db)
 
 
-def summary(ratio: xr.DataArray, free: xr.DataArray) -> xr.Dataset:
-    ours = thresholds_pct(ratio, "repeat")
+def choice(**condition: float) -> Choice:
+    return higher_or_lower(partial(trial, **condition))
+
+
+def summary(found: Thresholds) -> xr.Dataset:
     table = published("wier1977").set_index(["level_db_sl", "frequency_hz"])
-    limens_hz = table["threshold_hz"].to_xarray().reindex_like(ours)
+    limens_hz = table["threshold_hz"].to_xarray().reindex_like(found.found_pct)
     heard = 100 * limens_hz / limens_hz["frequency_hz"]
     baseline = -xr.ufuncs.log10(heard["level_db_sl"])
-    return threshold_scores(ratio, free, ours, heard, baseline).assign(listener_pct=heard)
+    is_predicted = heard["frequency_hz"] > NOISE_FITTED_UP_TO_HZ
+    return threshold_scores(found, heard, baseline, is_predicted).assign(listener_pct=heard)
 
 
 def draw(data: xr.Dataset) -> Figure:

@@ -10,7 +10,7 @@ from typer import Option
 import spiketime as st
 from spiketime.cli import options, scoreboard, terminal
 from spiketime.cli.models import YOURS, defined_in, models_in
-from spiketime.cli.options import Seed, Settings
+from spiketime.cli.options import Jobs, Scheduler, Seed, Settings
 from spiketime.cli.output import Output
 from spiketime.cli.shared import saves
 from spiketime.errors import InputError
@@ -22,7 +22,7 @@ _FILES = [f"listeners/*.{ending}" for ending in ("nc", "png", "svg", "pdf")]
 def listeners(
     output: Output,
     model: Annotated[
-        str | None, Option(metavar="LIST", help=f"Built-in models, {YOURS}  [default: all]")
+        str | None, Option(metavar="LIST", help=f"Built-in models, rate, {YOURS}  [default: all]")
     ] = None,
     circuit: Annotated[
         list[str] | None, Option(help="Add a circuit, in the spiking model. May be repeated.")
@@ -34,7 +34,13 @@ def listeners(
     ] = None,
     study: Annotated[str | None, Option(metavar="LIST", help="[default: all of them]")] = None,
     quick: Annotated[bool, Option("--quick", help="Few trials, and rough scores.")] = False,
+    observer: Annotated[
+        bool | None,
+        Option(help="Thresholds by the virtual listener.  [default: with network or rate]"),
+    ] = None,
     seed: Seed = 1,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Score pitch models against real listeners."""
     from spiketime.experiments.listeners import palmer1986
@@ -47,8 +53,20 @@ def listeners(
         studies = (
             "all" if study in (None, "", "all") else [x.strip() for x in str(study).split(",")]
         )
+        are_ours = not function and ":" not in (model or "")  # as a journal needs
+        is_long = are_ours and (observer or not {"network", "rate"}.isdisjoint(models))
         with terminal.progress_bar("Listening") as progress:
-            found = st.listeners(models, studies=studies, quick=quick, seed=seed, progress=progress)
+            found = st.listeners(
+                models,
+                studies=studies,
+                quick=quick,
+                seed=seed,
+                progress=progress,
+                observer=observer,
+                jobs=jobs,
+                scheduler=scheduler,
+                journal=output.folder / "listeners.journal" if is_long else None,
+            )
 
     rows = found.scores
     networks = board.networks()
@@ -74,7 +92,7 @@ def _models(
     if parameters and not circuits:
         raise InputError("--set is for a circuit of yours. Add --circuit.")
     models: dict[str, Any] = {}
-    for each in models_in(names):
+    for each in models_in(names, "rate"):
         name = each if isinstance(each, str) else each.name
         models[f"{name} (yours)" if name in models else name] = each
     for text in circuits:

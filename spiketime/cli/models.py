@@ -38,11 +38,12 @@ def model_in(text: str, *more: str) -> "str | st.PitchModel":
     return found
 
 
-def models_in(text: str) -> "list[str | st.PitchModel]":
+def models_in(text: str, *more: str) -> "list[str | st.PitchModel]":
     """Read a list of pitch models, in which "all" stands for ours but the slow network."""
     from spiketime.models.named import MODELS
 
-    models = [model_in(each, "all") for each in dict.fromkeys(map(str.strip, text.split(",")))]
+    names = dict.fromkeys(map(str.strip, text.split(",")))
+    models = [model_in(each, "all", *more) for each in names]
     usual = [name for name in MODELS if name != "network"] * ("all" in models)
     return [*usual, *(each for each in models if each not in (*usual, "all"))]
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _KEY = """\
 r is Pearson's, with its 95 % interval; it ignores scale, so read the RMS error too. Both count
 octave errors and trials with no answer against a model. Saddler's r forgives those, and is the one
-to compare with the networks of Saddler et al. (2021). The listeners' numbers are second-hand.
+to compare with the networks of Saddler et al. (2021). Most listeners' numbers are second-hand.
 """
 
 
@@ -26,11 +26,16 @@ def print_scores(board: Scoreboard, networks: dict[str, dict[str, float]]) -> No
     for study, data in board.studies.items():
         shown = distinct(data)
         columns = _columns(shown) | {
-            "octave errors": [f"{x:.0f} %" for x in shown["octave_errors_pct"].values],
-            "no answer": [f"{x:.0f} %" for x in shown["unanswered_pct"].values],
+            "octave errors": _percentages(shown["octave_errors_pct"]),
+            "no answer": _percentages(shown["unanswered_pct"]),
             "Saddler's r": _numbers(shown["saddler_r"]),
             "fitted on": [f"{n} points" if n else "" for n in shown["fitted_points"].values],
         }
+        if data.attrs.get("observer") and "points_within_2" in shown:
+            counts = zip(
+                *(shown[x].values for x in ("points_within_2", "predicted_points")), strict=True
+            )
+            columns["within a factor of 2"] = [f"{near} of {n}" if n else "" for near, n in counts]
         title = [
             f"{study}, with the RMS error in {data.attrs['unit']}",
             f"Baseline r = {data['baseline_r'].item():.2f}: {data.attrs['baseline']}",
@@ -57,6 +62,10 @@ def _columns(data: xr.Dataset, ending: str = "") -> dict[str, list[str]]:
         "interval": ["-" if low == "-" else f"{low} to {high}" for low, high in ends],
         "RMS": _numbers(data[f"rms{ending}"]),
     }
+
+
+def _percentages(values: xr.DataArray) -> list[str]:
+    return [f"{value:.0f} %".replace("nan %", "-") for value in values.values]
 
 
 def _numbers(values: xr.DataArray) -> list[str]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import importlib
-import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,16 +17,28 @@ from matplotlib.figure import Figure
 
 from spiketime import plot
 from spiketime._base.aliases import Progress
+from spiketime._base.arguments import given
 from spiketime._base.checks import choice, whole
+from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
-from spiketime._base.settings import Settings, flattened, not_rerunnable
+from spiketime._base.settings import OWN_PART, Settings, flattened
 from spiketime.errors import InputError
-from spiketime.experiments.listeners import STUDIES, USUAL_STUDIES
+from spiketime.experiments.listeners import STUDIES, STUDIES_WITHOUT_OBSERVER, USUAL_STUDIES
+from spiketime.experiments.listeners.released import FromSingleTrials
 from spiketime.experiments.listeners.scoring import published
-from spiketime.experiments.listeners.trials import Grid
-from spiketime.harness.entrants import Answer, Entrant, Function, answer, by_name
+from spiketime.harness.entrants import (
+    Entrant,
+    Seated,
+    by_name,
+    gives_pitch,
+    has_fitted_noise,
+    settings_for,
+)
+from spiketime.harness.sitting import FREE_TRIALS, Sitting, conditions_of
+from spiketime.jobs.crew import MAX_JOBS, crew_of
 from spiketime.models.named import model_in
-from spiketime.readout.model import PitchModel, settings_of
+from spiketime.models.spiking_network.model import Network
+from spiketime.tasks.forced_choice.senses import RATE
 
 USUAL_MODELS = ("cancellation", "coincidence", "sacf", "spinet", "template", "sieve")
 COLUMNS = (
@@ -75,6 +88,10 @@ def listeners(
     quick: bool = False,
     seed: int = 1,
     progress: Progress | None = None,
+    observer: bool | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    journal: PathLike | None = None,
 ) -> Scoreboard:
     """Score pitch models against published measurements from listeners.
 
@@ -87,68 +104,104 @@ def listeners(
     models : list, or dict by name
         Anything that `pitch` takes as a model, or a function from a Sound to a pitch in Hz (None
         for no pitch). A function that has `low_hz`, `high_hz` or `seed` is given them. By default
-        every built-in model but "population" and "network", which have to be named.
+        every built-in model but "population", "network" and "rate", which have to be named.
     studies : list of str, or "all"
-        "all" adds "moore1973", "wier1977" and "moore1986".
+        "all" adds "moore1973", "wier1977" and "moore1986", and with the observer "guest2022" and
+        "tabas2021".
     quick : bool
         Use far fewer trials. The scores are then rough.
     seed, progress
         As in `pitch`.
+    observer : bool, optional
+        Whether thresholds are those of `threshold`, with its internal noise. By default only with
+        "network", "rate" or "guest2022", so that scores which were released stay as they were.
+    jobs, scheduler, journal
+        As in `sweep`. The observer uses every core, unless a model is your own.
     """
     seed = whole("seed", seed, at_least=0)
     named = by_name(models)
-    if isinstance(studies, str):
-        studies = STUDIES if studies == "all" else [studies]
-    grids = {name: _module(choice("study", name, STUDIES)).grid(quick) for name in studies}
-    recorded = {
-        index: settings_of(model) if isinstance(model, PitchModel) else not_rerunnable(name)
-        for index, (name, model) in enumerate(named.items())
-    }
+    if isinstance(studies, str) and studies != "all":
+        studies = [studies]
+    chosen = [] if studies == "all" else [choice("study", name, STUDIES) for name in studies]
+    observer = _wants_observer(observer, named, chosen)
+    if studies == "all":
+        chosen = list(STUDIES if observer else STUDIES_WITHOUT_OBSERVER)
+    recorded = {index: settings_for(*each) for index, each in enumerate(named.items())}
     settings = flattened({"made_by": "listeners", "models": recorded})
-    total = sum(math.prod(map(len, grid.values())) for grid in grids.values())
-    done = itertools.count(1)
+    settings |= {"quick": quick, "seed": seed} | ({"observer": True} if observer else {})
+    done = 0
 
-    results = {}
-    for study, grid in grids.items():
-        ratios = []
-        for one_trial in _ratios(study, grid, named, seed):
-            ratios.append(one_trial)
-            if progress:
-                progress(next(done) / total)
-        results[study] = _summary(study, grid, named, np.array(ratios))
-        results[study].attrs |= {"quick": quick, "seed": seed} | settings
-    return Scoreboard(results)
+    def heard(sounds: int) -> None:
+        nonlocal done
+        done += sounds
+        if progress:
+            progress(done / total)
 
-
-def _ratios(
-    study: str, grid: Grid, models: Mapping[str, PitchModel | Function], seed: int
-) -> Iterator[np.ndarray]:
-    """Yield each trial's answers over its true pitch, with shape (models, held or free)."""
-    columns = [np.array(values) for values in grid.values()]
-    for index, values in enumerate(itertools.product(*columns)):
-        own_seed = int(
-            np.random.SeedSequence([seed, STUDIES.index(study), index]).generate_state(1)[0]
-        )
-        condition = {name: value.item() for name, value in zip(grid, values, strict=True)}
-        trial = _module(study).trial(own_seed, **condition)
-        answers = [answer(name, model, trial, own_seed) for name, model in models.items()]
-        yield np.array(answers) / trial.true_hz
+    with ExitStack() as stack:
+        crew = None
+        if observer or given(jobs=jobs, scheduler=scheduler, journal=journal):
+            own_part = settings.get(OWN_PART, "")
+            stays_here = jobs == 1 or (jobs is None and own_part)
+            hiring = crew_of(
+                journal, jobs, scheduler, useful=0 if stays_here else MAX_JOBS, own_part=own_part
+            )
+            crew = stack.enter_context(hiring)
+        sitting = Sitting(named, crew, quick, seed, heard)
+        total = sum(_n_sounds(study, sitting, observer) for study in chosen)
+        results = {study: _scored(study, sitting, observer) for study in chosen}
+    return Scoreboard({study: data.assign_attrs(settings) for study, data in results.items()})
 
 
-def _summary(
-    study: str, grid: Grid, models: Mapping[str, PitchModel | Function], ratios: np.ndarray
-) -> xr.Dataset:
-    """Score ratios of shape (trials, models, held or free)."""
+def _wants_observer(wish: bool | None, models: Mapping[str, Seated], studies: list[str]) -> bool:
+    needing = [name for name, model in models.items() if not gives_pitch(model)]
+    needing += [x for x in studies if x not in STUDIES_WITHOUT_OBSERVER and _is_forced_choice(x)]
+    if wish is None:
+        return bool(needing) or any(isinstance(model, Network) for model in models.values())
+    if needing and not wish:
+        raise InputError(f"{needing[0]} needs the observer. Leave that on, or drop {needing[0]}.")
+    return bool(wish)
+
+
+def _is_forced_choice(study: str) -> bool:
+    return hasattr(_module(study), "choice")
+
+
+def _n_sounds(study: str, sitting: Sitting, observer: bool) -> int:
     module = _module(study)
-    coords = {"model": list(models)} | {name: np.array(values) for name, values in grid.items()}
-    shape = (len(Answer._fields), *map(len, coords.values()))
-    held, free = (xr.DataArray(each, coords) for each in ratios.T.reshape(shape))
+    if not (observer and _is_forced_choice(study)):
+        return math.prod(map(len, _by_single_trials(study).grid(sitting.quick).values()))
+    conditions = conditions_of(study, module.grid(sitting.quick), 0)
+    return sum(FREE_TRIALS + sitting.n_sounds(module.choice(**x)) for _, x in conditions)
 
-    fitted = getattr(module, "FITTED_POINTS", {})
-    as_trials = {name: f"trial_{name}" for name in grid}
-    data: xr.Dataset = module.summary(held, free).assign(
-        unanswered_pct=100 * free.isnull().mean(list(grid)),
-        fitted_points=("model", [fitted.get(getattr(x, "name", ""), 0) for x in models.values()]),
+
+def _by_single_trials(study: str) -> Any:
+    return FromSingleTrials(_module(study)) if _is_forced_choice(study) else _module(study)
+
+
+def _scored(study: str, sitting: Sitting, observer: bool) -> xr.Dataset:
+    module = _module(study)
+    fitted = [
+        getattr(module, "FITTED_POINTS", {}).get(getattr(model, "name", ""), 0)
+        for model in sitting.models.values()
+    ]
+    data: xr.Dataset
+    if observer and _is_forced_choice(study):
+        grid = module.grid(sitting.quick)
+        held, free = sitting.free_trials(study, grid, module.trial, module.choice)
+        data = module.summary(sitting.thresholds(study, grid, module.choice, free))
+        noise_points = getattr(module, "NOISE_POINTS", 0)
+        fitted = [noise_points * has_fitted_noise(model) for model in sitting.models.values()]
+    else:
+        method = _by_single_trials(study)
+        held, free = sitting.ratios(study, method.grid(sitting.quick), method.trial)
+        data = method.summary(held, free)
+
+    conditions = [dim for dim in free.dims if dim != "model"]
+    as_trials = {name: f"trial_{name}" for name in conditions}
+    unanswered_pct = 100 * free.isnull().mean(conditions)
+    data = data.assign(
+        unanswered_pct=unanswered_pct.where(data["octave_errors_pct"].notnull()),
+        fitted_points=("model", fitted),
         same_as=("model", _twins(held, free)),
         ratio=held.rename(as_trials),
         free_ratio=free.rename(as_trials),
@@ -182,9 +235,11 @@ def _listeners_again(saved: Saved) -> xr.Dataset:
     recorded = saved.settings.get("models", {})
     if len(recorded) < len(names):
         raise InputError("This scored a function of yours, which it does not hold. Score it again.")
-    models = {name: model_in(recorded[str(index)]) for index, name in enumerate(names)}
+    each = [recorded[str(index)] for index in range(len(names))]
+    built = [RATE if own.get("model_class") == RATE else model_in(own) for own in each]
+    models = dict(zip(names, built, strict=True))
     study = saved.settings["study"]
-    options = saved.picked("quick", "seed")
+    options = saved.picked("quick", "seed") | {"observer": bool(saved.settings.get("observer"))}
     return listeners(models, studies=[study], progress=saved.progress, **options).studies[study]
 
 

@@ -5,20 +5,27 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import NamedTuple, cast
 
 from spiketime._base.quantities import in_unit
+from spiketime._base.settings import Settings, field_names, not_rerunnable
 from spiketime.errors import InputError
 from spiketime.experiments.listeners.trials import FREE_OCTAVES, Trial
 from spiketime.models.named import model_of, own_listener
+from spiketime.models.spiking_network.model import Network
 from spiketime.network.circuit import Circuit
 from spiketime.readout.hearing import Hearing
-from spiketime.readout.model import PitchModel
+from spiketime.readout.model import PitchModel, settings_of
 from spiketime.readout.pitch import Pitch
+from spiketime.sound.sound import Sound
+from spiketime.tasks.forced_choice.constants import InternalNoise
+from spiketime.tasks.forced_choice.senses import RATE, Rates, Sense, sense_of
 from spiketime.tasks.hearing_out import hear_out
 
 Function = Callable[..., float | Pitch | None]  # from a Sound to its pitch
 Entrant = str | PitchModel | Circuit | Function
+Seated = PitchModel | Function | Rates
 
 
 class Answer(NamedTuple):
@@ -28,10 +35,12 @@ class Answer(NamedTuple):
     free_hz: float
 
 
-def by_name(models: Iterable[Entrant] | Mapping[str, Entrant]) -> dict[str, PitchModel | Function]:
+def by_name(models: Iterable[Entrant] | Mapping[str, Entrant]) -> dict[str, Seated]:
     """Build the models, and give each a name."""
 
-    def built(model: Entrant) -> PitchModel | Function:
+    def built(model: Entrant) -> Seated:
+        if isinstance(model, str) and model == RATE:
+            return Rates()
         if callable(model) and not isinstance(model, type):
             return model
         return model_of(cast("str | PitchModel | Circuit", model))
@@ -50,8 +59,43 @@ def by_name(models: Iterable[Entrant] | Mapping[str, Entrant]) -> dict[str, Pitc
     return named
 
 
-def answer(name: str, model: PitchModel | Function, trial: Trial, seed: int) -> Answer:
+def settings_for(name: str, model: Seated) -> Settings:
+    """Return a model as a result file holds it."""
+    if isinstance(model, Rates):
+        return {"model_class": RATE}
+    return settings_of(model) if isinstance(model, PitchModel) else not_rerunnable(name)
+
+
+def gives_pitch(model: Seated) -> bool:
+    """Return whether it names a pitch. The nerve's rates only tell sounds apart."""
+    return not isinstance(model, Rates)
+
+
+def has_fitted_noise(model: Seated) -> bool:
+    """Return whether the observer's internal noise was fitted for it."""
+    return isinstance(model, Rates) or type(model).__name__.lower() in field_names(InternalNoise)
+
+
+def sense_for(model: Seated, cue: str, low_hz: float, high_hz: float) -> Sense | None:
+    """Return what the observer sees of a model, or None if that has no spikes to count."""
+    if isinstance(model, Rates):
+        return model
+    if cue != "pitch" and not isinstance(model, Network):
+        return None
+    if isinstance(model, PitchModel):
+        return sense_of(model, cue, low_hz, min(high_hz, model.rate_hz / 4))
+    return sense_of(partial(_held_hz, model, _Range(low_hz, high_hz)), cue, low_hz, high_hz)
+
+
+def _held_hz(function: Function, within: _Range, sound: Sound, seed: int) -> float:
+    name = getattr(function, "__name__", "of yours")
+    return _moved_into(within, _called_hz(name, function, sound, within, seed))
+
+
+def answer(name: str, model: Seated, trial: Trial, seed: int) -> Answer:
     """Play one trial to one model. NaN is no pitch."""
+    if isinstance(model, Rates):
+        return Answer(math.nan, math.nan)
     held = _around(trial.centre_hz, trial.octaves)
     free = _around(trial.centre_hz, FREE_OCTAVES)
     if trial.hear_out:
@@ -60,9 +104,11 @@ def answer(name: str, model: PitchModel | Function, trial: Trial, seed: int) -> 
     if isinstance(model, PitchModel):
         return Answer(*_best_hz(model, trial, [held, free], seed))
 
-    hz = _called_hz(name, model, trial, held, seed)
+    hz = _called_hz(name, model, trial.sound, held, seed)
     takes_range = {"low_hz", "high_hz"} & set(inspect.signature(model).parameters)
-    free_hz = _called_hz(name, model, trial, free, seed) if takes_range and free != held else hz
+    free_hz = (
+        _called_hz(name, model, trial.sound, free, seed) if takes_range and free != held else hz
+    )
     return Answer(_moved_into(held, hz), free_hz)
 
 
@@ -97,11 +143,11 @@ def _partial_hz(model: PitchModel | Function, trial: Trial, within: _Range, seed
     return float(heard["partial_hz"])
 
 
-def _called_hz(name: str, function: Function, trial: Trial, within: _Range, seed: int) -> float:
+def _called_hz(name: str, function: Function, sound: Sound, within: _Range, seed: int) -> float:
     wanted = inspect.signature(function).parameters
     offered = within._asdict() | {"seed": seed}
     try:
-        heard = function(trial.sound, **{k: x for k, x in offered.items() if k in wanted})
+        heard = function(sound, **{k: x for k, x in offered.items() if k in wanted})
         heard = heard.pitch_hz if isinstance(heard, Pitch) else heard
         hz = math.nan if heard is None else float(in_unit("The pitch", heard, "Hz"))
     except Exception as error:

@@ -22,10 +22,16 @@ MASKED_TAP = np.dtype(
 )
 _NARROW = 16  # steps
 _VALUE_NS = 0.05
+_TILE = 4  # rows of a target, which stay in the cache while each source's row passes them all
+
+
+def in_tiles(taps: np.ndarray) -> np.ndarray:
+    """Return taps in an order that reads each source's row once for a few targets."""
+    return taps[np.lexsort([taps["row"], taps["target"] // _TILE])]
 
 
 def add_taps(target: np.ndarray, taps: np.ndarray, source: np.ndarray, n_steps: int) -> None:
-    """Apply some `TAP`s, which are in order of target, to so many columns."""
+    """Apply some `TAP`s, which are in order of target or `in_tiles`, to so many columns."""
     _shared_out(partial(_add, target, source, n_steps), taps, n_steps)
 
 
@@ -41,17 +47,17 @@ def add_masked_taps(
 
 
 def _shared_out(work: Any, taps: np.ndarray, n_steps: int) -> None:
-    """Give each thread whole rows of the target."""
+    """Give each thread whole tiles of the target."""
 
     def part(start: int, stop: int) -> None:
-        work(taps[_next_row(taps, start) : _next_row(taps, stop)])
+        work(taps[_next_tile(taps, start) : _next_tile(taps, stop)])
 
     in_parts(part, len(taps), _VALUE_NS * len(taps) * n_steps)
 
 
 @kernel()
-def _next_row(taps: np.ndarray, index: int) -> int:
-    while 0 < index < len(taps) and taps[index].target == taps[index - 1].target:
+def _next_tile(taps: np.ndarray, index: int) -> int:
+    while 0 < index < len(taps) and taps[index].target // _TILE == taps[index - 1].target // _TILE:
         index += 1
     return index
 

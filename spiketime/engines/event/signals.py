@@ -202,7 +202,7 @@ class Summing:
         pre, post, weights = projection.pre[order], projection.post[order], projection.weight[order]
         delays = projection.first[order] + later + self._plan.lag_across(projection)
         if pairing := self._pairings.get(projection.source):
-            return pairing.taps(pre, post, delays, weights), width
+            return rows.in_tiles(pairing.taps(pre, post, delays, weights)), width
         taps = np.zeros(len(pre), rows.TAP)
         taps["target"], taps["row"], taps["column"], taps["weight"] = post, pre, -delays, weights
         return taps[pre.argsort(kind="stable")] if projection.source == NERVE else taps, width

@@ -83,15 +83,12 @@ class Booth:
         return seen
 
     def _tasks(self, intervals: Sequence[Interval]) -> Iterator[Task]:
-        about = json.dumps(self.sense.settings, sort_keys=True, default=np.ndarray.tolist)
+        about = self.sense.settings
         for index, interval in enumerate(intervals):
             sound = self._sound(interval)
             seed = int(self._rng(_SPIKES, *interval).integers(2**31))
-            # By the samples themselves, so a journal can never answer for an edited stimulus.
-            digest = hashlib.sha256(f"{about} {seed} {sound.rate_hz}".encode())
-            for ear in ears_of(sound):
-                digest.update(hashlib.sha256(ear.pascals).digest())
-            yield Task(index, partial(_seen, self.sense, sound, seed), digest.digest())
+            job = partial(_seen, self.sense, sound, seed)
+            yield Task(index, job, digest_of(about, sound, seed))
 
     def _sound(self, interval: Interval) -> Sound | Stereo:
         value = None if interval.place == REFERENCE else self.values[interval.place].item()
@@ -112,6 +109,15 @@ class Booth:
 
 def _seen(sense: Sense, sound: Sound | Stereo, seed: int) -> list[float]:
     return list(map(float, sense(sound, seed)))
+
+
+def digest_of(about: object, sound: Sound | Stereo, seed: int) -> bytes:
+    """Know a sound by its samples, so that a journal can never answer for an edited stimulus."""
+    text = json.dumps([about, seed, sound.rate_hz], sort_keys=True, default=np.ndarray.tolist)
+    digest = hashlib.sha256(text.encode())
+    for ear in ears_of(sound):
+        digest.update(hashlib.sha256(ear.pascals).digest())
+    return digest.digest()
 
 
 def also_wanted_by(stimulus: Stimulus) -> set[str]:

@@ -91,7 +91,9 @@ def adaptive_tracks(booth: Booth, trials: int, internal_noise: float) -> Answers
     n_right = np.bincount(places.ravel(), right.ravel(), len(ladder))
     divisors: Floats = np.where(counts, counts, np.nan)
     again = rng.binomial(counts, n_right / np.maximum(counts, 1), (OWN.resamples, len(ladder)))
-    return Answers(n_right / divisors, again / divisors, counts, counts, booth.values[places], right)
+    return Answers(
+        n_right / divisors, again / divisors, counts, counts, booth.values[places], right
+    )
 
 
 def _practice(trials: int) -> int:

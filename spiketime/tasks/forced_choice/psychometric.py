@@ -120,7 +120,9 @@ def fit(values: Floats, answers: Answers, criterion: float) -> Fit:
         return (trials * shares) @ np.log(expected) + (trials * (1 - shares)) @ np.log1p(-expected)
 
     def best_of(candidates: Floats, shares: Floats) -> Floats:
-        return np.asarray(candidates[log_likelihood(Curve(*candidates.T[..., None]), shares).argmax(-1)])
+        return np.asarray(
+            candidates[log_likelihood(Curve(*candidates.T[..., None]), shares).argmax(-1)]
+        )
 
     # The likelihood may have several peaks, so a grid finds the highest.
     candidates = _candidates(len(values), criterion)

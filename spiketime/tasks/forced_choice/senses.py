@@ -21,7 +21,7 @@ from spiketime.engines.run import check_engine, one_trial
 from spiketime.errors import InputError
 from spiketime.models.named import MODELS, is_circuit_file, model_of
 from spiketime.models.spiking_network.model import Network, is_whole_model
-from spiketime.models.spiking_network.spiking import cfs_of, ear_of, escaping
+from spiketime.models.spiking_network.spiking import DT_S, cfs_of, ear_of, escaping
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import list_circuits, load_circuit
 from spiketime.network.conditions import conditions_of
@@ -80,7 +80,7 @@ class Rates(Sense):
 
     def __call__(self, sound: Sound | Stereo, seed: int) -> Floats:
         """Return the counts."""
-        usual_hz = Network().rate_hz
+        usual_hz = round(1 / DT_S)
         rate_hz = usual_hz * math.ceil(_SAMPLES_A_CYCLE * self.cf_hz.max() / usual_hz)
         ear: dict[str, Any] = {"nerve": self.nerve, "fibres": self.fibres, "seed": seed}
         spikes = nerve_spikes(_resampled(sound, rate_hz), self.cf_hz, **ear)

@@ -218,7 +218,9 @@ def _dataset(values: Floats, answers: Answers, fit: Fit, criterion: float) -> xr
     if fit.curve:
         places = np.linspace(0, 1, _CURVE_POINTS)
         fitted = d_prime_of(fit.curve.correct(places, criterion), answers.pairs.max())
-        found["fitted_d_prime"] = xr.DataArray(fitted, {"fitted_at": Scale.of(values).value(places)})
+        found["fitted_d_prime"] = xr.DataArray(
+            fitted, {"fitted_at": Scale.of(values).value(places)}
+        )
     if answers.track_values is not None and answers.track_right is not None:
         found["track_value"] = ("track", "step"), answers.track_values
         found["track_correct"] = ("track", "step"), answers.track_right.astype(np.int8)

@@ -88,16 +88,13 @@ def summary(found: Thresholds) -> xr.Dataset:
         groups=100 * is_random + nearest(heard["lowest_harmonic"], logs["harmonic"]),
     )
     their_harmonics = heard["lowest_harmonic"].clip(max=_HARMONICS[-1])
-    at_theirs = [
+    by_phase = [
         log_interpolated(ours.sel(phase=phase), harmonic=their_harmonics.sel(phase=phase))
         for phase in ours["phase"].values
     ]
+    at_theirs = xr.concat(by_phase, "phase", coords="different", compat="equals")
     return comparison.scores().assign(
-        **curves_of(found),
-        **nearness(
-            xr.concat(at_theirs, "phase", coords="different", compat="equals"),
-            heard["threshold_pct"],
-        ),
+        curves_of(found) | nearness(at_theirs, heard["threshold_pct"]),
         listener_sd_pct=heard["sd_pct"],
         listener_harmonic=heard["lowest_harmonic"],
         listener_pct=heard["threshold_pct"],

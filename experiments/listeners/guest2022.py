@@ -8,6 +8,7 @@ target lies above the channels of `network` and `rate`.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -25,7 +26,7 @@ from .trials import Choice, Grid, Trial, higher_or_lower, shaped_noise
 UNIT = "log10 threshold"
 BASELINE = "one threshold for each F0, masked or not"
 _THREE_DOWN_ONE_UP = 1.16
-_SOUND = {"duration_s": 0.35, "rate_hz": 48_000, "ramp_s": 0.02}
+_SOUND: dict[str, Any] = {"duration_s": 0.35, "rate_hz": 48_000, "ramp_s": 0.02}
 
 
 def grid(quick: bool) -> Grid:

@@ -6,6 +6,7 @@ reads a pitch above 6.25 kHz.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -33,7 +34,7 @@ def trial(seed: int, frequency_hz: float, offset_pct: float = 0) -> Trial:
     return pure_tone(seed, frequency_hz, offset_pct, level_db)
 
 
-def choice(**condition: float) -> Choice:
+def choice(**condition: Any) -> Choice:
     return higher_or_lower(partial(trial, **condition))
 
 

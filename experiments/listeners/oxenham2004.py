@@ -6,6 +6,7 @@ carriers. For the other models, the upper ones measure that lack and not the the
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -44,7 +45,7 @@ def trial(seed: int, carrier_hz: float, f0_hz: float, offset_pct: float = 0) -> 
     )
 
 
-def choice(**condition: float) -> Choice:
+def choice(**condition: Any) -> Choice:
     return higher_or_lower(partial(trial, **condition))
 
 

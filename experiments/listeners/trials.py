@@ -49,7 +49,7 @@ class Choice(NamedTuple):
 
 
 def higher_or_lower(trial: Callable[..., Trial], criterion: float = TWO_DOWN_ONE_UP) -> Choice:
-    """Ask which of two trials is higher. One that takes `step_pct` is told how far apart they are."""
+    """Ask which of two trials is higher. One that takes `step_pct` is told their distance."""
     takes_step = "step_pct" in inspect.signature(trial).parameters
 
     def stimulus(
@@ -102,7 +102,7 @@ def in_noise(sound: st.Sound, seed: int) -> st.Sound:
     return st.mix(sound, noise)
 
 
-def shaped_noise(like: st.Sound, density_db: Callable[[Floats], Floats], seed: int) -> st.Sound:
+def shaped_noise(like: st.Sound, density_db: Callable[[np.ndarray], Floats], seed: int) -> st.Sound:
     """Make noise as long as a sound, with a level in each hertz that depends on frequency."""
     gains = REFERENCE_PA * 10 ** (density_db(np.fft.rfftfreq(len(like), 1 / like.rate_hz)) / 20)
     white = np.random.default_rng([seed, 1]).normal(size=len(like)) * np.sqrt(like.rate_hz / 2)

@@ -6,6 +6,7 @@ sensation levels above Terhardt's (1979) threshold of hearing, for every model.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -43,7 +44,7 @@ def trial(seed: int, level_db_sl: float, frequency_hz: float, offset_pct: float 
     return pure_tone(seed, frequency_hz, offset_pct, level_db)
 
 
-def choice(**condition: float) -> Choice:
+def choice(**condition: Any) -> Choice:
     return higher_or_lower(partial(trial, **condition))
 
 

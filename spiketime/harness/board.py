@@ -239,7 +239,8 @@ def _listeners_again(saved: Saved) -> xr.Dataset:
     built = [RATE if own.get("model_class") == RATE else model_in(own) for own in each]
     models = dict(zip(names, built, strict=True))
     study = saved.settings["study"]
-    options = saved.picked("quick", "seed") | {"observer": bool(saved.settings.get("observer"))}
+    options = saved.picked("quick", "seed")
+    options["observer"] = bool(saved.settings.get("observer"))
     return listeners(models, studies=[study], progress=saved.progress, **options).studies[study]
 
 

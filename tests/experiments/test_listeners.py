@@ -7,10 +7,12 @@ from scipy.signal import welch
 from scipy.special import ndtri
 from spiketime.experiments.listeners import (
     bernstein2005,
-    measures,
+    guest2022,
     moore1985,
     moore1986,
+    released,
     shackleton1994,
+    tabas2021,
     trials,
     wier1977,
 )
@@ -30,12 +32,12 @@ def test_the_listeners_score_perfectly_against_themselves_and_r_ignores_scale():
 
 @pytest.mark.parametrize("scatter_pct", [0.3, 2])
 def test_thresholds_follow_detection_theory(scatter_pct):
-    offsets = measures.offsets_pct(6)
+    offsets = released.offsets_pct(6)
     noise = np.random.default_rng(1).normal(0, scatter_pct / 100, (2000, len(offsets)))
     ratio = xr.DataArray(1 + noise, {"repeat": range(2000), "offset_pct": offsets})
     expected_pct = ndtri(0.707) * np.sqrt(2) * scatter_pct
-    assert measures.thresholds_pct(ratio, "repeat") == pytest.approx(expected_pct, rel=0.06)
-    assert measures.thresholds_pct(ratio * np.nan, "repeat") == pytest.approx(100)
+    assert released.thresholds_pct(ratio, "repeat") == pytest.approx(expected_pct, rel=0.06)
+    assert released.thresholds_pct(ratio * np.nan, "repeat") == pytest.approx(100)
 
 
 def test_the_masking_noise_has_its_spectrum_level():
@@ -131,9 +133,10 @@ def test_half_the_fundamental_is_no_vote_for_it():
 
 
 def test_wiers_limens_are_in_per_cent_and_lack_200_hz_at_80_db():
-    grid = {name: np.array(each) for name, each in wier1977.grid(False).items()}
+    study = released.FromSingleTrials(wier1977)
+    grid = {name: np.array(each) for name, each in study.grid(False).items()}
     ratio = xr.DataArray(1.0, {"model": ["exact"], **grid}, ("model", *grid))
-    heard = wier1977.summary(ratio, ratio).listener_pct
+    heard = study.summary(ratio, ratio).listener_pct
     assert heard.sel(level_db_sl=40, frequency_hz=1000) == pytest.approx(0.19)
     assert heard.count() == 39
     assert heard.sel(level_db_sl=80, frequency_hz=200).isnull()
@@ -141,6 +144,52 @@ def test_wiers_limens_are_in_per_cent_and_lack_200_hz_at_80_db():
 
 def test_the_threshold_for_hearing_out_is_where_the_partial_is_first_found():
     mistuning_pct = xr.DataArray([1, 2, 4, 8], {"mistuning_pct": [1, 2, 4, 8]})
-    ratio = over(moore1986, (0 * mistuning_pct + 1).where(mistuning_pct > 3), mine=1.0)
-    data = moore1986.summary(ratio, ratio)
+    study = released.FromSingleTrials(moore1986)
+    ratio = over(study, (0 * mistuning_pct + 1).where(mistuning_pct > 3), mine=1.0)
+    data = study.summary(ratio, ratio)
     np.testing.assert_allclose(data.threshold_pct, 8**0.5, rtol=0.03)
+
+
+def test_the_observer_finds_the_threshold_of_a_known_scatter_and_caps_none_in_its_curves():
+    def scattered(sound, seed):
+        hz = np.abs(np.fft.rfft(sound.pascals, 2**16)).argmax() * sound.rate_hz / 2**16
+        return hz * (1 + np.random.default_rng(seed).normal(0, 0.02)) if hz < 7000 else None
+
+    data = st.listeners([scattered], studies="moore1973", observer=True).studies["moore1973"]
+    found_pct = data.threshold_pct.sel(model="scattered")
+    assert np.exp(np.log(found_pct[:-1]).mean()) == pytest.approx(0.77 * 2, rel=0.3)
+    assert found_pct[-1].isnull()
+    assert (data.predicted_points.item(), data.fitted_points.item()) == (5, 0)
+    assert data.points_within_2 <= 2
+
+
+@pytest.mark.long
+def test_rates_sit_only_the_forced_choices_and_their_scores_rerun(tmp_path):
+    options = {"quick": True, "studies": ["guest2022", "tabas2021"]}
+    board = st.listeners(["rate"], journal=tmp_path / "a.journal", **options)
+    limens, glides = board.studies.values()
+    assert limens.attrs["observer"]
+    assert limens.predicted_points == 4
+    assert limens.threshold_pct.sel(f0_hz=280).notnull().any()
+    assert glides.unanswered_pct == 100
+    assert board.figure("guest2022").axes
+    xr.testing.assert_equal(st.rerun(st.save(glides, tmp_path / "a.nc")), glides)
+    with pytest.raises(st.InputError, match="rate needs the observer"):
+        st.listeners(["rate"], observer=False)
+
+
+def test_the_masker_lies_halfway_through_the_step():
+    sound = guest2022.trial(1, 280, "harmonic", offset_pct=21, step_pct=21).sound
+    amplitudes = abs(np.fft.rfft(sound.pascals))
+    target, masker, neither = (amplitudes[round(0.35 * hz)] for hz in (6 * 338.8, 5 * 308, 1400))
+    assert min(target, masker) > 5 * neither
+
+
+def test_the_glide_is_even_in_period_and_listeners_lean_to_its_end():
+    wave = tabas2021.trial(1, 900, 600, 0).sound.pascals
+    rises_s = np.flatnonzero(np.diff(np.sign(wave)) > 0) / 32_000
+    periods_ms = 1e3 * np.interp([0.003, 0.025, 0.047], rises_s[1:], np.diff(rises_s))
+    assert periods_ms == pytest.approx([1.667, 1.25, 0.833], abs=0.04)
+    data = st.listeners(["sacf"], studies="tabas2021", quick=True).studies["tabas2021"]
+    assert data.listener_pct.sel(centre_hz=1200, span_hz=600) == pytest.approx(25.9, abs=0.1)
+    assert data.baseline_r > 0.95

@@ -116,7 +116,7 @@ def digest_of(about: object, sound: Sound | Stereo, seed: int) -> bytes:
     text = json.dumps([about, seed, sound.rate_hz], sort_keys=True, default=np.ndarray.tolist)
     digest = hashlib.sha256(text.encode())
     for ear in ears_of(sound):
-        digest.update(hashlib.sha256(ear.pascals).digest())
+        digest.update(hashlib.sha256(ear.pascals.tobytes()).digest())
     return digest.digest()
 
 

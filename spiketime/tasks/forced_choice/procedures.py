@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from spiketime._base.aliases import Floats
 from spiketime.tasks.forced_choice.booth import REFERENCE, Booth, Interval
@@ -41,13 +42,18 @@ def constant_stimuli(booth: Booth, trials: int, internal_noise: float) -> Answer
 
     # The sounds are drawn again, and not the pairs, which are not independent.
     rng = np.random.default_rng(booth.seed)
-    draws = rng.multinomial(trials, np.full(trials, 1 / trials), size=OWN.resamples)
-    references = rng.multinomial(trials, np.full(trials, 1 / trials), size=OWN.resamples)
-    weights = draws[:, with_value] * (1 if booth.is_paired else references[:, with_reference])
-    weights = weights[weights.any(axis=1)]
+    draws, references = rng.multinomial(trials, np.full(trials, 1 / trials), (2, OWN.resamples))
+    references = np.ones_like(draws) if booth.is_paired else references
+
+    def drawn_total(by_pair: Floats) -> Floats:
+        pairs = csr_array((by_pair, (with_value, with_reference)), shape=(trials, trials))
+        return np.asarray((draws @ pairs * references).sum(axis=1))
+
+    n_drawn = drawn_total(np.ones(len(right)))
+    resampled = np.transpose([drawn_total(each) for each in right.T])
     return Answers(
         correct=right.mean(axis=0),
-        resampled=weights @ right / weights.sum(axis=1, keepdims=True),
+        resampled=resampled[n_drawn > 0] / n_drawn[n_drawn > 0, None],
         trials=np.full(len(booth.values), trials),
         pairs=np.full(len(booth.values), len(right)),
     )

@@ -148,6 +148,8 @@ class Test:
             rove_db=number("rove_db", self.rove_db, "dB", at_least=0, at_most=40),
             seed=whole("seed", self.seed, at_least=0),
         )
+        if len(self.values) < 2:
+            raise InputError(f"values has only {self.values[0]:g}. Give some on each side of it.")
         distinct, counts = np.unique(self.values, return_counts=True)
         if counts.max() > 1:
             raise InputError(f"values has {distinct[counts.argmax()]:g} twice. List each once.")
@@ -175,8 +177,8 @@ class Test:
         remarks = list(booth.remarks)
         if 2 * booth.n_without_pitch > booth.n_heard:
             remarks.append(
-                f"{sense.name} heard no pitch in {booth.n_without_pitch} of {booth.n_heard} sounds, "
-                "and guessed. Check their level, and the range of pitches."
+                f"{sense.name} heard no pitch in {booth.n_without_pitch} of {booth.n_heard} "
+                "sounds, and guessed. Check their level, and the range of pitches."
             )
         if fit.objection:
             remarks.append(f"No threshold at d' = {self.criterion:g}: {fit.objection}")

@@ -2,7 +2,8 @@
 
 The split: 3 points of Moore (1973) and 24 of Wier et al. (1977) are fitted. Every other point on
 the scoreboard is a prediction. The noise is that at which the median of the model's thresholds over
-the listeners' is 1. It cannot be negative, so a model that is too coarse already gets none.
+the listeners' is 1. It cannot be negative, so a model that is too coarse already gets none. A point
+at which a model has no threshold even without noise says nothing of the noise, and is left out.
 The values stand in spiketime/tasks/forced_choice/constants.py. This takes about 15 minutes.
 """
 
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from spiketime.experiments.listeners import moore1973, wier1977
+from spiketime.experiments.listeners.measures import MOST_PCT
 from spiketime.experiments.listeners.scoring import published
 from spiketime.experiments.listeners.trials import NOISE_FITTED_UP_TO_HZ, Choice
 
@@ -43,9 +45,10 @@ def fitted_points() -> list[tuple[Choice, int, float]]:
 
 def fit(name: str, sitting: Sitting) -> float:
     """Iterate, since thresholds grow about as the root of 1 plus the noise's square."""
-    points, noise = fitted_points(), 0.0
+    model, noise = sitting.models[name], 0.0
+    points = [x for x in fitted_points() if sitting.found(model, *x[:2], 0).scored_pct < MOST_PCT]
     for _ in range(ROUNDS):
-        found = [sitting.found(sitting.models[name], test, seed, noise) for test, seed, _ in points]
+        found = [sitting.found(model, test, seed, noise) for test, seed, _ in points]
         ratios = np.array(
             [x.scored_pct / limen for x, (*_, limen) in zip(found, points, strict=True)]
         )

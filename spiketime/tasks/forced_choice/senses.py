@@ -25,7 +25,6 @@ from spiketime.models.spiking_network.spiking import DT_S, cfs_of, ear_of, escap
 from spiketime.network.circuit import Circuit
 from spiketime.network.circuit_file import list_circuits, load_circuit
 from spiketime.network.conditions import conditions_of
-from spiketime.readout.evidence import BIN_S
 from spiketime.readout.hearing import Hearing
 from spiketime.readout.model import PitchModel, settings_of
 from spiketime.readout.reader import Reader
@@ -148,9 +147,8 @@ class ModelSense(Sense):
         """Return the pitch, however weak, or the counts."""
         hearing = Hearing(sound, self.model, self.low_hz, self.high_hz, seed)  # type: ignore[arg-type]
         if self.gives_pitch:
-            heard_s = len(hearing.full_bins) * BIN_S
-            pitch_hz = hearing.reader.forced_hz(hearing.total(), heard_s, hearing.audibility)
-            return np.array([pitch_hz])
+            is_heard = not hearing.audibility.is_inaudible  # some models scale their input
+            return np.array([hearing.reader.best_hz(hearing.total()) if is_heard else np.nan])
         if isinstance(self.model, Network):
             pieces = hearing.pieces(hearing.full_bins.stop)
             return escaping(self.model, pieces, seed, self.read_cf_hz)

@@ -52,12 +52,12 @@ def fit(name: str, sitting: Sitting) -> float:
         ratios = np.array(
             [x.scored_pct / limen for x, (*_, limen) in zip(found, points, strict=True)]
         )
-        ratio, near = np.median(ratios), np.sum(abs(np.log2(ratios)) <= 1)
+        ratio, near = float(np.median(ratios)), np.sum(abs(np.log2(ratios)) <= 1)
         print(
             f"{name}: noise {noise:g}, median ratio {ratio:.2f}, {near} of {len(points)} within 2"
         )
         print("  ratios:", " ".join(f"{x:.2g}" for x in ratios), flush=True)
-        better = round(np.sqrt(max((1 + noise**2) / ratio**2 - 1, 0)), 1)
+        better = round(max((1 + noise**2) / ratio**2 - 1, 0) ** 0.5, 1)
         if better == noise or abs(np.log10(ratio)) < CLOSE_ENOUGH:
             break
         noise = better

@@ -25,9 +25,9 @@ class Constants:
 class InternalNoise:
     """Each model's noise on the decision, as a multiple of the scatter that it has without."""
 
-    network: float = fitted(0.0, "Of `network`", to=_TONES)
-    rate: float = fitted(0.0, "Of `rate`", to=_TONES)
-    population: float = fitted(0.0, "Of `population`", to=_TONES)
+    network: float = fitted(2.8, "Of `network`", to=_TONES)
+    rate: float = fitted(0.3, "Of `rate`", to=_TONES)
+    population: float = fitted(0.8, "Of `population`", to=_TONES)
 
 
 OWN = Constants()

@@ -11,6 +11,7 @@ import spiketime as st
 from spiketime._base.constants import Constant, constants_of
 from spiketime.models.partial.paper import Paper
 from spiketime.models.partial.procedure import Procedure
+from spiketime.tasks.forced_choice import constants as observer
 
 PAGE = Path(__file__).with_name("constants.md")
 _INTRODUCTION = """\
@@ -70,6 +71,10 @@ def _parts() -> Iterator[str]:
     for stage in (*type(st.Population.constants).__bases__, type(st.Population.thresholds)):
         yield f"### {inspect.getdoc(stage).removesuffix('.')}"
         yield _table(constants_of(stage))
+    yield "## The virtual listener"
+    yield _table(constants_of(observer.Constants))
+    yield "Its internal noise is a multiple of the scatter that a model has without any:"
+    yield _table(constants_of(observer.InternalNoise))
     yield "## The paper's model"
     yield _table(constants_of(Procedure) + constants_of(Paper))
     yield "## The cancellation model and the sieve"

@@ -117,7 +117,8 @@ def threshold(
         draft.data(data)
         draft.figure(st.plot.threshold_figure(data, chosen.value_name))
     if not output.as_json:
-        terminal.print_table(f"{chosen.value_name}, for {data.attrs['model']}:", columns)
+        shown = columns | {"value": [f"{value:g}" for value in columns["value"]]}
+        terminal.print_table(f"{chosen.value_name}, for {data.attrs['model']}:", shown)
         print(f"Found {in_brief(data)}.".replace("\N{PRIME}", "'"))
     found = {name: data[name].item() for name in ("threshold", "low", "high")}
     about = {name: data.attrs[name] for name in ("model", "task", "criterion", "internal_noise")}

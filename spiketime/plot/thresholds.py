@@ -21,7 +21,7 @@ from spiketime.plot.look import (
 )
 from spiketime.tasks.forced_choice.psychometric import Scale, correct_of
 
-_MOST_TICKS = 9
+_MOST_TICKS = 5
 
 
 def threshold_figure(data: xr.Dataset, value_name: str = "Value") -> Figure:
@@ -35,7 +35,7 @@ def threshold_figure(data: xr.Dataset, value_name: str = "Value") -> Figure:
         _psychometric(data, axes[1], as_percent=True)
         axes[0].set(title="Sensitivity", xlabel=value_name, ylabel="d\N{PRIME}")
         axes[1].set(title="Right answers", xlabel=value_name, ylabel="Right (%)")
-        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         if has_tracks:
             _tracks(data, axes[2])
             axes[2].set(title="Tracks (open: wrong)", xlabel="Trial", ylabel=value_name)
@@ -57,9 +57,16 @@ def _psychometric(data: xr.Dataset, ax: Axes, as_percent: bool) -> None:
     def shown(d_prime: object) -> np.ndarray:
         return 100 * correct_of(np.asarray(d_prime)) if as_percent else np.asarray(d_prime)
 
-    measured = shown(data["d_prime"])
-    ax.vlines(data["value"], shown(data["d_prime_low"]), shown(data["d_prime_high"]), BLACK, lw=0.6)
-    ax.plot(data["value"], measured, "o", color=BLACK, label="measured, with 95 % intervals")
+    measured = 100 * data["correct"] if as_percent else data["d_prime"]
+    is_perfect = np.isinf(data["d_prime_high"])
+    high = measured.where(is_perfect, shown(data["d_prime_high"]))
+    ax.vlines(data["value"], shown(data["d_prime_low"]), high, BLACK, lw=0.6)
+    for are_these, marker, label in (
+        (~is_perfect, "o", "measured, with 95 % intervals"),
+        (is_perfect, "^", "all right"),
+    ):
+        if are_these.any():
+            ax.plot(data["value"], measured.where(are_these), marker, color=BLACK, label=label)
     criterion = shown(data.attrs["criterion"]).item()
     for level in (criterion, shown(0).item()):
         ax.axhline(level, color=GREY, linewidth=0.5, linestyle=":", zorder=0)

@@ -111,6 +111,8 @@ def test_a_threshold_that_is_not_bracketed_is_nan(values, advice):
     with pytest.warns(st.SpiketimeWarning, match=advice):
         found = st.threshold(carrying, values, model=unit_normal, trials=60)
     assert np.isnan([found.threshold, found.low, found.high]).all()
+    assert (found.d_prime_low < found.d_prime).all()
+    assert (found.d_prime_high > found.d_prime).all()
     assert "do not bracket" in st.plot.threshold_figure(found).get_suptitle()
 
 

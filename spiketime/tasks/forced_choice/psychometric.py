@@ -40,6 +40,15 @@ def d_prime_of(correct: Any, pairs: Any = np.inf) -> Floats:
     return np.asarray(np.sqrt(2) * ndtri(np.clip(correct, margin, 1 - margin)))
 
 
+def d_prime_interval(answers: Answers) -> tuple[Floats, Floats]:
+    """Return the ends at each value. Resampling cannot doubt a perfect score; the binomial does."""
+    low, high = np.quantile(answers.resampled, INTERVAL, axis=0)
+    is_perfect = answers.correct >= 1 - 0.5 / np.maximum(answers.pairs, 1)
+    low = np.where(is_perfect, INTERVAL[0] ** (1 / np.maximum(answers.trials, 1)), low)
+    high = np.where(is_perfect, np.inf, d_prime_of(high, answers.pairs))
+    return d_prime_of(low, answers.pairs), high
+
+
 def correct_of(d_prime: Any) -> Floats:
     """Undo `d_prime_of`."""
     return np.asarray(ndtr(d_prime / np.sqrt(2)))

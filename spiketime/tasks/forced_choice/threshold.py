@@ -100,6 +100,7 @@ def threshold(
     Dataset
         `threshold`, and its 95 % interval from `low` to `high`: NaN, with a warning, unless the
         values bracket it. Over `value`: `d_prime`, its interval, the share `correct`, and `trials`.
+        A perfect score counts as half an answer short, and its interval has no upper end.
         The fit is `fitted_d_prime`, and tracks are in `track_value` and `track_correct`.
 
     Examples
@@ -203,7 +204,7 @@ def _check_stimulus(stimulus: object) -> None:
 
 
 def _dataset(values: Floats, answers: Answers, fit: Fit, criterion: float) -> xr.Dataset:
-    low, high = d_prime_of(np.quantile(answers.resampled, psychometric.INTERVAL, 0), answers.pairs)
+    low, high = psychometric.d_prime_interval(answers)
     found = xr.Dataset(
         {
             "threshold": fit.threshold,

@@ -93,8 +93,9 @@ def summary(found: Thresholds) -> xr.Dataset:
         for phase in ours["phase"].values
     ]
     at_theirs = xr.concat(by_phase, "phase", coords="different", compat="equals")
-    return comparison.scores().assign(
-        curves_of(found) | nearness(at_theirs, heard["threshold_pct"]),
+    near = nearness(at_theirs, heard["threshold_pct"])
+    scores = comparison.scores().assign(curves_of(found) | near)
+    return scores.assign(
         listener_sd_pct=heard["sd_pct"],
         listener_harmonic=heard["lowest_harmonic"],
         listener_pct=heard["threshold_pct"],

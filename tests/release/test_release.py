@@ -80,3 +80,18 @@ def test_typed_files_give_what_they_gave():
     assert st.load_circuit(FILES / "circuit.toml").text == st.load(FILES / "run.nc").circuit.text
     again = st.sweep(FILES / "sweep.toml", jobs=1)
     assert differences(st.load(FILES / "sweep.nc"), again) == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("model", "study", "r", "rms"),
+    [
+        ("spinet", "bernstein2005", 0.411375, 1.311611),
+        ("spinet", "oxenham2004", 0.425600, 1.225396),
+        ("spinet", "moore1973", 0.709493, 1.664662),
+        ("sieve", "moore1986", -0.177389, 0.275476),
+    ],
+)
+def test_with_no_observer_the_thresholds_score_as_at_f25bbca(model, study, r, rms):
+    (row,) = st.listeners([model], studies=study, quick=True).scores
+    assert [row["r"], row["rms"]] == pytest.approx([r, rms], abs=1e-5)

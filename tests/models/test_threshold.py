@@ -124,6 +124,7 @@ def test_the_greater_values_may_be_the_harder(method):
     values = range(18, 43, 3)
     found = st.threshold(masked, values, model=unit_normal, trials=150, method=method)
     assert found.threshold == pytest.approx(30, abs=2.5)
+    assert found.trials.sel(value=slice(24, 36)).sum() > found.trials.sum() / 2
 
 
 def test_a_track_settles_where_two_down_one_up_does():

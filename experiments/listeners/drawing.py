@@ -18,10 +18,11 @@ _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 1)), "-
 
 
 def distinct(data: xr.Dataset) -> xr.Dataset:
-    """Keep one of each set of models that answered alike, under all their names."""
+    """Keep one of each set of models that took part and answered alike, under all their names."""
     names = data["model"].values
     same_as = data["same_as"].values
-    kept = data.isel(model=same_as == "")
+    sat_out = data["rms"].isnull().values & bool(data.attrs.get("observer"))
+    kept = data.isel(model=(same_as == "") & (~sat_out | sat_out.all()))
     labels = [" = ".join([name, *names[same_as == name]]) for name in kept["model"].values]
     return kept.assign_coords(model=labels)
 

@@ -4,7 +4,7 @@ Harmonics 6-10 of 280 or 1400 Hz, of 50 +/- 3 dB each in random phase, last 350 
 40 dB an ERB, which stands for threshold-equalising noise. The masker is harmonics 5-11 of an F0
 halfway through the step. Thresholds are at 79 % right. We depart from the study twice: the F0 is
 roved by 0.4 % and not 10 %, and both intervals have the masker, lest it be the cue. At 1400 Hz the
-target lies above the channels of `network` and `rate`.
+target lies just above the highest CF of `network` and `rate`.
 """
 
 from functools import partial

@@ -2,9 +2,11 @@
 
 Harmonics of 60 dB each for 420 ms, in an assumed sine phase, with one mistuned up or down. The
 observer counts the spikes that escape the network's veto, or the nerve's own, and its threshold is
-at d' = 1. With no observer, it is where a model names the partial on half of the trials. The
-listeners' are geometric means of four. We read them as per cent of the partial's frequency; the
-source plots them as per cent of F0, which `r_of_f0` assumes.
+at d' = 1. For it, that partial starts in a random phase in every interval. In a fixed one even the
+rates give away a mistuning of 0.25 %, by the drift in phase, which is no tone of its own; these
+points were in view when that was chosen. With no observer, the threshold is where a model names the
+partial on half of the trials. The listeners' are geometric means of four. We read them as per cent
+of the partial's frequency; the source plots them as per cent of F0, which `r_of_f0` assumes.
 """
 
 import numpy as np
@@ -30,12 +32,19 @@ def grid(quick: bool) -> Grid:
 
 
 def trial(
-    seed: int, f0_hz: float, harmonic: int, mistuning_pct: float, duration_s: float = DURATION_S
+    seed: int,
+    f0_hz: float,
+    harmonic: int,
+    mistuning_pct: float,
+    duration_s: float = DURATION_S,
+    phase_rad: float = 0,
 ) -> Trial:
+    ranks = np.arange(1, 11 if f0_hz == 400 else 13)
     sound = st.harmonic_complex(
         f0_hz,
-        range(1, 11 if f0_hz == 400 else 13),
+        ranks,
         mistuning_pct={harmonic: mistuning_pct},
+        phase=phase_rad * (ranks == harmonic),
         duration_s=duration_s,
         rate_hz=RATE_HZ,
         ramp_s=RAMP_S,
@@ -45,7 +54,8 @@ def trial(
 
 def choice(f0_hz: float, harmonic: int, duration_s: float = DURATION_S) -> Choice:
     def stimulus(size_pct: float | None, rng: np.random.Generator) -> st.Sound:
-        return trial(0, f0_hz, harmonic, rng.choice([-1, 1]) * (size_pct or 0), duration_s).sound
+        signed_pct = rng.choice([-1, 1]) * (size_pct or 0)
+        return trial(0, f0_hz, harmonic, signed_pct, duration_s, rng.uniform(0, 2 * np.pi)).sound
 
     return Choice(stimulus, MISTUNINGS_PCT, "counts", 1.0, f0_hz)
 

@@ -52,7 +52,10 @@ def _trial(seed: int, ranks: Floats, background: str, offset_pct: float = 0) -> 
 
 
 def measure(seed: int) -> xr.Dataset:
-    ranks: dict[str, Floats] = {"harmonic": np.linspace(1, 10, 10), "jittered": jittered_ranks(10, seed)}
+    ranks: dict[str, Floats] = {
+        "harmonic": np.linspace(1, 10, 10),
+        "jittered": jittered_ranks(10, seed),
+    }
 
     def detected(seed: int, model: str, tone: str) -> xr.Dataset:
         def stimulus(level_db: float | None, rng: np.random.Generator) -> st.Sound:

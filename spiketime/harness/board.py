@@ -195,6 +195,10 @@ def _scored(study: str, sitting: Sitting, observer: bool) -> xr.Dataset:
         method = _by_single_trials(study)
         held, free = sitting.ratios(study, method.grid(sitting.quick), method.trial)
         data = method.summary(held, free)
+        takes_part = xr.DataArray(list(map(gives_pitch, sitting.models.values())), dims="model")
+        if not takes_part.all():
+            scores = {name: x for name, x in data.items() if x.dims == ("model",)}
+            data = data.assign({name: x.where(takes_part) for name, x in scores.items()})
 
     conditions = [dim for dim in free.dims if dim != "model"]
     as_trials = {name: f"trial_{name}" for name in conditions}

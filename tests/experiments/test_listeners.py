@@ -171,7 +171,7 @@ def test_rates_sit_only_the_forced_choices_and_their_scores_rerun(tmp_path):
     assert limens.attrs["observer"]
     assert limens.predicted_points == 4
     assert limens.threshold_pct.sel(f0_hz=280).notnull().any()
-    assert glides.unanswered_pct == 100
+    assert glides.rms.isnull()
     assert board.figure("guest2022").axes
     xr.testing.assert_equal(st.rerun(st.save(glides, tmp_path / "a.nc")), glides)
     with pytest.raises(st.InputError, match="rate needs the observer"):

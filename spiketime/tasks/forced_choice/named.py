@@ -105,14 +105,16 @@ def mistuning(
     level_db: float = 60,
     duration_s: float = 0.2,
 ) -> Sound:
-    """Which of two sine-phase complexes has a partial that is mistuned, up or down?"""
+    """Which complex has a partial that is mistuned, up or down? Random phases hide its drift."""
     signed_pct = rng.choice([-1, 1]) * (mistuning_pct or 0)
     own = harmonic_complex(
         f0_hz,
         _HARMONICS,
         mistuning_pct={partial: signed_pct},
         level_db=level_db,
+        phase="random",
         duration_s=duration_s,
+        seed=_seed(rng),
     )
     return own.ramped(_RAMP_S)
 

@@ -41,9 +41,9 @@ figures: $(READY)
 	$(MAKE) demo && cp results/mistuned.png figures/demo.png
 	$(BIN)/python benchmarks/screenshot.py
 	$(BIN)/python docs/pictures.py
-	$(BIN)/spiketime listeners --model population
-	mkdir -p figures/listeners/population && rm results/listeners/palmer1986.png
-	cp results/listeners/*.png figures/listeners/population
+	$(BIN)/spiketime listeners --model network,population,rate
+	mkdir -p figures/listeners/observer && rm results/listeners/palmer1986.png
+	cp results/listeners/*.png figures/listeners/observer
 	$(BIN)/spiketime listeners --model cancellation,coincidence,sacf,spinet,template,sieve
 	cp results/listeners/*.png figures/listeners
 

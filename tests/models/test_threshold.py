@@ -93,14 +93,18 @@ def test_a_shared_rove_costs_nothing():
         (carrying, {"model": unit_normal}),
         (carrying, {"model": unit_normal, "method": "adaptive", "trials": 40}),
         (roved_base, {"model": scattered_pitch, "cue": "pitch"}),
+        (roved_base, {"model": scattered_pitch, "cue": "pitch", "internal_noise": 3}),
     ],
 )
 def test_intervals_cover_the_truth_about_19_times_in_20(stimulus, options):
-    runs = [st.threshold(stimulus, STEPS, seed=seed, **options) for seed in range(60)]
+    truth = np.hypot(1, options.get("internal_noise", 0))
+    runs = [
+        st.threshold(stimulus, truth * np.array(STEPS), seed=seed, **options) for seed in range(60)
+    ]
     found = xr.concat([x[["threshold", "low", "high"]] for x in runs], "run").dropna("run")
     assert found.sizes["run"] >= 54
     # Of 60 true 95 % intervals, fewer than 52 cover it once in a thousand times.
-    assert ((found.low < 1) & (found.high > 1)).mean() >= 52 / 60
+    assert ((found.low < truth) & (found.high > truth)).mean() >= 52 / 60
     assert (found.high / found.low).median() < 4
 
 

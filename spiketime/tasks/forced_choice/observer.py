@@ -16,6 +16,7 @@ from spiketime._compute.threads import serial_products
 from spiketime.tasks.forced_choice.constants import OWN
 
 Judge = Callable[[Floats], Floats]  # from what is seen, along the last axis, to one number
+SCATTER_ERROR = 1.17  # the relative error of `scatter_of` on Gaussian values, times root n
 _LEAST_OWN_VARIANCE = 1e-3  # of a count's whole variance, so that none seems free of noise
 
 

@@ -11,8 +11,13 @@ from scipy.sparse import csr_array
 from spiketime._base.aliases import Floats
 from spiketime.tasks.forced_choice.booth import REFERENCE, Booth, Interval
 from spiketime.tasks.forced_choice.constants import OWN
-from spiketime.tasks.forced_choice.observer import chance_of_right, judge_after, scatter_of
-from spiketime.tasks.forced_choice.psychometric import Answers
+from spiketime.tasks.forced_choice.observer import (
+    SCATTER_ERROR,
+    chance_of_right,
+    judge_after,
+    scatter_of,
+)
+from spiketime.tasks.forced_choice.psychometric import Answers, correct_of, d_prime_of
 
 
 class Procedure(NamedTuple):
@@ -51,9 +56,11 @@ def constant_stimuli(booth: Booth, trials: int, internal_noise: float) -> Answer
 
     n_drawn = drawn_total(np.ones(len(right)))
     resampled = np.transpose([drawn_total(each) for each in right.T])
+    resampled = resampled[n_drawn > 0] / n_drawn[n_drawn > 0, None]
+    n_scattered = trials if booth.is_paired else 2 * trials
     return Answers(
         correct=right.mean(axis=0),
-        resampled=resampled[n_drawn > 0] / n_drawn[n_drawn > 0, None],
+        resampled=_with_doubt_of_noise(resampled, internal_noise, n_scattered, rng),
         trials=np.full(len(booth.values), trials),
         pairs=np.full(len(booth.values), len(right)),
     )
@@ -97,9 +104,17 @@ def adaptive_tracks(booth: Booth, trials: int, internal_noise: float) -> Answers
     n_right = np.bincount(places.ravel(), right.ravel(), len(ladder))
     divisors: Floats = np.where(counts, counts, np.nan)
     again = rng.binomial(counts, n_right / np.maximum(counts, 1), (OWN.resamples, len(ladder)))
-    return Answers(
-        n_right / divisors, again / divisors, counts, counts, booth.values[places], right
-    )
+    resampled = _with_doubt_of_noise(again / divisors, internal_noise, len(practice), rng)
+    return Answers(n_right / divisors, resampled, counts, counts, booth.values[places], right)
+
+
+def _with_doubt_of_noise(
+    resampled: Floats, internal_noise: float, n_scattered: int, rng: np.random.Generator
+) -> Floats:
+    """Spread resampled scores further, since the noise is sized on a scatter of few trials."""
+    errors = rng.lognormal(0, SCATTER_ERROR / np.sqrt(n_scattered), resampled.shape)
+    spreads = np.hypot(1, internal_noise * errors) / np.hypot(1, internal_noise)
+    return correct_of(d_prime_of(resampled) / spreads)
 
 
 def _practice(trials: int) -> int:

@@ -60,5 +60,5 @@ def with_intervals(ax: Axes, x: Any, data: xr.Dataset, **look: Any) -> None:
     found = data["threshold"]
     ax.errorbar(x, found, [found - data["low"], data["high"] - found], elinewidth=0.6, **look)
     beyond = np.asarray(x)[data["too_hard"].values > 0]
-    top = {"transform": ax.get_xaxis_transform(), "color": look["color"], "clip_on": False}
-    ax.plot(beyond, np.full(len(beyond), 0.98), "^", markerfacecolor="white", **top)
+    top = {"transform": ax.get_xaxis_transform(), "color": look["color"]}
+    ax.plot(beyond, np.full(len(beyond), 0.96), "^", markerfacecolor="white", **top)

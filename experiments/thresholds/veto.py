@@ -1,7 +1,8 @@
 """One strength of veto for unmasking and hearing out, and the shift that it predicts.
 
 The strength is the fibres in a pool times the window of the veto at T0. (a) A tone of 1100 Hz among
-12 partials of 200 Hz, of 50 dB each, for 200 ms and roved by 3 dB. In the jittered masker all but
+12 partials of 200 Hz, of 50 dB each, for 200 ms and roved by 3 dB. There are 50 trials a level,
+since 20 left the release undecided. In the jittered masker all but
 the first and the tone's two neighbours are moved by up to half of F0, alike on every trial. Lines
 join pools of 15 fibres; open marks have 8 or 22. (b) The release is the difference. The band is a
 third-hand summary of de Cheveigné's (2021) review. (c) Hearing out harmonics 2 and 3 of 200 Hz, as
@@ -49,7 +50,7 @@ def _masked(seed: int, model: Any, jitter_seed: int) -> xr.Dataset:
                 return sound
             return st.mix(sound, st.tone(1100, level_db=tone_db, seed=other, **_SOUND))
 
-        return threshold_of(seed, stimulus, range(22, 65, 6), model=model, rove_db=3)
+        return threshold_of(seed, stimulus, range(22, 59, 6), model=model, rove_db=3, trials=50)
 
     return over(seed, under, {"masker": _MASKERS})
 

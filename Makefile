@@ -54,6 +54,7 @@ bench: $(READY)
 	PYTHONPATH=.venv/peers $(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/networks.py
 	$(BIN)/python benchmarks/whole_model.py
+	$(BIN)/python benchmarks/threshold.py
 	$(BIN)/python benchmarks/active.py
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/scale.py

@@ -170,24 +170,24 @@ def draw(data: xr.Dataset) -> Figure:
         _against_strength(levels, masked.sel(masker=masker), color, masker)
         rate_db = rates["threshold"].sel(masker=masker).item()
         levels.axhline(rate_db, color=color, linestyle=":", label=f"{masker}, rates alone")
-    levels.legend(ncols=2, loc="lower left")
-    levels.margins(y=0.25)
     _against_strength(release, _release(masked), BLUE)
     _against_strength(heard, _hearing_out(data), BLUE)
     for ax, band in ((release, LISTENERS_RELEASE_DB), (heard, _listeners_pct())):
         ax.axhspan(*band, color=GREY, alpha=0.25, linewidth=0, label="listeners")
-        ax.legend()
     shift_pct, margin_pct = data["shift_outward_pct"], 1.96 * data["shift_sem_pct"]
     ends = {"low": shift_pct - margin_pct, "high": shift_pct + margin_pct}
     _against_strength(
         shift, xr.Dataset({"threshold": shift_pct, "too_hard": 0 * shift_pct, **ends}), BLUE
     )
 
-    plot.log_axis(heard.yaxis, [0.25, 0.5, 1, 2, 4, 8, 16])
+    plot.log_axis(heard.yaxis, [0.5, 1, 1.5, 2, 3, 4, 8])
     levels.set(title="A masked tone", ylabel="Threshold (dB SPL)")
     release.set(title="Its release by a harmonic masker", ylabel="Release (dB)")
     heard.set(title="Hearing out", ylabel="Threshold (%)")
     shift.set(title="The partial's pitch", ylabel="Outward shift (%)")
+    marks, names = levels.get_legend_handles_labels()
+    shade, (name,) = heard.get_legend_handles_labels()
+    figure.legend([*marks, *shade], [*names, name], loc="outside upper center", ncols=5)
     figure.supxlabel("Strength of the veto (fibres times ms; shipped: 1.8)", fontsize="medium")
     plot.letter(figure.axes)
     return figure

@@ -42,6 +42,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         data.sel(model="network"),
         Control(RATES_ALONE, data.sel(model="rate")),
         departure=FITTED_NOISE,
+        why="An observer that forgets nothing gains about the root of the duration, which is 5.7.",
     )
 
 

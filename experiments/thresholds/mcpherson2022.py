@@ -100,6 +100,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         levels.sel(model="network"),
         Control(RATES_ALONE, levels.sel(model="rate")),
         departure=FITTED_NOISE,
+        why="The observer counts what escapes the period, and not the period cells' own spikes.",
     )
     yield judge(
         "The jittered tone's step is over twice the harmonic one's in noise, and not in quiet",
@@ -108,6 +109,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         steps.sel(model="network"),
         Control(RATES_ALONE, steps.sel(model="rate")),
         departure=FITTED_NOISE,
+        why="The jittered tone has no threshold even in quiet: only its period is compared.",
     )
 
 

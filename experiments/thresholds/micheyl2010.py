@@ -60,6 +60,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         data.sel(masker="harmonic"),
         Control("No masker", data.sel(masker="none")),
         departure=FITTED_NOISE,
+        why="The network is as fine with unresolved harmonics, with or without the masker.",
     )
 
 
@@ -70,7 +71,7 @@ def draw(data: xr.Dataset) -> Figure:
         look = {"color": color, "marker": marker, "label": f"masker: {masker}"}
         with_intervals(ax, aside + np.arange(2), data.sel(masker=masker), **look)
     ax.axhline(2, color=GREY, linestyle=":")
-    plot.log_axis(ax.yaxis, [0.1, 0.3, 1, 2, 3, 10])
+    plot.log_axis(ax.yaxis, [0.1, 0.5, 2, 10])
     ax.set(xlabel="The target's F0 (Hz)", ylabel="Threshold (%)", xlim=(-0.4, 1.4))
     ax.set_xticks([0, 1], map(str, F0S_HZ))
     figure.legend(loc="outside upper center", ncols=2)

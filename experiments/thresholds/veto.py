@@ -26,7 +26,15 @@ from spiketime import plot
 from ..kit import BLUE, GREY, RED, Claim, Control, Outcome, judge, listed, tagged, untagged
 from ..listeners import moore1986
 from ..partials.outward import VETO_OFF, outward, over
-from .testing import FITTED_NOISE, chosen, error_of, jittered_ranks, threshold_of, with_intervals
+from .testing import (
+    FITTED_NOISE,
+    RATES_ALONE,
+    chosen,
+    error_of,
+    jittered_ranks,
+    threshold_of,
+    with_intervals,
+)
 
 # Fibres, and the window in microseconds.
 OFF, SHIPPED = (15, 0), (15, 120)
@@ -134,17 +142,20 @@ def _one_fits(data: xr.Dataset) -> Outcome:
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     masked = untagged("masked", data)
     shipped, off = STRENGTHS.index(SHIPPED), STRENGTHS.index(OFF)
-    for control in (
-        Control(VETO_OFF, masked.isel(strength=off)),
-        Control("The nerve's rates alone", untagged("rate", data)),
-    ):
+    controls = {
+        "the veto off": Control(VETO_OFF, masked.isel(strength=off)),
+        "rates alone": Control(RATES_ALONE, untagged("rate", data)),
+    }
+    for name, control in controls.items():
         yield judge(
-            "As shipped, the release is 3 dB or more, and its interval lies above 0",
+            f"As shipped, the release is 3 dB or more and clearly above 0; against {name}",
             "A tone is easier to hear in a harmonic masker than in an inharmonic one.",
             _is_released,
             masked.isel(strength=shipped),
             control,
             departure=FITTED_NOISE,
+            why="The veto lowers the threshold nearly as far in the jittered masker, which keeps "
+            "the tone's two neighbours.",
         )
     yield judge(
         "Some strength is allowed by both unmasking and hearing out",

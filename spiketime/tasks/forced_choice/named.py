@@ -137,8 +137,8 @@ def _seed(rng: Generator) -> int:
 
 _STEPS_PCT = [0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2]
 TASKS = {
-    "tone-in-noise": NamedTask(tone_in_noise, "Level of the tone", "dB", range(30, 61, 6)),
-    "tone-in-harmonics": NamedTask(tone_in_harmonics, "Level of the tone", "dB", range(18, 49, 6)),
+    "tone-in-noise": NamedTask(tone_in_noise, "Level of the tone", "dB", range(24, 57, 8)),
+    "tone-in-harmonics": NamedTask(tone_in_harmonics, "Level of the tone", "dB", range(28, 57, 7)),
     "frequency": NamedTask(frequency, "Step in frequency", "%", _STEPS_PCT, "pitch"),
     "f0": NamedTask(f0, "Step in F0", "%", _STEPS_PCT, "pitch"),
     "mistuning": NamedTask(mistuning, "Mistuning", "%", [0.125, 0.25, 0.5, 1, 2, 4, 8]),

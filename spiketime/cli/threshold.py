@@ -74,6 +74,8 @@ def threshold(
     sound = given(
         frequency_hz=frequency, f0_hz=f0, partial=partial, level_db=level, duration_s=duration
     )
+    if settings and model == "rate":
+        raise InputError("--set is for a circuit, and rate has none. Drop it.")
     if Path(task).suffix:
         chosen = _from_table(task, sound | given(values=values))
     else:
@@ -99,6 +101,7 @@ def threshold(
                 scheduler=scheduler,
                 journal=output.folder / "threshold.journal",
                 progress=progress,
+                **_pitch_range(chosen),
                 **given(parameters=options.settings_in(settings) or None),
             )
     except KeyboardInterrupt:
@@ -126,14 +129,25 @@ def threshold(
 
 
 def _named(name: str, sound: dict[str, Any], values: str | None) -> "NamedTask":
-    from spiketime._base.checks import choice
-    from spiketime.tasks.forced_choice.named import TASKS
+    from spiketime._base.checks import choice, number
+    from spiketime.tasks.forced_choice.named import RAMP_S, TASKS
 
     task = TASKS[choice("task", name, TASKS)]
     _refuse(sound.keys() - inspect.signature(task.stimulus).parameters.keys(), name)
+    if "duration_s" in sound:
+        number("--duration", sound["duration_s"], "s", at_least=2 * RAMP_S)
     if values is not None:
         task = task._replace(values=options.numbers_in("--values", values, task.unit))
     return task._replace(stimulus=functools.partial(task.stimulus, **sound))
+
+
+def _pitch_range(task: "NamedTask") -> dict[str, float]:
+    """Hold a model within half an octave of the pitch in question, as the scoreboard does."""
+    if task.cue != "pitch":
+        return {}
+    options = inspect.signature(task.stimulus).parameters
+    hz = options["f0_hz" if "f0_hz" in options else "frequency_hz"].default
+    return {"low_hz": hz / 2**0.5, "high_hz": hz * 2**0.5}
 
 
 def _from_table(path: str, typed: dict[str, Any]) -> "NamedTask":

@@ -35,6 +35,12 @@ def test_a_tasks_intervals_differ_by_the_value_alone(name):
     assert faint < 1e-6 * plain
 
 
+def test_a_pitch_is_sought_near_the_tasks_own(cli):
+    words = ["--model", "sacf", "--trials", 6, "--duration", "30ms", "--values", "2,4", "--jobs", 1]
+    assert cli.json("threshold", "frequency", "--frequency", 2500, *words)["correct"][1] > 0.9
+    assert st.load("results/threshold.nc").attrs["high_hz"] > 2500
+
+
 def write_table(header="file,value", ending=""):
     rows = {"reference": 40, "1": 41, "3": 43, "9": 49}
     Path("sounds").mkdir(exist_ok=True)
@@ -61,6 +67,8 @@ def test_bad_input_is_named(cli):
     assert "tone-in-noise" in cli.refusal("threshold", "tone-in-nose")
     assert "--partial" in cli.refusal("threshold", "f0", "--partial", 3)
     assert "--values" in cli.refusal("threshold", "f0", "--values", "1,x")
+    assert "--duration" in cli.refusal("threshold", "f0", "--duration", "1ms")
+    assert "--set" in cli.refusal("threshold", "f0", "--model", "rate", "--set", "window=0")
     table = Path(write_table())
     assert "--f0" in cli.refusal("threshold", table, "--f0", 100)
     text = table.read_text()

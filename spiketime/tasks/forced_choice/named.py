@@ -13,7 +13,7 @@ from spiketime.sound.sound import Sound
 from spiketime.sound.tones import harmonic_complex, tone
 from spiketime.tasks.forced_choice.booth import Stimulus
 
-_RAMP_S = 0.01
+RAMP_S = 0.01
 _HARMONICS = range(1, 13)
 _NOISE_TOP_HZ = 10_000
 _BASE_ROVE = 0.004  # half the step between period cells, so no trial sits just on one
@@ -76,7 +76,7 @@ def frequency(
     """Which tone is higher?"""
     hz = _stepped(frequency_hz, step_pct, shared)
     own = tone(hz, level_db=level_db, phase="random", duration_s=duration_s, seed=_seed(rng))
-    return own.ramped(_RAMP_S)
+    return own.ramped(RAMP_S)
 
 
 def f0(
@@ -93,7 +93,7 @@ def f0(
     own = harmonic_complex(
         hz, _HARMONICS, level_db=level_db, phase="random", duration_s=duration_s, seed=_seed(rng)
     )
-    return own.ramped(_RAMP_S)
+    return own.ramped(RAMP_S)
 
 
 def mistuning(
@@ -116,15 +116,15 @@ def mistuning(
         duration_s=duration_s,
         seed=_seed(rng),
     )
-    return own.ramped(_RAMP_S)
+    return own.ramped(RAMP_S)
 
 
 def _with_tone(masker: Sound, hz: float, level_db: float | None, rng: Generator) -> Sound:
     if level_db is None:
-        return masker.ramped(_RAMP_S)
+        return masker.ramped(RAMP_S)
     duration_s = masker.duration_s
     target = tone(hz, level_db=level_db, phase="random", duration_s=duration_s, seed=_seed(rng))
-    return mix(masker, target).ramped(_RAMP_S)
+    return mix(masker, target).ramped(RAMP_S)
 
 
 def _stepped(base_hz: float, step_pct: float | None, shared: Generator) -> float:

@@ -8,6 +8,7 @@ import xarray as xr
 
 MOST_PCT = 100.0  # thresholds are capped here
 LEAST_PCT = 0.01  # and no smaller one can be told from these trials
+INTERVAL_WIDTH = 3.92  # of 95 %, in standard errors
 _RESAMPLES = 40
 
 
@@ -19,6 +20,11 @@ class Thresholds(NamedTuple):
     log_error: xr.DataArray
     hits: xr.DataArray  # the share of trials in which a free answer was in range
     octave_errors_pct: xr.DataArray
+
+
+def is_too_easy(found: xr.Dataset) -> bool:
+    """Return whether a result of `threshold` that has none lies below its values, and not above."""
+    return bool(found["d_prime"].median() >= found.attrs["criterion"])
 
 
 def median(values: xr.DataArray, dim: str) -> xr.DataArray:

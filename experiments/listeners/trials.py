@@ -47,6 +47,9 @@ class Choice(NamedTuple):
     criterion: float
     centre_hz: float  # of the range that a model is held to
 
+    def range_hz(self, octaves: float = HELD_OCTAVES) -> Floats:
+        return self.centre_hz * 2.0 ** np.array([-octaves, octaves])
+
 
 def higher_or_lower(trial: Callable[..., Trial], criterion: float = TWO_DOWN_ONE_UP) -> Choice:
     """Ask which of two trials is higher. One that takes `step_pct` is told their distance."""

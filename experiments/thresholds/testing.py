@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 import spiketime as st
 
 from ..kit import BLUE, GREY, Floats
+from ..listeners.measures import INTERVAL_WIDTH, is_too_easy
 from ..listeners.trials import HELD_OCTAVES, Choice
 
 FITTED_NOISE = "stimuli of our own, and internal noise that was fitted on pure tones"
@@ -20,7 +21,6 @@ LOOKS: dict[str, dict[str, Any]] = {
     "network": {"color": BLUE, "marker": "o"},
     "rate": {"color": GREY, "marker": "s"},
 }
-_INTERVAL_WIDTH = 3.92  # standard errors
 
 
 def threshold_of(
@@ -29,21 +29,21 @@ def threshold_of(
     """Return `threshold`, `low` and `high`, and whether every value was `too_hard`."""
     with warnings.catch_warnings(action="ignore", category=st.SpiketimeWarning):
         found = st.threshold(stimulus, values, seed=seed, **{"trials": 20, **options})
-    is_hard = found["d_prime"].median() < found.attrs["criterion"]
+    is_too_hard = np.isnan(found["threshold"].item()) and not is_too_easy(found)
     kept = {name: found[name].item() for name in ("threshold", "low", "high")}
-    return xr.Dataset(kept | {"too_hard": int(is_hard & found["threshold"].isnull())})
+    return xr.Dataset(kept | {"too_hard": int(is_too_hard)})
 
 
 def chosen(seed: int, choice: Choice, model: Any, octaves: float = HELD_OCTAVES) -> xr.Dataset:
     """Return `threshold_of` for a forced choice of the scoreboard's kind."""
-    low_hz, high_hz = choice.centre_hz * 2.0 ** np.array([-octaves, octaves])
+    low_hz, high_hz = choice.range_hz(octaves)
     test = {"cue": choice.cue, "criterion": choice.criterion, "low_hz": low_hz, "high_hz": high_hz}
     return threshold_of(seed, choice.stimulus, choice.values, model=model, **test)
 
 
 def error_of(data: xr.Dataset) -> xr.DataArray:
     """Return a threshold's standard error, from its interval."""
-    return (data["high"] - data["low"]) / _INTERVAL_WIDTH
+    return (data["high"] - data["low"]) / INTERVAL_WIDTH
 
 
 def jittered_ranks(count: int, seed: int) -> Floats:

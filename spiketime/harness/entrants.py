@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple, cast
 
+from spiketime._base.arguments import taken_by
 from spiketime._base.quantities import in_unit
 from spiketime._base.settings import Settings, field_names, not_rerunnable
 from spiketime.errors import InputError
@@ -144,10 +145,9 @@ def _partial_hz(model: PitchModel | Function, trial: Trial, within: _Range, seed
 
 
 def _called_hz(name: str, function: Function, sound: Sound, within: _Range, seed: int) -> float:
-    wanted = inspect.signature(function).parameters
-    offered = within._asdict() | {"seed": seed}
+    options = taken_by(function, within._asdict() | {"seed": seed})
     try:
-        heard = function(sound, **{k: x for k, x in offered.items() if k in wanted})
+        heard = function(sound, **options)
         heard = heard.pitch_hz if isinstance(heard, Pitch) else heard
         hz = math.nan if heard is None else float(in_unit("The pitch", heard, "Hz"))
     except Exception as error:

@@ -15,9 +15,15 @@ import xarray as xr
 
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.experiments.listeners import STUDIES
-from spiketime.experiments.listeners.measures import LEAST_PCT, MOST_PCT, Thresholds
+from spiketime.experiments.listeners.measures import (
+    INTERVAL_WIDTH,
+    LEAST_PCT,
+    MOST_PCT,
+    Thresholds,
+    is_too_easy,
+)
 from spiketime.experiments.listeners.scoring import error_rate, hit_share, misses
-from spiketime.experiments.listeners.trials import HELD_OCTAVES, Choice, Grid, Trial
+from spiketime.experiments.listeners.trials import Choice, Grid, Trial
 from spiketime.harness.entrants import Answer, Seated, answer, gives_pitch, sense_for, settings_for
 from spiketime.jobs.crew import Crew
 from spiketime.jobs.dispatch import Task
@@ -27,7 +33,6 @@ from spiketime.tasks.forced_choice.threshold import LEAST_TRIALS, Test
 
 TRIALS = 20  # at each value of a forced choice
 FREE_TRIALS = 4  # in each of its conditions, for the octave errors
-_INTERVAL_WIDTH = 3.92  # standard errors
 
 
 class Found(NamedTuple):
@@ -82,8 +87,9 @@ class Sitting:
         )
         if self.crew:
             self.crew.run(tasks, receive)
-        for task in () if self.crew else tasks:
-            receive(task, (task.job(), ""))
+        else:
+            for task in tasks:
+                receive(task, (task.job(), ""))
         return self._labelled(ratios, grid)
 
     def free_trials(
@@ -104,10 +110,11 @@ class Sitting:
         """Test every model in every condition. `free` has its free answers to single trials."""
         found = []
         for seed, condition in conditions_of(study, grid, self.seed):
-            found.append([self.found(x, choice(**condition), seed) for x in self.models.values()])
-            self.heard(self.n_sounds(choice(**condition)))
+            own = choice(**condition)
+            found.append([self.found(model, own, seed) for model in self.models.values()])
+            self.heard(self.n_sounds(own))
         has_pitch = xr.DataArray(list(map(gives_pitch, self.models.values())), dims="model")
-        has_pitch &= choice(**condition).cue == "pitch"
+        has_pitch &= own.cue == "pitch"
         return Thresholds(
             *self._labelled(np.array(found), grid),
             hits=hit_share(free, "repeat").where(has_pitch, 1),
@@ -119,7 +126,7 @@ class Sitting:
     ) -> Found:
         """Return one threshold. It is all NaN if the model cannot do such a task."""
         assert self.crew
-        low_hz, high_hz = choice.centre_hz * 2.0 ** np.array([-HELD_OCTAVES, HELD_OCTAVES])
+        low_hz, high_hz = choice.range_hz()
         if choice.cue == "pitch" and low_hz >= getattr(model, "rate_hz", np.inf) / 4:
             return Found(np.nan, MOST_PCT, np.nan)  # no model reads so high a pitch
         if (sense := sense_for(model, choice.cue, low_hz, high_hz)) is None:
@@ -127,9 +134,8 @@ class Sitting:
         data, _ = self._test(choice, seed).taken_by(sense, self.crew, internal_noise, None)
         found, low, high = (data[name].item() for name in ("threshold", "low", "high"))
         if np.isnan(found):
-            is_too_easy = data["d_prime"].median() >= choice.criterion
-            return Found(np.nan, LEAST_PCT if is_too_easy else MOST_PCT, np.nan)
-        return Found(found, found, np.log10(high / low) / _INTERVAL_WIDTH)
+            return Found(np.nan, LEAST_PCT if is_too_easy(data) else MOST_PCT, np.nan)
+        return Found(found, found, np.log10(high / low) / INTERVAL_WIDTH)
 
     def n_sounds(self, choice: Choice) -> int:
         """Return how many sounds a model hears for one threshold."""

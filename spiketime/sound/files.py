@@ -18,7 +18,7 @@ from spiketime._base.settings import as_setting
 from spiketime.errors import InputError, SpiketimeWarning
 from spiketime.sound import decoding
 from spiketime.sound.sound import BLOCK_SAMPLES, Sound, rms_pa
-from spiketime.sound.stereo import Stereo
+from spiketime.sound.stereo import Stereo, ears_of
 
 LEVEL_DB = 60.0  # assumed for a file unless the user says otherwise
 _NEGLIGIBLE = 1e-3  # of the power; lossy coding can make two like channels differ by so much
@@ -207,7 +207,7 @@ def write_sound(sound: Sound | Stereo, path: PathLike, *, full_scale_pa: float =
         raise InputError(
             f"A file cannot hold the rate {sound.rate_hz} Hz. Resample to a whole one."
         )
-    ears = [sound.left, sound.right] if isinstance(sound, Stereo) else [sound]
+    ears = ears_of(sound)
     pascals = np.column_stack([ear.pascals for ear in ears])
     samples = pascals / number("full_scale_pa", full_scale_pa, "Pa", above=0)
     subtype = next((x for x in ("FLOAT", "PCM_24") if soundfile.check_format(kind, x)), None)

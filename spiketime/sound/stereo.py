@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +50,21 @@ class Stereo:
     def duration_s(self) -> float:
         """How long both last."""
         return self.left.duration_s
+
+
+def ears_of(sound: Sound | Stereo) -> list[Sound]:
+    """Return one sound, or two."""
+    return [sound.left, sound.right] if isinstance(sound, Stereo) else [sound]
+
+
+def in_each_ear(sound: Sound | Stereo, edit: Callable[[Sound], Sound]) -> Sound | Stereo:
+    """Edit a sound, or both of a pair."""
+    return Stereo(edit(sound.left), edit(sound.right)) if isinstance(sound, Stereo) else edit(sound)
+
+
+def amplified(sound: Sound | Stereo, gain_db: float) -> Sound | Stereo:
+    """Return a sound that is stronger by so much, in each of its ears."""
+    return in_each_ear(sound, lambda ear: Sound(10 ** (gain_db / 20) * ear.pascals, ear.rate_hz))
 
 
 def one_ear(sound: Any) -> Any:

@@ -18,7 +18,7 @@ from spiketime.jobs.crew import Crew
 from spiketime.jobs.dispatch import Task
 from spiketime.jobs.workers import Outcome
 from spiketime.sound.sound import Sound
-from spiketime.sound.stereo import Stereo
+from spiketime.sound.stereo import Stereo, amplified, ears_of
 from spiketime.tasks.forced_choice.senses import Sense
 
 Stimulus = Callable[..., Sound | Stereo]
@@ -123,14 +123,3 @@ def digest_of(about: object, sound: Sound | Stereo, seed: int) -> bytes:
 def also_wanted_by(stimulus: Stimulus) -> set[str]:
     """Return what a stimulus asks for beside a value and a generator."""
     return {"shared", "trial"} & set(list(inspect.signature(stimulus).parameters)[2:])
-
-
-def amplified(sound: Sound | Stereo, gain_db: float) -> Sound | Stereo:
-    """Return a sound that is stronger by so much, in each of its ears."""
-    ears = [Sound(10 ** (gain_db / 20) * ear.pascals, ear.rate_hz) for ear in ears_of(sound)]
-    return Stereo(*ears) if isinstance(sound, Stereo) else ears[0]
-
-
-def ears_of(sound: Sound | Stereo) -> list[Sound]:
-    """Return one sound, or two."""
-    return [sound.left, sound.right] if isinstance(sound, Stereo) else [sound]

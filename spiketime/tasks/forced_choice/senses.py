@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -12,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from spiketime._base.aliases import Floats
+from spiketime._base.arguments import taken_by
 from spiketime._base.checks import check_names, choice, row, settle, whole
 from spiketime._base.settings import Settings, field_names, flattened, not_rerunnable
 from spiketime.ear.nerve import Nerve
@@ -29,7 +29,7 @@ from spiketime.readout.hearing import Hearing
 from spiketime.readout.model import PitchModel, settings_of
 from spiketime.readout.reader import Reader
 from spiketime.sound.sound import Sound
-from spiketime.sound.stereo import Stereo
+from spiketime.sound.stereo import Stereo, in_each_ear
 from spiketime.tasks.forced_choice.constants import InternalNoise
 
 RATE = "rate"
@@ -82,7 +82,8 @@ class Rates(Sense):
         usual_hz = round(1 / DT_S)
         rate_hz = usual_hz * math.ceil(_SAMPLES_A_CYCLE * self.cf_hz.max() / usual_hz)
         ear: dict[str, Any] = {"nerve": self.nerve, "fibres": self.fibres, "seed": seed}
-        spikes = nerve_spikes(_resampled(sound, rate_hz), self.cf_hz, **ear)
+        sound = in_each_ear(sound, lambda own: own.resampled(rate_hz))
+        spikes = nerve_spikes(sound, self.cf_hz, **ear)
         by_fibre = np.bincount(spikes.cells, minlength=spikes.n_cells)
         return by_fibre.reshape(spikes.n_channels, -1).sum(axis=1, dtype=np.float64)
 
@@ -182,8 +183,7 @@ class FunctionSense(Sense):
     def __call__(self, sound: Sound | Stereo, seed: int) -> Floats:
         """Return what the function does."""
         offered = {"seed": seed, "low_hz": self.low_hz, "high_hz": self.high_hz}
-        wanted = inspect.signature(self.function).parameters
-        seen = self.function(sound, **{name: x for name, x in offered.items() if name in wanted})
+        seen = self.function(sound, **taken_by(self.function, offered))
         if not self.gives_pitch:
             return row(f"What {self.name} returned", np.ravel(seen))
         pitch_hz = np.array(getattr(seen, "pitch_hz", seen), dtype=np.float64).reshape(1)
@@ -223,9 +223,3 @@ def sense_of(model: Any, cue: str, low_hz: float, high_hz: float, **settings: An
         # Its period cells need the whole cochlea, so only the counting is limited.
         read_cf_hz = row("cf_hz", settings.pop("cf_hz"), above=0)
     return ModelSense(model_of(model, **settings), gives_pitch, low_hz, high_hz, read_cf_hz)
-
-
-def _resampled(sound: Sound | Stereo, rate_hz: float) -> Sound | Stereo:
-    if isinstance(sound, Stereo):
-        return Stereo(sound.left.resampled(rate_hz), sound.right.resampled(rate_hz))
-    return sound.resampled(rate_hz)

@@ -15,8 +15,7 @@ from spiketime._base.tables import check_once, is_padding, number_in, records
 from spiketime.errors import InputError
 from spiketime.sound.files import AudioFile, read_sound
 from spiketime.sound.sound import Sound
-from spiketime.sound.stereo import Stereo
-from spiketime.tasks.forced_choice.booth import amplified, ears_of
+from spiketime.sound.stereo import Stereo, amplified, ears_of
 
 _REFERENCE = "reference"
 

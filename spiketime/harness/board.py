@@ -120,11 +120,11 @@ def listeners(
     """
     seed = whole("seed", seed, at_least=0)
     named = by_name(models)
-    if isinstance(studies, str) and studies != "all":
-        studies = [studies]
-    chosen = [] if studies == "all" else [choice("study", name, STUDIES) for name in studies]
+    wants_all = isinstance(studies, str) and studies == "all"
+    listed = [studies] if isinstance(studies, str) else studies
+    chosen = [] if wants_all else [choice("study", x, STUDIES) for x in dict.fromkeys(listed)]
     observer = _wants_observer(observer, named, chosen)
-    if studies == "all":
+    if wants_all:
         chosen = list(STUDIES if observer else STUDIES_WITHOUT_OBSERVER)
     recorded = {index: settings_for(*each) for index, each in enumerate(named.items())}
     settings = flattened({"made_by": "listeners", "models": recorded})

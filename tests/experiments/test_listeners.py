@@ -193,3 +193,10 @@ def test_the_glide_is_even_in_period_and_listeners_lean_to_its_end():
     data = st.listeners(["sacf"], studies="tabas2021", quick=True).studies["tabas2021"]
     assert data.listener_pct.sel(centre_hz=1200, span_hz=600) == pytest.approx(25.9, abs=0.1)
     assert data.baseline_r > 0.95
+
+
+def test_studies_may_be_an_array_and_a_repeated_one_runs_once():
+    heard = []
+    twice = np.array(["darwin", "darwin"])
+    board = st.listeners([lambda sound: heard.append(1)], studies=twice, quick=True)
+    assert len(heard) == board.studies["darwin"].ratio.size

@@ -155,7 +155,7 @@ def test_a_run_resumes_and_an_edited_stimulus_is_heard_anew(tmp_path, monkeypatc
     whole, journal = run(), tmp_path / "a.journal"
 
     def stop(fraction):
-        if fraction > 0.5:
+        if fraction > 0.25:  # any later, the last batch may be done: they double in size
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
@@ -165,7 +165,7 @@ def test_a_run_resumes_and_an_edited_stimulus_is_heard_anew(tmp_path, monkeypatc
     hear = rates.__call__
     monkeypatch.setattr(rates, "__call__", lambda *x: heard.append(1) or hear(*x))
     xr.testing.assert_identical(run(journal=journal), whole)
-    assert 0 < len(heard) <= 16
+    assert 0 < len(heard) < 24
     heard.clear()
     run(lambda step_db, rng: louder(step_db, rng).ramped(0.01), journal=journal)
     assert len(heard) == 32

@@ -58,6 +58,11 @@ from .search.deciding import deciding_experiment as deciding_experiment
 from .search.explore import explore as explore
 from .search.fitting import fit_circuit as fit_circuit
 from .search.topologies import topologies as topologies
+from .sound.binaural import (
+    correlated_noise as correlated_noise,
+    huggins as huggins,
+    interaural as interaural,
+)
 from .sound.classics import (
     am_tone as am_tone,
     chord as chord,
@@ -84,6 +89,7 @@ from .sound.noise import (
 from .sound.sound import Sound as Sound
 from .sound.stereo import Stereo as Stereo
 from .sound.tones import harmonic_complex as harmonic_complex, partials as partials, tone as tone
+from .spikes.analysis.classes import psth_class as psth_class
 from .spikes.analysis.correlograms import (
     shuffled_autocorrelogram as shuffled_autocorrelogram,
     sumcor_difcor as sumcor_difcor,
@@ -92,8 +98,11 @@ from .spikes.analysis.intervals import (
     interval_histogram as interval_histogram,
     intervals_s as intervals_s,
     pooled_intervals as pooled_intervals,
+    regularity as regularity,
 )
+from .spikes.analysis.latency import latency as latency
 from .spikes.analysis.phase import (
+    entrainment as entrainment,
     period_histogram as period_histogram,
     phase_locking as phase_locking,
     vector_strength as vector_strength,

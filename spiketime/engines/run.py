@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from spiketime.engines.brian.simulation import CircuitNetwork
 
 TARGETS = ("numpy", "cython", "cpp_standalone")
+_last_plan: dict[object, NetworkPlan] = {}
 
 
 # Each engine is imported only when used: Brian2 alone takes over a second.
@@ -112,13 +113,24 @@ def run(
 def one_trial(
     circuit: Circuit, spikes: Spikes, parameters: Parameters, engine: str, seed: int
 ) -> Result:
-    """Run as `run` does, but a network keeps the wiring of seed 0, and `seed` draws its noise."""
+    """Run on `nerve_spikes`. A network keeps the wiring of seed 0, and `seed` draws its noise."""
     spikes = heard_by(circuit, spikes)
-    is_network = runs_as_network(circuit, spikes)
-    plan = plan_of(circuit, spikes, parameters, seed=0 if is_network else seed)
-    if isinstance(plan, NetworkPlan):
-        plan = plan.retuned(plan.conditions, seed)
+    if runs_as_network(circuit, spikes):
+        plan: Plan | NetworkPlan = _wired_once(circuit, spikes, parameters).fed(spikes, seed)
+    else:
+        plan = plan_of(circuit, spikes, parameters, seed=seed)
     return _result(plan, spikes, engine, "numpy", record=False, progress=None)
+
+
+def _wired_once(circuit: Circuit, spikes: Spikes, parameters: Parameters) -> NetworkPlan:
+    """Return the last trial's plan if it fits, since wiring takes as long as a brief sound."""
+    conditions = conditions_of(circuit, parameters, spikes.n_channels)
+    arrays = {**conditions.values, **{f"{x} column": y for x, y in spikes.columns.items()}}
+    key = circuit.text, spikes.duration_s, *((x, y.shape, y.tobytes()) for x, y in arrays.items())
+    if (plan := _last_plan.get(key)) is None:
+        _last_plan.clear()
+        plan = _last_plan[key] = NetworkPlan(circuit, conditions, spikes, False, dt_s=DT_S)
+    return plan
 
 
 def _result(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import threading
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -72,7 +73,8 @@ def streamed(
     for piece in pieces:
         if running is None:
             plan, wired = _wired_for(circuit, conditions, piece, dt_s)
-            running = Running(plan.retuned(conditions, seed), wired, gates)
+            gather = partial(rows.binned, 0, bin_steps)
+            running = Running(plan.retuned(conditions, seed), wired, gates, gather)
         first = running.now
         stop = first + steps_in(piece.duration_s, dt_s)
         steps = first + steps_of(piece, dt_s)

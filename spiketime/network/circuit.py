@@ -47,7 +47,7 @@ class Pathway:
     role: str  # "input", "veto" or "require"
     source: str
     delay: Expression = _ZERO
-    window: Expression = _ZERO
+    window: Expression = _ZERO  # onto a neuron, how long a spike lasts there
     jitter: Expression = _ZERO
     failure: Expression = _ZERO
     weight: Expression = _ONE
@@ -81,6 +81,8 @@ class Neuron:
     variables: tuple[str, ...]
     parameters: tuple[str, ...]
     constants: Mapping[str, Quantity] = field(default_factory=dict)  # a shipped cell's own
+    # For a role whose spikes act as pulses: the time after which each is taken back.
+    lasts: Mapping[str, Linear] = field(default_factory=dict)
 
     def unit_of(self, variable: str) -> str:
         """Return a variable's unit, as its equation gives it."""
@@ -148,6 +150,7 @@ class Circuit:
     parameters: Mapping[str, str]
     defaults: Mapping[str, float]
     gates: Mapping[str, Gate]
+    tone_hz: float | None = None  # the CF at which commands try it, if it stands for one cell
     axes: Mapping[str, Axis] = field(default_factory=dict)
     version: int = 1  # of the file's format
 
@@ -238,7 +241,7 @@ def _needs_format_2(circuit: Circuit, gate: Gate) -> bool:
     has_pooled_input = gate.input != NERVE and not circuit.gates[gate.input].neuron
     is_placed = not set(neuron.parameters) <= circuit.parameters.keys()
     has_noise = set(re.findall(NOISE, neuron.equations)) - {*neuron.variables, *neuron.parameters}
-    return bool(has_pooled_input or is_placed or has_noise or neuron.constants)
+    return bool(has_pooled_input or is_placed or has_noise or neuron.constants or neuron.lasts)
 
 
 def direct_input(key: str, source: str) -> Pathway:

@@ -99,7 +99,7 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
     version = Table(items, "").respell(["format"]).get("format", int, 1)
     if not 1 <= version <= FORMAT:
         raise CircuitError(f"format: {version} is not 1 or {FORMAT}. Upgrade spiketime to read it.")
-    top = versioned(items, "", _TOP_KEYS, ("axes", TEMPERATURE), version)
+    top = versioned(items, "", _TOP_KEYS, ("axes", TEMPERATURE, "tone"), version)
     # Without a neuron, every unit must be a time, so "MS" cannot be megasiemens.
     likely = "" if "neurons" in top.items or version > 1 else "s"
     defaults = _defaults(top.table("parameters").respell(STANDARD_PARAMETERS), likely)
@@ -132,6 +132,7 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
         parameters=_units(gates, defaults),
         defaults={each: default.value for each, default in defaults.items()},
         gates=gates,
+        tone_hz=_tone_hz(top) if "tone" in top.items else None,
         axes=axes,
         version=version,
     )
@@ -141,11 +142,16 @@ def _circuit(items: dict, text: str, name: str) -> Circuit:
 
 @cache
 def _shipped_cells() -> dict[str, Neuron]:
-    """Read each file in circuits/cells: a neuron's keys, and its own [parameters]."""
+    """Read each file in circuits/cells: a neuron's keys, and its own [parameters].
+
+    One that is `like` another has that one's keys, and gives only the parameters that differ.
+    """
+    entries = sorted(files("spiketime.circuits").joinpath("cells").iterdir(), key=str)
+    contents = {x.name.removesuffix(".toml"): parse_toml(x.read_text("utf-8")) for x in entries}
     cells = {}
-    for entry in sorted(files("spiketime.circuits").joinpath("cells").iterdir(), key=str):
-        name = entry.name.removesuffix(".toml")
-        items = parse_toml(entry.read_text(encoding="utf-8"))
+    for name, own in contents.items():
+        like = contents[own.get("like", name)]
+        items = like | {"parameters": like["parameters"] | own["parameters"]}
         table = Table(items, name, [*neuron_file.KEYS, "description", "parameters"])
         constants = _defaults(table.table("parameters"), "")
         cells[name] = replace(read_neuron(name, table, constants, FORMAT), constants=constants)
@@ -164,6 +170,15 @@ def _temperature(top: Table, defaults: Mapping[str, Quantity]) -> dict[str, Quan
             TEMPERATURE, f"cannot use {text!r}. Give 0 to 50 degrees Celsius, as in 37."
         )
     return {TEMPERATURE: Quantity(float(text), "")}
+
+
+def _tone_hz(top: Table) -> float:
+    text = top.text_or_number("tone")
+    with top.blaming("tone"):
+        hz, unit = parse_quantity(text, "Hz")
+    if unit != "Hz" or hz <= 0:
+        raise top.error("tone", f'{text!r} is no frequency. Give one, as in "4 kHz".')
+    return hz
 
 
 def _check_size(gates: Table) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import graphlib
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from spiketime.network.circuit import (
     Pathway,
     direct_input,
 )
+from spiketime.network.expression import Linear
 from spiketime.network.formula import Formula, parse_formula
 from spiketime.network.table import Table
 
@@ -121,9 +122,10 @@ class GateReader:
             )
 
         cells = table.linear("cells", "") if "cells" in table.items else None
+        settings = self._settings(name, table, neuron) if neuron else {}
         return Gate(
-            inputs=inputs,
-            pathways=tuple(pathways),
+            inputs=tuple(_as_pulse(each, neuron, settings) for each in inputs),
+            pathways=tuple(_as_pulse(each, neuron, settings) for each in pathways),
             at_least=at_least,
             neuron=neuron,
             mirrors=bool(neuron) and cells is None and self._is_one_to_one(name, inputs),
@@ -131,7 +133,7 @@ class GateReader:
             axes=self._shapes[name].axes,
             per_channel=self._shapes[name].per_channel,
             probes=table.names_in("probe", neuron.variables) if neuron else (),
-            settings=self._settings(name, table, neuron) if neuron else {},
+            settings=settings,
         )
 
     def _neuron(self, table: Table) -> Neuron:
@@ -148,7 +150,8 @@ class GateReader:
         for each in set(neuron.parameters) - {*self.units, *neuron.constants, *places}:
             raise table.error("neuron", f"it depends on {each}, which this gate lacks. Add that.")
         units = {**self.units, **{x: value.unit for x, value in neuron.constants.items()}}
-        named = {*neuron.parameters, *neuron.refractory.names} & units.keys()
+        times = (neuron.refractory, *neuron.lasts.values())
+        named = {*neuron.parameters, *(x for each in times for x in each.names)} & units.keys()
         own = table.table("set", sorted(named))
         settings = {}
         for key in own.items:
@@ -283,6 +286,27 @@ class GateReader:
             pass
         with table.blaming(key):
             return parse_formula(text, unit, {**places, **self.units})
+
+
+def _as_pulse(pathway: Pathway, neuron: Neuron | None, settings: Mapping[str, Formula]) -> Pathway:
+    """Give a pathway the time for which its neuron says that a spike lasts, as its window."""
+    if not neuron or pathway.role not in neuron.lasts:
+        return pathway
+    if pathway.jitter or pathway.failure or pathway.use:
+        raise CircuitError(
+            f"gates.{pathway.key}: {neuron.name} takes each spike back later, which goes with no "
+            "jitter, failure or depression. Put those on a gate before it."
+        )
+    lasts = neuron.lasts[pathway.role]
+    own = [x for x in lasts.names if x in settings or x in neuron.constants]
+    if not own:
+        return replace(pathway, window=lasts)
+    if lasts.text != own[0]:
+        raise CircuitError(f"neurons.{neuron.name}.lasts: {own[0]} is set, so give it alone.")
+    if own[0] in settings:
+        return replace(pathway, window=settings[own[0]])
+    usual = neuron.constants[own[0]]
+    return replace(pathway, window=Linear(str(usual), usual.value))
 
 
 def _check_loops(gates: Mapping[str, Gate]) -> None:

@@ -20,7 +20,7 @@ from spiketime.network.expression import NAME
 from spiketime.network.table import Table
 
 ROLES = ("input", "veto", "require")
-KEYS = ["equations", "threshold", "reset", "refractory", "method", "initial"]
+KEYS = ["equations", "threshold", "reset", "refractory", "method", "initial", "lasts"]
 KEYS += [f"on_{role}" for role in ROLES]
 METHODS = ("exponential_euler", "euler", "rk2", "rk4", "exact")
 NOISY_METHODS = ("euler", "heun", "milstein")
@@ -76,6 +76,10 @@ def read_neuron(name: str, table: Table, parameters: Collection[str], version: i
         with values.blaming(variable):
             initial[variable] = code.arithmetic(text)
 
+    if "lasts" in table.items and version == 1:
+        raise table.error("lasts", "that needs format 2. Add format = 2 at the top of the file.")
+    pulses = table.table("lasts", ROLES)
+
     methods = NOISY_METHODS if code.has_noise else METHODS
     if code.has_noise and str(table.items.get("method")).lower() in set(METHODS) - set(methods):
         raise table.error("method", f"that cannot integrate noise. Use {' or '.join(methods)}.")
@@ -88,6 +92,7 @@ def read_neuron(name: str, table: Table, parameters: Collection[str], version: i
         refractory=table.linear("refractory", "s", "0"),
         method=table.one_of("method", methods, methods[0]),
         initial=initial,
+        lasts={role: pulses.linear(role, "s") for role in pulses.items},
         effects=effects,
         variables=tuple(code.variables),
         parameters=tuple(sorted(code.parameters_used)),

@@ -7,6 +7,7 @@ from spiketime.plot.analyses import (
     period_histogram,
     phase_locking,
     pooled_intervals,
+    regularity,
     shuffled_autocorrelogram,
     sumcor_difcor,
 )
@@ -57,6 +58,7 @@ __all__ = [
     "psth",
     "raster",
     "raster_figure",
+    "regularity",
     "result_figure",
     "save",
     "separation",

@@ -73,6 +73,17 @@ def interval_histogram(data: xr.Dataset, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def regularity(data: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Draw the intervals' CV against time."""
+    ax = axes_or_current(ax)
+    _needed(data, "cv")
+    for own, look in _groups(data, ax):
+        ax.plot(1e3 * own["time_s"], own["cv"], ".-", markersize=2.5, **look)
+    ax.set(xlim=_edges_ms(data["time_s"])[[0, -1]], ylim=(0, max(1, ax.get_ylim()[1])))
+    ax.set(xlabel="Time (ms)", ylabel="CV of the intervals")
+    return ax
+
+
 def shuffled_autocorrelogram(data: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Draw the coincidences against their lag. The line at 1 is chance."""
     ax = axes_or_current(ax)

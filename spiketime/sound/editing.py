@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from typing import Protocol
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Protocol, overload
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from spiketime._base.aliases import Floats
 from spiketime._base.checks import number
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, rate_ratio, sample_times_s
+from spiketime.sound.stereo import Stereo, ears_of
 
 
 class Source(Protocol):
@@ -34,8 +35,21 @@ def silence(*, duration_s: float = 0.1, rate_hz: float = 100_000) -> Sound:
     return Sound(0 * sample_times_s(duration_s, rate_hz), rate_hz)
 
 
-def mix(*sounds: Sound) -> Sound:
-    """Add sounds that start together. The result is as long as the longest."""
+@overload
+def mix(*sounds: Sound) -> Sound: ...  # type: ignore[overload-overlap]
+
+
+@overload
+def mix(*sounds: Sound | Stereo) -> Stereo: ...
+
+
+def mix(*sounds: Any) -> Sound | Stereo:
+    """Add sounds that start together. The result is as long as the longest.
+
+    If any is a `Stereo`, so is the result, and a single sound goes to both its ears.
+    """
+    if ears := _by_ear(sounds):
+        return Stereo(*(mix(*own) for own in ears))
     rate_hz = _common_rate_hz(sounds)
     pascals = np.zeros(max(map(len, sounds)))
     for sound in sounds:
@@ -43,8 +57,18 @@ def mix(*sounds: Sound) -> Sound:
     return Sound(pascals, rate_hz)
 
 
-def join(*sounds: Sound, gap_s: float = 0) -> Sound:
-    """Play sounds one after another, with `gap_s` of silence between them."""
+@overload
+def join(*sounds: Sound, gap_s: float = 0) -> Sound: ...  # type: ignore[overload-overlap]
+
+
+@overload
+def join(*sounds: Sound | Stereo, gap_s: float = 0) -> Stereo: ...
+
+
+def join(*sounds: Any, gap_s: float = 0) -> Sound | Stereo:
+    """Play sounds one after another, with `gap_s` of silence between. Pairs are as in `mix`."""
+    if ears := _by_ear(sounds):
+        return Stereo(*(join(*own, gap_s=gap_s) for own in ears))
     rate_hz = _common_rate_hz(sounds)
     gap = np.zeros(round(number("gap_s", gap_s, "s", at_least=0) * rate_hz))
     parts = [part for sound in sounds for part in (gap, sound.pascals)]
@@ -78,6 +102,13 @@ def _resampled(source: Source, rate_hz: float) -> Iterator[Floats]:
             yield output[margin * up // down : (margin + ready) * up // down]
             held = held[ready:]
     yield resample_poly(held, up, down)[margin * up // down :]
+
+
+def _by_ear(sounds: Sequence[Sound | Stereo]) -> list[list[Sound]]:
+    """Return the left ear's sounds and the right's; nothing, if none of them is a pair."""
+    if not any(isinstance(sound, Stereo) for sound in sounds):
+        return []
+    return [[ears_of(sound)[side] for sound in sounds] for side in (0, -1)]
 
 
 def _common_rate_hz(sounds: Iterable[Sound]) -> float:

@@ -15,7 +15,7 @@ from spiketime.sound.sound import Sound
 class Stereo:
     """A pair of sounds, of one length and rate.
 
-    `nerve_spikes` keeps both. A model for one ear hears the left, and says so.
+    `nerve_spikes`, `mix` and `join` keep both. A model for one ear hears the left, and says so.
 
     Examples
     --------
@@ -50,6 +50,10 @@ class Stereo:
     def duration_s(self) -> float:
         """How long both last."""
         return self.left.duration_s
+
+    def ramped(self, ramp_s: float) -> Stereo:
+        """Return the pair with the same ramps in both ears, as `Sound.ramped` makes them."""
+        return Stereo(self.left.ramped(ramp_s), self.right.ramped(ramp_s))
 
 
 def ears_of(sound: Sound | Stereo) -> list[Sound]:

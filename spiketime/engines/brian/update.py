@@ -94,7 +94,9 @@ def _check(cell: brian2.NeuronGroup, neuron: Neuron) -> None:
         *(f"{name} += {by}" for effects in neuron.effects.values() for name, by in effects),
     ]
     code = "\n".join([*assignments, f"_fires = {neuron.threshold}"])
-    variables = cell.resolve_all(get_identifiers(code) - {"_fires"}, run_namespace={})
+    # A subexpression brings names of its own.
+    used = get_identifiers(code) | cell.equations.identifiers | cell.equations.names
+    variables = cell.resolve_all(used - {"_fires"}, run_namespace={})
     check_units_statements(code, variables)
     if not is_boolean_expression(neuron.threshold, variables):
         raise TypeError(f"The threshold {neuron.threshold!r} is no condition.")

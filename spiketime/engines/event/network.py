@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from spiketime._base.aliases import Ints, Progress
 from spiketime._base.checks import fits_in_memory
-from spiketime.engines.event.rows import in_stretches, tally
+from spiketime.engines.event.rows import binned, gathered, in_stretches, tally
 from spiketime.engines.event.running import NO_ROWS, Running, Wired
 from spiketime.engines.interface import Activity
 from spiketime.engines.wiring.plan import NetworkPlan
@@ -23,7 +24,8 @@ _MOST_PASSES = 64  # over the input
 
 def simulated(plan: NetworkPlan, progress: Progress) -> Activity:
     """Run a network, and count its output. It keeps all gates' spikes only if it records."""
-    running = Running(plan, Wired(plan), {OUT, *plan.kept})
+    gather = gathered if plan.kept else partial(binned, plan.lags[OUT], plan.bin_steps)
+    running = Running(plan, Wired(plan), {OUT, *plan.kept}, gather)
     end = plan.n_steps + max(plan.lags.values())
     places, shape = plan.out_places
     counts = np.zeros((int(np.prod(shape)), plan.n_bins), np.int64)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,7 @@ MASKED_TAP = np.dtype(
         for name in ("target", "row", "column", "mask_row", "mask_column", "delay", "weight")
     ]
 )
+Gather = Callable[[np.ndarray, Ints, int], Ints]  # as `gathered` does
 _NARROW = 16  # steps
 _VALUE_NS = 0.05
 _TILE = 4  # rows of a target, which stay in the cache while each source's row passes them all
@@ -179,6 +181,23 @@ def gathered(signal: np.ndarray, cells: Ints, first_step: int) -> Ints:
         for step in range(signal.shape[1]):
             rows[n, 0], rows[n, 1], rows[n, 2] = first_step + step, cells[row], signal[row, step]
             n += signal[row, step] != 0
+    return rows[:n]
+
+
+@kernel()
+def binned(origin: int, bin_steps: int, signal: np.ndarray, cells: Ints, first_step: int) -> Ints:
+    """Like `gathered`, but with one row for a cell's spikes in each bin from step `origin`."""
+    n_steps = signal.shape[1]
+    rows = np.empty((len(signal) * (n_steps // bin_steps + 2) + 1, 3), np.int64)
+    n = 0
+    for row in range(len(signal)):
+        start = 0
+        while start < n_steps:
+            stop = min(start + bin_steps - (first_step + start - origin) % bin_steps, n_steps)
+            count = signal[row, start:stop].sum()
+            rows[n, 0], rows[n, 1], rows[n, 2] = first_step + start, cells[row], count
+            n += count != 0
+            start = stop
     return rows[:n]
 
 

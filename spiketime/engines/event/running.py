@@ -57,8 +57,11 @@ class Wired:
 class Running:
     """One run. Only the spikes that may yet arrive somewhere are held."""
 
-    def __init__(self, plan: NetworkPlan, wired: Wired, wanted: Collection[str]) -> None:
+    def __init__(
+        self, plan: NetworkPlan, wired: Wired, wanted: Collection[str], gather: rows.Gather
+    ) -> None:
         self._plan = plan
+        self._gather = gather
         self._wired = wired
         self._wanted = wanted
         stateless = wired.summings.keys() | wired.pairings.keys()
@@ -93,9 +96,10 @@ class Running:
                 signal = wired.summings[name].signal(stretch)
                 self._keep_signal(name, signal)
                 if name in self._wanted:
-                    fired[name] = rows.gathered(signal, np.arange(len(signal)), self.now)
+                    fired[name] = self._gather(signal, np.arange(len(signal)), self.now)
             elif name in self._wanted:
-                fired[name] = np.concatenate([NO_ROWS, *wired.pairings[name].fired(stretch)])
+                parts = wired.pairings[name].fired(stretch, self._gather)
+                fired[name] = np.concatenate([NO_ROWS, *parts])
         self.now = stop
         return {name: fired[name] for name in self._wanted}
 

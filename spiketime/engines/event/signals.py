@@ -134,7 +134,7 @@ class Pairing:
         """Return all its cells' output."""
         return self.summed(self._cells, len(self._cells), 1, stretch, 0)
 
-    def fired(self, stretch: Stretch) -> Iterator[Ints]:
+    def fired(self, stretch: Stretch, gather: rows.Gather) -> Iterator[Ints]:
         """Yield rows of a step, a cell and its spikes."""
         spikes, mask = self._signals(stretch)
         live = rows.live(self._cells, spikes, mask)
@@ -143,7 +143,7 @@ class Pairing:
             cells = taps["target"].astype(np.int64)
             taps["target"] = np.arange(len(taps))
             signal = self._applied(taps, len(taps), 1, spikes, mask, stretch, 0)
-            yield rows.gathered(signal, cells, stretch.first)
+            yield gather(signal, cells, stretch.first)
 
     def _signals(self, stretch: Stretch) -> tuple[np.ndarray, np.ndarray]:
         window = self._window

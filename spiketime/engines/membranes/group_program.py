@@ -7,7 +7,7 @@ import itertools
 import re
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from spiketime.engines.membranes.machine_code import compiled
@@ -70,7 +70,8 @@ def membrane_program(
             "spikes change too. The event engine needs spikes that add up, as a conductance's do. "
             "Use the brian2 engine."
         )
-    key = repr((gate.neuron, units_in(circuit, gate.neuron), gate.probes, inlets, cells_differ))
+    code = replace(gate.neuron, name="", constants={})  # cells that differ only in values share it
+    key = repr((code, units_in(circuit, gate.neuron), gate.probes, inlets, cells_differ))
     with _compiling:
         if key not in _programs:
             from spiketime.engines.brian.update import update_of  # Brian2 is slow to import

@@ -34,6 +34,9 @@ _COMPARISONS = {
     ast.NotEq: "!=",
 }
 _BUILT_IN = {"abs": "fabs", "int": "trunc"} | {x: x for x in ("cos", "log", "sin", "sqrt")}
+# Gating variables have these powers, and the library's pow takes one number at a time.
+_ROOTS = {"0.5": "sqrt(x)", "0.25": "sqrt(sqrt(x))", "-0.5": "1 / sqrt(x)"}
+_ROOTS["-0.25"] = "1 / sqrt(sqrt(x))"
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # the first has a short mantissa
 _EXP_TERMS = 13  # exact to rounding, within half a doubling
 _SMALL, _SMALL_EXP_TERMS = 0.07, 9  # and so are these, below that
@@ -66,8 +69,9 @@ def compiled(
             places = _places(builder, cell, own) | _places(builder, common, shared)
             values = {name: builder.load(place, align=8) for name, place in places.items()}
             values |= fixed
+            emitter = _Emitter(builder, values)
             for name, expression in statements:
-                values[name] = _Emitter(builder, values).value(expression)
+                values[name] = emitter.value(expression)
             for name in places.keys() & set_here:
                 builder.store(values[name], places[name], align=8)
         return context.get_dummy_value()
@@ -116,9 +120,22 @@ class _Emitter:
     def __init__(self, builder: Any, values: dict[str, Any]) -> None:
         self._builder = builder
         self._values = values
+        self._calls: dict[object, Any] = {}
 
     def value(self, node: ast.expr) -> Any:
-        """Return the vector that an expression comes to."""
+        """Return the vector that an expression comes to.
+
+        Brian2 writes the same exp() out many times, and the compiler cannot see that they are one.
+        """
+        if not isinstance(node, ast.Call):
+            return self._worked_out(node)
+        names = (x.id for x in ast.walk(node) if isinstance(x, ast.Name))
+        key = ast.dump(node), *(self._values.get(name) for name in names)
+        if key not in self._calls:
+            self._calls[key] = self._worked_out(node)
+        return self._calls[key]
+
+    def _worked_out(self, node: ast.expr) -> Any:
         builder = self._builder
         match node:
             case ast.Constant(int() | float() as number):
@@ -131,6 +148,8 @@ class _Emitter:
                 return builder.fneg(self.value(operand))
             case ast.BinOp(base, ast.Pow(), ast.Constant(int(power))) if 0 <= power <= 16:
                 return self._product([self.value(base)] * power)
+            case ast.BinOp(base, ast.Pow(), power) if ast.unparse(power) in _ROOTS:
+                return self._formula(_ROOTS[ast.unparse(power)], self.value(base))
             case ast.BinOp(base, ast.Pow(), power):
                 return self._built_in("pow", self.value(base), self.value(power))
             case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:

@@ -143,6 +143,7 @@ class Hoister(ast.NodeTransformer):
         self._numbers = {name: x for name, x in update.numbers.items() if name not in own}
         self._constants = {*constants, *self._numbers}
         self.hoisted: list[Statement] = []
+        self._names: dict[str, str] = {}  # of each hoisted expression
 
     def statement(self, line: str) -> Statement:
         """Read an assignment."""
@@ -162,6 +163,7 @@ class Hoister(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def _kept(self, expression: Any) -> ast.Name:
-        name = f"_constant{len(self.hoisted)}"
-        self.hoisted.append((name, expression))
-        return ast.Name(name)
+        if (key := ast.dump(expression)) not in self._names:
+            self._names[key] = f"_constant{len(self.hoisted)}"
+            self.hoisted.append((self._names[key], expression))
+        return ast.Name(self._names[key])

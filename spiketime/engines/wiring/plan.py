@@ -17,7 +17,7 @@ import numpy as np
 
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import fits_in_memory
-from spiketime.engines.plan import GateNode, Grid, Link, schedule
+from spiketime.engines.plan import GateNode, Grid, Link, nearest_step, schedule
 from spiketime.engines.wiring import pairs
 from spiketime.engines.wiring.fates import Fates, fates_of
 from spiketime.engines.wiring.groups import Group, with_relays
@@ -103,6 +103,13 @@ class NetworkPlan(Grid):
         """Return the same wiring, with other noise, and other values for what only neurons use."""
         other = copy.copy(self)
         other.conditions, other.seed = conditions, seed
+        return other
+
+    def fed(self, spikes: Spikes, seed: int) -> NetworkPlan:
+        """Return the same network, with other noise, on other spikes of the same cells."""
+        other = self.retuned(self.conditions, seed)
+        other.spikes = spikes
+        vars(other).pop("nerve_spikes", None)
         return other
 
     def n_cells(self, name: str) -> int:
@@ -321,6 +328,11 @@ class NetworkPlan(Grid):
         if pathway.role == "input" and not pathway.delay:
             del self.realised_s[pathway.key]
         own = own if is_on.all() else {x: values[is_on] for x, values in own.items()}
+        first, last = first[is_on], last[is_on]
+        if self.gates[name].neuron and pathway.window:  # a second synapse ends each pulse
+            ends = first + np.minimum(nearest_step(own["window"] / self.dt_s), self.n_steps)
+            first = np.append(first, ends.astype(np.int64))
+            own = {x: np.append(y, -y if x == "weight" else y) for x, y in own.items()}
         needed = np.broadcast_to(pathway.spikes(known), (self.n_copies, self._group(name).size))
         return Projection(
             key=pathway.key,
@@ -329,8 +341,8 @@ class NetworkPlan(Grid):
             target=name,
             pre=own["pre"],
             post=own["post"],
-            first=first[is_on],
-            last=last[is_on] if has_window else None,
+            first=first,
+            last=last if has_window else None,
             weight=own["weight"],
             needed=needed,
             fates=self._fates(pathway, own),

@@ -11,18 +11,62 @@ from spiketime._base.aliases import Floats
 from spiketime._base.checks import choice, fits_in_memory, number
 from spiketime.spikes.analysis.grouping import for_each
 from spiketime.spikes.analysis.pairs import bins_within, end_to_end_ns, in_ns, pair_counts
+from spiketime.spikes.analysis.rates import counts_in, edges_of
 from spiketime.spikes.spikes import Spikes, from_onset
 from spiketime.spikes.steps import steps_in
 from spiketime.spikes.structure import Names
 
 # An interval lies within one trial, so it is the same whichever way up the sound was.
 _HARMLESS = ("polarity",)
+_LEAST_INTERVALS = 10
+_LEAST_FINISHED = 0.95
 
 
 def intervals_s(spikes: Spikes) -> Floats:
     """Return the intervals between successive spikes of the same cell."""
+    return timed_intervals_s(spikes)[1]
+
+
+def timed_intervals_s(spikes: Spikes) -> tuple[Floats, Floats]:
+    """Return when each of those intervals begins, and its length."""
     order = np.lexsort((spikes.times_s, spikes.cells))
-    return np.diff(spikes.times_s[order])[np.diff(spikes.cells[order]) == 0]
+    times_s = spikes.times_s[order]
+    is_one_cell = np.diff(spikes.cells[order]) == 0
+    return times_s[:-1][is_one_cell], np.diff(times_s)[is_one_cell]
+
+
+def regularity(spikes: Spikes, *, bin_s: float = 1e-3, by: Names = None) -> xr.Dataset:
+    """Return the intervals' `mean_s`, `sd_s` and their ratio `cv`, over `time_s`.
+
+    An interval belongs to the bin in which it begins (Young, Robert & Shofner 1988). A bin is NaN
+    if it has under 10 `intervals`, or if the record ends before a twentieth of them do: it would
+    have lost its longest. `by` is as in `psth`.
+
+    Examples
+    --------
+    >>> clock = Spikes(np.arange(100) * 0.004, [0] * 100, n_cells=1, duration_s=0.4)
+    >>> regularity(clock, bin_s=0.2)["mean_s"].values.round(4)
+    array([0.004, 0.004])
+    """
+    spikes = from_onset(spikes)
+    bin_s = number("bin_s", bin_s, "s", at_least=spikes.duration_s / 1e6)
+    edges_s = edges_of(spikes, bin_s)
+
+    def moments(own: Spikes) -> xr.Dataset:
+        starts_s, lengths_s = timed_intervals_s(own)
+        bins = np.minimum(edges_s.searchsorted(starts_s + 1e-12, "right"), len(edges_s) - 1) - 1
+        counts = np.bincount(bins, minlength=len(edges_s) - 1)
+        is_whole = counts >= _LEAST_FINISHED * counts_in(own, bin_s)
+        known = np.where(is_whole & (counts >= _LEAST_INTERVALS), counts, np.nan)
+        mean_s = np.bincount(bins, lengths_s, len(counts)) / known
+        squares = np.bincount(bins, (lengths_s - mean_s[bins]) ** 2, len(counts))
+        sd_s = np.sqrt(squares / (known - 1))
+        cv = sd_s / np.where(mean_s > 0, mean_s, np.nan)
+        values = {"mean_s": mean_s, "sd_s": sd_s, "cv": cv, "intervals": counts}
+        centres_s = (edges_s[:-1] + edges_s[1:]) / 2
+        return xr.Dataset({x: ("time_s", y) for x, y in values.items()}, {"time_s": centres_s})
+
+    return for_each(spikes, by, moments, _HARMLESS)
 
 
 def interval_histogram(

@@ -8,6 +8,7 @@ import xarray as xr
 from spiketime._base.checks import number, whole
 from spiketime.errors import InputError
 from spiketime.spikes.analysis.grouping import for_each
+from spiketime.spikes.analysis.intervals import intervals_s
 from spiketime.spikes.spikes import Spikes, from_onset
 from spiketime.spikes.structure import Names
 
@@ -66,6 +67,29 @@ def period_histogram(
         return data.assign_coords(phase=(edges[:-1] + edges[1:]) / 2)
 
     return for_each(spikes, by, histogram).assign_attrs(frequency_hz=frequency_hz)
+
+
+def entrainment(spikes: Spikes, frequency_hz: float, *, by: Names = None) -> xr.Dataset:
+    """Return how nearly the cells fire once in every cycle. The arguments are `phase_locking`'s.
+
+    The `index` is the share of intervals that last from half a period to one and a half (Joris,
+    Carney, Smith & Yin 1994). `spikes_a_cycle` is a cell's rate over the frequency.
+
+    Examples
+    --------
+    >>> skips_one = Spikes([0, 0.01, 0.03], [0, 0, 0], n_cells=1, duration_s=0.04)
+    >>> float(entrainment(skips_one, 100)["index"])
+    0.5
+    """
+    frequency_hz = number("frequency_hz", frequency_hz, "Hz", above=0)
+
+    def shares(own: Spikes) -> xr.Dataset:
+        is_one_cycle = abs(intervals_s(own) * frequency_hz - 1) < 0.5
+        index = is_one_cycle.mean() if is_one_cycle.size else np.nan
+        return xr.Dataset({"index": index, "spikes_a_cycle": own.mean_rate_hz / frequency_hz})
+
+    found = for_each(from_onset(spikes), by, shares, ["polarity"])
+    return found.assign_attrs(frequency_hz=frequency_hz)
 
 
 def _locking(spikes: Spikes, frequency_hz: float) -> xr.Dataset:

@@ -27,6 +27,7 @@ from .harness.board import listeners as listeners
 from .harness.catalogue import list_experiments as list_experiments, reproduce as reproduce
 from .models.artstream.model import Artstream as Artstream
 from .models.artstream.streams import streams as streams
+from .models.binaural import Binaural as Binaural
 from .models.low_pitch.sacf import Sacf as Sacf
 from .models.low_pitch.sieve import Sieve as Sieve
 from .models.low_pitch.spiking import Spiking as Spiking

@@ -3,6 +3,7 @@
 from .claims import Claim, Control, Outcome, either, judge, listed
 from .look import BLACK, BLUE, COLOURS, GREY, MARKERS, ORANGE, RED, TICKS_HZ
 from .numbers import REFERENCE_PA, Floats, mean_and_sem, tagged, untagged
+from .processes import on_every_core
 from .tables import table_in
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "judge",
     "listed",
     "mean_and_sem",
+    "on_every_core",
     "table_in",
     "tagged",
     "untagged",

@@ -24,7 +24,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 
 
 def threshold_of(
-    seed: int, stimulus: Callable[..., st.Sound], values: ArrayLike, **options: Any
+    seed: int, stimulus: Callable[..., st.Sound | st.Stereo], values: ArrayLike, **options: Any
 ) -> xr.Dataset:
     """Return `threshold`, `low` and `high`, and whether every value was `too_hard`."""
     with warnings.catch_warnings(action="ignore", category=st.SpiketimeWarning):

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +15,7 @@ from spiketime.ear.nerve import Draw, Nerve
 from spiketime.ear.presets import USUAL_NERVE, nerve_named
 from spiketime.ear.stream import checked_sound
 from spiketime.sound.sound import Sound
-from spiketime.sound.stereo import Stereo
+from spiketime.sound.stereo import Stereo, ears_of
 from spiketime.spikes.copies import in_trials, noted
 from spiketime.spikes.joining import in_succession, stack
 from spiketime.spikes.provenance import table_of
@@ -64,7 +66,6 @@ def nerve_spikes(
     >>> spikes.n_channels, spikes.select(cf_hz=1000, trial=0).n_cells
     (8, 30)
     """
-    is_pair = isinstance(sound, Stereo)
     ears = [sound.left, sound.right] if isinstance(sound, Stereo) else [checked_sound(sound)]
     cfs = default_cf_hz(sound.rate_hz) if cf_hz is None else row("cf_hz", cf_hz, "Hz", above=0)
     seed = whole("seed", seed, at_least=0)
@@ -73,15 +74,32 @@ def nerve_spikes(
     check_room(len(ears) * n_channels * draw.fibres, sound.duration_s)
 
     n_pieces = min(math.ceil(n_channels * len(ears[0]) / _VALUES_A_PIECE), len(ears[0]))
-    draws = [draw, draw._replace(seed=[seed, 1])]  # each ear has fibres of its own
     heard = [
         drawn(nerve_named(nerve), ear, own, n_pieces, keep_origins=n_pieces == 1)
-        for ear, own in zip(ears, draws, strict=False)
+        for ear, own in zip(ears, _by_ear(draw), strict=False)
     ]
-    trial = np.tile(np.arange(draw.trials).repeat(len(cfs)), len(ears))
+    return _labelled(heard, draw)
+
+
+def two_ear_stream(nerve: Nerve, pieces: Iterable[Sound | Stereo], draw: Draw) -> Iterator[Spikes]:
+    """Yield a pair's spikes piece by piece, as `nerve_spikes` labels them. One sound is both."""
+    lefts, rights = itertools.tee(map(ears_of, pieces))
+    ears = (each[0] for each in lefts), (each[-1] for each in rights)
+    for heard in zip(*map(nerve.stream_trials, ears, _by_ear(draw)), strict=True):
+        yield _labelled(heard, draw)
+
+
+def _by_ear(draw: Draw) -> list[Draw]:
+    """Give each ear fibres of its own."""
+    return [draw, draw._replace(seed=[*np.ravel(draw.seed).tolist(), 1])]
+
+
+def _labelled(heard: Sequence[Spikes], draw: Draw) -> Spikes:
+    """Join the spikes of one ear or two."""
+    trial = np.tile(np.arange(draw.trials).repeat(len(draw.cf_hz)), len(heard))
     spikes = in_trials(stack(heard), trial)
     columns = {"trial": trial.repeat(draw.fibres), "cf_hz": table_of(spikes)["cf_hz"]}
-    if is_pair:
+    if len(heard) == 2:
         columns["ear"] = np.repeat(["left", "right"], heard[0].n_cells)
     facts = dict.fromkeys(spikes.columns, "fact")  # a fibre's type, say, is no condition
     return noted(spikes, roles=facts).with_columns(**columns)

@@ -111,25 +111,28 @@ def run(
 
 
 def one_trial(
-    circuit: Circuit, spikes: Spikes, parameters: Parameters, engine: str, seed: int
+    circuit: Circuit, spikes: Spikes, parameters: Parameters, engine: str, dt_s: float, seed: int
 ) -> Result:
     """Run on `nerve_spikes`. A network keeps the wiring of seed 0, and `seed` draws its noise."""
     spikes = heard_by(circuit, spikes)
     if runs_as_network(circuit, spikes):
-        plan: Plan | NetworkPlan = _wired_once(circuit, spikes, parameters).fed(spikes, seed)
+        plan: Plan | NetworkPlan = _wired_once(circuit, spikes, parameters, dt_s).fed(spikes, seed)
     else:
-        plan = plan_of(circuit, spikes, parameters, seed=seed)
+        plan = plan_of(circuit, spikes, parameters, dt_s=dt_s, seed=seed)
     return _result(plan, spikes, engine, "numpy", record=False, progress=None)
 
 
-def _wired_once(circuit: Circuit, spikes: Spikes, parameters: Parameters) -> NetworkPlan:
+def _wired_once(
+    circuit: Circuit, spikes: Spikes, parameters: Parameters, dt_s: float
+) -> NetworkPlan:
     """Return the last trial's plan if it fits, since wiring takes as long as a brief sound."""
     conditions = conditions_of(circuit, parameters, spikes.n_channels)
     arrays = {**conditions.values, **{f"{x} column": y for x, y in spikes.columns.items()}}
-    key = circuit.text, spikes.duration_s, *((x, y.shape, y.tobytes()) for x, y in arrays.items())
+    contents = tuple((name, each.shape, each.tobytes()) for name, each in arrays.items())
+    key = circuit.text, spikes.duration_s, dt_s, contents
     if (plan := _last_plan.get(key)) is None:
         _last_plan.clear()
-        plan = _last_plan[key] = NetworkPlan(circuit, conditions, spikes, False, dt_s=DT_S)
+        plan = _last_plan[key] = NetworkPlan(circuit, conditions, spikes, False, dt_s=dt_s)
     return plan
 
 

@@ -106,9 +106,7 @@ def _wired_for(
     from spiketime.engines.event.running import Wired
 
     values = {x: conditions.values[x].tolist() for x in sorted(wiring_parameters(circuit))}
-    fibres = {
-        name: column.tolist() for name, column in piece.columns.items() if name == "fibre_type"
-    }
+    fibres = {x: piece.columns[x].tolist() for x in ("fibre_type", "ear") if x in piece.columns}
     key = repr((circuit.text, values, dt_s, piece.n_cells, np.array(piece.cf_hz).tolist(), fibres))
     with _wiring:
         if key not in _wired:

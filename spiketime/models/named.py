@@ -14,6 +14,7 @@ from spiketime._base.checks import choice
 from spiketime._base.files import PathLike
 from spiketime._base.settings import Settings, author_of, field_names, nested, rebuilt
 from spiketime.errors import InputError
+from spiketime.models.binaural import Binaural, is_binaural_model
 from spiketime.models.listener import Listener, ModelListener
 from spiketime.models.low_pitch.sacf import Sacf
 from spiketime.models.low_pitch.sieve import Sieve
@@ -37,6 +38,7 @@ MODELS: dict[str, Callable[..., PitchModel]] = {
     "sieve": Sieve,
     "population": Population,
     "network": Network,
+    "binaural": Binaural,
 }
 
 
@@ -60,6 +62,8 @@ def model_of(model: PathLike | PitchModel | Circuit, **settings: Any) -> PitchMo
         return dataclasses.replace(model, **settings) if settings else model  # type: ignore[type-var]
     if is_circuit_file(model):
         model = load_circuit(model)
+    if isinstance(model, Circuit) and is_binaural_model(model):
+        return Binaural(model, **settings)
     if isinstance(model, Circuit):
         return (Network if is_whole_model(model) else Spiking)(model, **settings)
     if isinstance(model, type):

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -26,7 +27,7 @@ from spiketime.sound.audibility import Audibility, audibility, audibility_near
 from spiketime.sound.editing import Source, pieces, silence
 from spiketime.sound.files import AudioFile
 from spiketime.sound.sound import Sound
-from spiketime.sound.stereo import one_ear
+from spiketime.sound.stereo import Stereo, ears_of, one_ear
 
 # A faint sound's pitch must be stronger than what the same nerve shows in catch trials of silence.
 _CATCH_S = 1.0
@@ -39,14 +40,18 @@ class Hearing:
     """A sound, a model and a range of pitches. It refuses a sound that is too short for them."""
 
     def __init__(
-        self, sound: Source, model: PitchModel, low_hz: float, high_hz: float, seed: int
+        self, sound: Source | Stereo, model: PitchModel, low_hz: float, high_hz: float, seed: int
     ) -> None:
+        self._ears: Sequence[Source] = []
+        if model.has_two_ears and isinstance(sound, Stereo):
+            self._ears = ears = ears_of(sound)
+            sound = max(ears, key=lambda ear: ear.level_db)  # on which the checks are made
         if not hasattr(sound := one_ear(sound), "blocks"):
             raise InputError(
                 f"Got a {type(sound).__name__}. Give Sound(pascals, rate_hz), AudioFile(path) or "
                 "Spikes."
             )
-        self.sound = sound
+        self.sound: Source = sound
         self.model = model
         self.seed = whole("seed", seed, at_least=0)
         self.reader = Reader(model, low_hz, high_hz)
@@ -62,13 +67,16 @@ class Hearing:
             )
         self.full_bins = range(first, stop)  # hold nothing but the sound, with a full history
 
-    def pieces(self, n_bins: int) -> Iterator[Sound]:
-        """Yield that many bins of the sound at the model's rate."""
+    def pieces(self, n_bins: int) -> Iterator[Any]:
+        """Yield that many bins of the sound, or of the pair, at the model's rate."""
         rate_hz = self.model.rate_hz
         samples_a_bin = round(BIN_S * rate_hz)
         length = self.reader.timing.bins_a_piece * samples_a_bin
-        for pascals in pieces(self.sound, rate_hz, length, n_bins * samples_a_bin):
-            yield Sound(pascals, rate_hz)
+        ears = self._ears or [self.sound]
+        by_ear = [pieces(ear, rate_hz, length, n_bins * samples_a_bin) for ear in ears]
+        for parts in zip(*by_ear, strict=True):
+            sounds = [Sound(pascals, rate_hz) for pascals in parts]
+            yield Stereo(*sounds) if self._ears else sounds[0]
 
     def evidence(self, n_bins: int, progress: Progress | None = None) -> Iterator[Evidence]:
         """Yield that many bins of the model's evidence, piece by piece."""

@@ -31,6 +31,7 @@ class Thresholds:
     chance: float
     frame: float  # the strength at which a track's frame is as likely to have a pitch as not
     octave_bonus: float  # what a frame's candidate gains in relative height, for each octave up
+    frame_chance: float = 0.0  # adds to `frame`, over the root of the window's length
     jump_cost: float = 2.0  # for each octave between frames 10 ms apart, where the best peak has 1
     voicing_cost: float = 0.6  # for starting or stopping
     beyond: float = ON_THE_LIMIT  # a candidate may lie this fraction outside the range
@@ -67,9 +68,12 @@ class PitchModel(ABC):
         The strength that a pitch needs: `floor` plus `chance` over the root of the seconds heard,
         or `frame` in a track; and a track's `octave_bonus`. The defaults are assumed. Change them
         with `dataclasses.replace`.
+    has_two_ears : bool
+        If true, `listen` is given each piece of a pair as a `Stereo`. Otherwise it gets the left.
     """
 
     thresholds: ClassVar[Thresholds] = Thresholds(floor=0.1, chance=0, frame=0.1, octave_bonus=0)
+    has_two_ears: ClassVar[bool] = False
 
     @cached_property
     def name(self) -> str:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -41,6 +42,9 @@ class Tracker:
             raise InputError(f"hop_s={hop_s} is no multiple of 5 ms. Use {self._hop_s:g}.")
         self._window_s = number("window_s", window_s, "s", at_least=2 * BIN_S, at_most=1)
         self._reader = reader
+        usual = reader.model.thresholds
+        needed = usual.frame + usual.frame_chance / math.sqrt(self._window_s)
+        self._thresholds = replace(usual, frame=needed)
         self._n_frames = math.ceil(duration_s / self._hop_s - 1e-6)
 
         # Each pitch's window is late by its own latency. Offsets are bins from the frame's time.
@@ -87,7 +91,7 @@ class Tracker:
     def _followed(self, offers: Floats) -> xr.Dataset:
         """Return each frame's candidates, and the one that the best path through them takes."""
         hz, scores, strengths = offers.transpose(1, 0, 2).copy()
-        path = _best_path(hz, scores, self._reader.model.thresholds, 0.01 / self._hop_s)
+        path = _best_path(hz, scores, self._thresholds, 0.01 / self._hop_s)
         frames = np.arange(self._n_frames)
         is_voiced = path < _CANDIDATES
         chosen = np.where(is_voiced, path, 0)
@@ -138,7 +142,7 @@ class Tracker:
 
     def _offers(self, function: Evidence) -> tuple[Floats, Floats | None]:
         """Return a frame's best peaks; and if the best cannot be the period, the best that can."""
-        thresholds = self._reader.model.thresholds
+        thresholds = self._thresholds
         hz, heights, strengths = self._reader.candidates(function)
         if not hz.size or heights.max() <= 0:
             return np.full((3, _CANDIDATES), np.nan), None
@@ -156,7 +160,7 @@ class Tracker:
     def _best(self, function: Evidence, hz: Floats, merits: Floats, strengths: Floats) -> Floats:
         """Return rows of the best peaks' pitches, scores and strengths. No pitch scores 0."""
         best = np.argsort(-merits)[:_CANDIDATES]
-        voicing = min(max(strengths[best[0]] / self._reader.model.thresholds.frame - 1, -1), 1)
+        voicing = min(max(strengths[best[0]] / self._thresholds.frame - 1, -1), 1)
         offers = np.full((3, _CANDIDATES), np.nan)
         offers[:, : len(best)] = hz[best], merits[best] - merits.max() + voicing, strengths[best]
         if voicing > 0:

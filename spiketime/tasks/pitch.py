@@ -15,11 +15,12 @@ from spiketime.readout.pitch import Pitch
 from spiketime.readout.reader import HIGH_HZ, LOW_HZ
 from spiketime.readout.track import WINDOW_S
 from spiketime.sound.editing import Source
+from spiketime.sound.stereo import Stereo
 from spiketime.spikes.spikes import Spikes
 
 
 def pitch(
-    sound: Source | Spikes,
+    sound: Source | Stereo | Spikes,
     model: str | PitchModel | Circuit = "cancellation",
     *,
     low_hz: float = LOW_HZ,
@@ -31,14 +32,14 @@ def pitch(
 
     Parameters
     ----------
-    sound : Sound, AudioFile or Spikes
+    sound : Sound, AudioFile, Stereo or Spikes
         At any rate. It goes through in pieces, so an `AudioFile` may be of any length. Spikes take
         the place of the nerve, for "cancellation", "coincidence" or a circuit; the trials of a unit
         in one condition then share a gate.
     model : str, PitchModel or Circuit
         "population", which does best in noise, "cancellation", "coincidence", "sacf", "spinet",
-        "template" or "sieve"; a model with your own parameters, or of your own class; or a circuit
-        to put in the spiking model.
+        "template", "sieve" or "network"; "binaural", which hears Huggins pitch in a pair; a model
+        with your own parameters, or of your own class; or a circuit to put in the spiking model.
     low_hz, high_hz : float
         The range of pitches. A steady note outside it gets no pitch, and a warning.
     seed : int
@@ -57,7 +58,7 @@ def pitch(
 
 
 def pitch_track(
-    sound: Source | Spikes,
+    sound: Source | Stereo | Spikes,
     model: str | PitchModel | Circuit = "cancellation",
     *,
     low_hz: float = LOW_HZ,
@@ -88,7 +89,7 @@ def pitch_track(
 
 
 def _hearing(
-    sound: Source | Spikes, model: PitchModel, low_hz: float, high_hz: float, seed: int
+    sound: Source | Stereo | Spikes, model: PitchModel, low_hz: float, high_hz: float, seed: int
 ) -> Hearing | Recording:
     if isinstance(sound, Spikes):
         return Recording(sound, model, low_hz, high_hz, seed)

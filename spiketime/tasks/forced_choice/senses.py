@@ -17,8 +17,10 @@ from spiketime._base.settings import Settings, field_names, flattened, not_rerun
 from spiketime.ear.nerve import Nerve
 from spiketime.ear.nerve_spikes import nerve_spikes
 from spiketime.ear.presets import ACTIVE_NERVE, nerve_named
+from spiketime.engines import plan
 from spiketime.engines.run import check_engine, one_trial
 from spiketime.errors import InputError
+from spiketime.models.binaural import is_binaural_model
 from spiketime.models.named import MODELS, is_circuit_file, model_of
 from spiketime.models.spiking_network.model import Network, is_whole_model
 from spiketime.models.spiking_network.spiking import DT_S, cfs_of, ear_of, escaping
@@ -108,6 +110,7 @@ class CircuitCounts(Sense):
     fibres: int = 100
     parameters: Any = None
     engine: str | None = None
+    dt_s: float = plan.DT_S
     gives_pitch = False
 
     def __post_init__(self) -> None:
@@ -121,7 +124,7 @@ class CircuitCounts(Sense):
     def __call__(self, sound: Sound | Stereo, seed: int) -> Floats:
         """Return the counts. The wiring is the same on every trial, as a listener's is."""
         spikes = nerve_spikes(sound, self.cf_hz, nerve=self.nerve, fibres=self.fibres, seed=seed)
-        result = one_trial(self.circuit, spikes, self.parameters, str(self.engine), seed)
+        result = one_trial(self.circuit, spikes, self.parameters, str(self.engine), self.dt_s, seed)
         return np.ravel(result.counts.values).astype(np.float64)
 
     @property
@@ -146,7 +149,7 @@ class ModelSense(Sense):
 
     def __call__(self, sound: Sound | Stereo, seed: int) -> Floats:
         """Return the pitch, however weak, or the counts."""
-        hearing = Hearing(sound, self.model, self.low_hz, self.high_hz, seed)  # type: ignore[arg-type]
+        hearing = Hearing(sound, self.model, self.low_hz, self.high_hz, seed)
         if self.gives_pitch:
             is_heard = not hearing.audibility.is_inaudible  # some models scale their input
             return np.array([hearing.reader.best_hz(hearing.total()) if is_heard else np.nan])
@@ -212,7 +215,8 @@ def sense_of(model: Any, cue: str, low_hz: float, high_hz: float, **settings: An
         model = load_circuit(model)
         has_a_value = {*model.defaults, *(settings.get("parameters") or ())}
         tries_every_delay = model.uses("tau") and "tau" not in has_a_value
-        if not (tries_every_delay or is_whole_model(model)):
+        is_asked_its_pitch = gives_pitch and is_binaural_model(model)
+        if not (tries_every_delay or is_whole_model(model) or is_asked_its_pitch):
             check_names(settings, field_names(CircuitCounts)[1:])
             return CircuitCounts(model, **settings)
 

@@ -13,7 +13,8 @@ from ..kit import Floats, table_in
 from ..thresholds.testing import threshold_of
 
 RATE_HZ = 20_000
-FIBRES = 28  # enough for the largest pools that were tried
+FITTED_JITTER = "a jitter that was fitted at 500 Hz"
+FIBRES = 28
 TRIALS = 50
 NOISE_S, TONE_S, RAMP_S = 0.4, 0.3, 0.05  # van de Par & Kohlrausch's, and assumed for the others
 _IN_ONE_ERB_DB = np.arange(-20, 13, 4)  # the tone's levels, against the noise in one ERB

@@ -30,7 +30,7 @@ def _spikes(
 
 def curve(
     seed: int,
-    circuit: str = "three-pathway",
+    circuit: str | st.Circuit = "three-pathway",
     parameters: Mapping[str, Any] | None = None,
     *,
     mistunings: tuple[float, ...] = MISTUNINGS_PCT,

@@ -2,7 +2,7 @@
 
 All run on the active nerve, which is tuned as a human's is. The recordings are from mice, gerbils,
 cats and guinea pigs, and their sources are in `experiments/brainstem/data`. Three values are
-fitted: the chopper's strength and inhibition, to its rate and CV 20 dB above threshold, and the
+fitted: the chopper's two strengths, to its rate and CV 20 dB above threshold, and the
 octopus cell's strength, to its spikes a click. Other numbers of inputs and strengths are published
 or assumed, as each circuit's file says, and the assumed ones were chosen with these responses in
 view. These figures use one seed.

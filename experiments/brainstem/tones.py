@@ -30,7 +30,7 @@ TRIALS = 300
 ABOVE_DB = [20, 50]
 _BIN_S = 2e-4
 _RECORDED_TRIALS = 270
-_FEW_STRONG = {"inputs": 7, "strength": "25 nS"}
+_FEW_STRONG = {"inputs": 5, "strength": "50 nS"}
 
 
 def _response(spikes: st.Spikes) -> xr.Dataset:
@@ -103,9 +103,9 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             f"At {above_db} dB, choppers have a median CV of {cv}, at {rate_hz} spikes/s.",
             _among_choppers,
             steady.sel(inputs="many"),
-            Control("With 7 inputs of 25 nS", steady.sel(inputs="few")),
-            departure=f"a strength and an inhibition that were fitted at {how}",
-            why="Its inhibition does not grow with level, so it gets faster and more regular.",
+            Control("With 5 inputs of 50 nS", steady.sel(inputs="few")),
+            departure=f"two strengths that were fitted at {how}",
+            why="It has no inhibition, so it gets faster and more regular with level.",
         )
 
 

@@ -48,7 +48,7 @@ def measure(seed: int) -> xr.Dataset:
         {"tone_hz": tones_hz, "best_us": BEST_US, "itd_us": ITDS_US},
     )
     lso_hz = xr.DataArray(
-        [_by_level(seed), _by_level(seed, inhibitory=0)],
+        [_by_level(seed), _by_level(seed, weight=0)],
         {"inhibition": ["on", "off"], "ild_db": RIGHT_DB - LEFT_DB},
     )
     return xr.Dataset({"mso_hz": mso_hz, "lso_hz": lso_hz})

@@ -21,12 +21,18 @@ def cf_of(name: str) -> float:
 
 
 def nerve_for(
-    name: str, sound: st.Sound | st.Stereo, trials: int, seed: int, cf_hz: float | None = None
+    name: str,
+    sound: st.Sound | st.Stereo,
+    trials: int,
+    seed: int,
+    cf_hz: float | None = None,
+    species: str = "human",
 ) -> st.Spikes:
     """Return the fibres at a cell's CF; or in nine channels, if its inputs are spread."""
     spread_oct = st.load_circuit(name).defaults.get("spread", 0)
     cfs_hz = (cf_hz or cf_of(name)) * 2 ** np.unique(spread_oct * np.linspace(-2, 2, 9))
-    return st.nerve_spikes(sound, cfs_hz, nerve="active", fibres=FIBRES, trials=trials, seed=seed)
+    nerve = st.ActiveNerve(st.ActiveCochlea(species=species))
+    return st.nerve_spikes(sound, cfs_hz, nerve=nerve, fibres=FIBRES, trials=trials, seed=seed)
 
 
 def in_the_middle(spikes: st.Spikes) -> st.Spikes:

@@ -76,7 +76,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _narrows,
         data.sel(input=INPUTS[:2]),
         Control("Other fibres in their place", data.sel(input=INPUTS[::2])),
-        why="Bushy cells sharpen the locking far less than the paper's powers do.",
+        departure="a realistic nerve, and an assumed number of cells",
+        why="Bushy cells sharpen the locking most below 700 Hz, and little at 1 kHz.",
     )
 
 

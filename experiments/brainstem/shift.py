@@ -27,7 +27,7 @@ PARTIALS_HZ = [200, 300, 400, 500, 600, 700, 800, 1000, 1200, 1600]
 SURVIVES_TO_HZ = 500  # a period must outlast the inhibition, which sets a bound of 625 Hz
 CIRCUITS: dict[str, tuple[str, dict[str, Any]]] = {
     "real cells": ("brainstem", {}),
-    "without T0": ("brainstem", {"vetoing0": 0, "vetoing": 8}),
+    "without T0": ("brainstem", {"weight0": 0, "vetoing": 8}),
     "ideal gates": ("three-pathway", {}),
 }
 TRIALS = 16

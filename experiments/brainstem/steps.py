@@ -47,11 +47,15 @@ def _clamped(name: str, duration_s: float, dt_s: float = _DT_S, **settings: str)
     return st.run(st.parse_circuit(text), silence, engine="event", record=True, dt_s=dt_s)
 
 
+def _steps_pa(name: str) -> tuple[float, float]:
+    return TYPES[name][0], -min(TYPES[name][0], 300)
+
+
 def _cell(name: str, **settings: str) -> xr.Dataset:
     resting = _clamped(name, 5, 1e-4, v_start="-70 mV", **settings)
     last = {x: resting.trace("out", x).values.flat[-1] for x in ("v", *_REVERSALS_V)}
     siemens = sum(last[x] / (volts - last["v"]) for x, volts in _REVERSALS_V.items())
-    steps = [_clamped(name, STEP_S, I_step=f"{x * TYPES[name][0]} pA", **settings) for x in (1, -1)]
+    steps = [_clamped(name, STEP_S, I_step=f"{pa} pA", **settings) for pa in _steps_pa(name)]
     traces_mv = [1e3 * each.trace("out", "v").values.ravel() for each in steps]
     return xr.Dataset(
         {
@@ -103,17 +107,18 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         _only_type_one_repeats,
         whole,
         Control(_NO_LT, data.sel(without="g_LT")),
+        departure="a size of step that was chosen for each type",
     )
 
 
 def draw(data: xr.Dataset) -> Figure:
     figure = plot.new_figure(3.6)
     axes = figure.subplots(2, 3, sharex=True, sharey=True)
-    for ax, (name, (step_pa, *_)) in zip(axes.flat, TYPES.items(), strict=True):
+    for ax, name in zip(axes.flat, TYPES, strict=True):
         traces_mv = data["v_mv"].sel(cell=name, without="none")
         for trace_mv, colour in zip(traces_mv, (BLUE, GREY), strict=True):
             ax.plot(data["time_ms"], trace_mv, color=colour, linewidth=0.7)
-        ax.set_title(f"{name}, ±{step_pa} pA")
+        ax.set_title(f"{name}: {listed(_steps_pa(name), 0, 'pA')}")
     figure.supxlabel("Time in the step (ms)", fontsize="medium")
     figure.supylabel("Membrane potential (mV)", fontsize="medium")
     return figure

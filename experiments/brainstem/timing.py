@@ -4,7 +4,8 @@
 Yin (1994) took it in the cat. (b) Lu, Smith & Joris's (2022) complexes, at an assumed 35 dB SPL a
 harmonic. We run eight cells with wiring of their own, at a CF of 5 kHz; their 35 cells, in the
 gerbil, have a median CF of 19 kHz. The band spans their quartiles. (c-e) Fully modulated tones at
-CF, beside the medians of 18 units in the cat (Rhode & Greenberg 1994; Rhode 1994).
+CF, beside the medians of 18 units in the cat (Rhode & Greenberg 1994; Rhode 1994). For (a) and (c-e)
+the nerve is tuned as a cat's.
 """
 
 from collections.abc import Iterator
@@ -38,7 +39,7 @@ _FIBRES = "The nerve's fibres"
 def _with_its_fibres(
     name: str, sound: st.Sound, trials: int, seed: int, cf_hz: float | None = None
 ) -> list[st.Spikes]:
-    nerve = protocols.nerve_for(name, sound, trials, seed, cf_hz)
+    nerve = protocols.nerve_for(name, sound, trials, seed, cf_hz, "cat")
     both = protocols.cell(name, nerve, seed), protocols.in_the_middle(nerve)
     return [both[0].between(_SETTLED_S), both[1].select(fibre_type="high").between(_SETTLED_S)]
 
@@ -146,7 +147,6 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         cells["a_period"],
         Control(_FIBRES, nerve["a_period"]),
         departure=protocols.ASSUMED,
-        why="Its inputs are all equally strong.",
     )
     yield judge(
         "(c-e) Each cell is nearer to its kind's 30 vector strengths than their own mean is",
@@ -155,6 +155,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         cells["modulation"],
         Control(_FIBRES, nerve["modulation"]),
         departure=protocols.ASSUMED,
+        why="Our nerve locks to fast modulation less than these units do, and too well when it is loud.",
     )
 
 
@@ -183,7 +184,7 @@ def _draw_locking(strengths: xr.DataArray, ax: Axes) -> None:
     for name, marker in zip(BUSHY, MARKERS, strict=False):
         ax.plot(CFS_HZ, strengths.sel(bushy=name, who="cell"), marker=marker, label=name)
     ax.plot(CFS_HZ, strengths.sel(bushy=BUSHY[0], who="nerve"), ":", color=GREY, label="nerve")
-    ax.plot([250, 700], [0.9, 0.9], "--", color="black", linewidth=0.6, label="most cat's cells")
+    ax.plot([250, 700], [0.9, 0.9], "--", color="black", linewidth=0.6, label="most recorded cells")
     plot.log_axis(ax.xaxis, [250, 500, 1000, 2000, 4000])
     ax.set(xlabel="CF and tone (Hz)", ylabel="Vector strength", ylim=(0, 1))
     ax.legend(loc="lower left")

@@ -1,6 +1,7 @@
 """The cochlear nucleus: what a tone at CF shows of each cell.
 
-300 trials of a 50 ms tone at 70 dB SPL. The recorded histograms are of three units in the mouse
+300 trials of a 50 ms tone at 70 dB SPL, or 90 for the octopus cell, which a tone hardly
+drives. The recorded histograms are of three units in the mouse
 (Roos & May 2012), and the classes follow those authors' rules. The chopper is also tried at 20 and
 50 dB above its threshold, beside 86 choppers of Goodman et al. (2018), whose levels we take to be
 above threshold too.
@@ -26,6 +27,7 @@ CELLS = {
     "octopus": ("onset", None),
 }
 LEVEL_DB = 70
+LEVELS_DB = dict.fromkeys(CELLS, LEVEL_DB) | {"octopus": 90}
 TRIALS = 300
 ABOVE_DB = [20, 50]
 _BIN_S = 2e-4
@@ -53,7 +55,7 @@ def _chopper(seed: int, **parameters: object) -> list[tuple[float, float]]:
 
 
 def measure(seed: int) -> xr.Dataset:
-    responses = [_response(protocols.to_tone(name, LEVEL_DB, TRIALS, seed)) for name in CELLS]
+    responses = [_response(protocols.to_tone(x, db, TRIALS, seed)) for x, db in LEVELS_DB.items()]
     data = xr.concat(responses, "cell").assign_coords(cell=list(CELLS))
     tone = st.tone(5000, level_db=LEVEL_DB, duration_s=protocols.TONE_S, ramp_s=protocols.RAMP_S)
     fibres = protocols.nerve_for("spherical-bushy", tone, 9, seed).select(fibre_type="high")
@@ -105,7 +107,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             steady.sel(inputs="many"),
             Control("With 5 inputs of 50 nS", steady.sel(inputs="few")),
             departure=f"two strengths that were fitted at {how}",
-            why="It has no inhibition, so it gets faster and more regular with level.",
+            why="It is slow near threshold, since inputs that would speed it there would also fire it in quiet.",
         )
 
 

@@ -7,7 +7,7 @@ from typer import Context, Option
 
 import spiketime as st
 from spiketime._base.files import printable
-from spiketime.cli import options, recordings, terminal
+from spiketime.cli import cells, options, recordings, terminal
 
 MISTUNING_PCT = 4  # of the sound that is heard if no file is given
 STIMULUS_S = 0.05
@@ -27,14 +27,16 @@ OPTIONS = {
 def spikes_for(
     circuit: "st.Circuit", file: Path | None, context: Context, **reading: Any
 ) -> "st.Spikes":
-    """Return a file's spikes; or the nerve's, for its sound or for a mistuned complex."""
-    from spiketime.ear.cochlea import default_cf_hz
-    from spiketime.models.spiking_network.model import is_whole_model
-    from spiketime.models.spiking_network.spiking import CUE, ear_of
-
+    """Return a file's spikes; or the nerve's, for its sound or for a usual one."""
     if file and recordings.holds_spikes(file, context):
         recordings.refuse(context, OPTIONS.keys() & context.params.keys(), "a sound")
         return recordings.read(recordings.source_of(file, context, **reading))
+    given = sound_options(circuit, file, context)
+    return nerve_for(circuit, sound_for(circuit, file, given), given, context)
+
+
+def sound_options(circuit: "st.Circuit", file: Path | None, context: Context) -> dict[str, Any]:
+    """Return those that were typed; and with no file, the CF of a circuit that is one cell."""
     recordings.refuse(context, recordings.OPTIONS, "a file of spikes")
     given = {
         name: context.params[name]
@@ -43,7 +45,19 @@ def spikes_for(
     }
     if "cf" in given:
         recordings.refuse(context, ["channels"], "a whole nerve, without --cf")
-    sound = _sound(circuit, file, given)
+    if circuit.tone_hz and file is None and "channels" not in given:
+        given.setdefault("cf", circuit.tone_hz)
+    return given
+
+
+def nerve_for(
+    circuit: "st.Circuit", sound: Any, given: dict[str, Any], context: Context
+) -> "st.Spikes":
+    """Play a sound to the nerve that the options and the circuit call for."""
+    from spiketime.ear.cochlea import default_cf_hz
+    from spiketime.models.spiking_network.model import is_whole_model
+    from spiketime.models.spiking_network.spiking import CUE, ear_of
+
     if is_whole_model(circuit) and not given.keys() & {"cf", "channels", "fibres"}:
         parameters = {x: value for x, value in settings_of(context).items() if x != CUE}
         model = st.Network(circuit, parameters=parameters, nerve=given.get("nerve", "active"))
@@ -56,8 +70,11 @@ def spikes_for(
         }
         return st.nerve_spikes(sound, draw.cf_hz, nerve=nerve, **own)
     cf_hz = given.get("cf", default_cf_hz(sound.rate_hz, given.get("channels", CHANNELS)))
+    if circuit.tone_hz and "cf" in given:
+        cf_hz = cells.cfs_around(circuit, cf_hz, settings_of(context))
     pathways = [each for gate in circuit.gates.values() for each in gate.afferents]
-    usual = "active" if any(each.fibre_types for each in pathways) else "meddis"
+    is_realistic = circuit.tone_hz or any(each.fibre_types or each.ear for each in pathways)
+    usual = "active" if is_realistic else "meddis"
     spikes = st.nerve_spikes(
         sound,
         cf_hz,
@@ -70,13 +87,17 @@ def spikes_for(
     return spikes
 
 
-def _sound(circuit: "st.Circuit", file: Path | None, given: dict[str, Any]) -> Any:
+def sound_for(circuit: "st.Circuit", file: Path | None, given: dict[str, Any]) -> Any:
+    """Return a file's sound, as a pair if the circuit names ears; or else a usual one."""
     from spiketime.network.circuit import ears_of
 
     has_two_ears = len(ears_of(circuit)) == 2
     if file is None:
         if given.keys() & {"channel", "start"}:
             raise st.InputError("--channel and --start choose a part of a file. Give the file too.")
+        if circuit.tone_hz:
+            tone = given.get("level", cells.TONE_DB), given.get("duration", cells.TONE_S)
+            return cells.tone_for(circuit, given.get("cf", circuit.tone_hz), *tone)
         duration_s = given.get("duration", STIMULUS_S)
         tones = st.MistunedComplex(level_db=given.get("level", 40), duration_s=duration_s)
         terminal.say(f"No file is given, so it hears a complex of {tones.f0_hz:g} Hz, mistuned.")
@@ -86,22 +107,25 @@ def _sound(circuit: "st.Circuit", file: Path | None, given: dict[str, Any]) -> A
     level_db, start_s = given.get("level", 60), given.get("start", 0)
     stop_s = start_s + given["duration"] if "duration" in given else None
     channel = given.get("channel")
-    if channel is None and ears_of(circuit):
-        audio = st.AudioFile(file, level_db=level_db, channel=0)
-        if audio.n_channels == 2:
-            pair = st.read_sound(file, level_db=level_db, channel="both")
-            terminal.say(f"{printable(file)}: {str(pair).strip('<>')}.")
-            first = round(start_s * pair.rate_hz)
-            part = slice(first, first + len(audio.read(start_s, stop_s)))
-            return st.Stereo(
-                *(st.Sound(x.pascals[part], x.rate_hz) for x in (pair.left, pair.right))
-            )
+    if channel is None and ears_of(circuit) and (pair := pair_in(file, level_db)):
+        first = round(start_s * pair.rate_hz)
+        part = slice(first, first + len(st.AudioFile(file, channel=0).read(start_s, stop_s)))
+        return st.Stereo(*(st.Sound(x.pascals[part], x.rate_hz) for x in (pair.left, pair.right)))
     audio = st.AudioFile(file, level_db=level_db, channel=channel)
     terminal.describe_audio(audio, "level" in given)
     sound = audio.read(start_s, stop_s)
     if has_two_ears:
         terminal.say("Both ears hear that one channel.")
     return st.Stereo(sound, sound) if has_two_ears else sound
+
+
+def pair_in(file: Path, level_db: float) -> "st.Stereo | None":
+    """Return a file's two channels, and say so; None if it has another number."""
+    if st.AudioFile(file, channel=0).n_channels != 2:
+        return None
+    pair = st.read_sound(file, level_db=level_db, channel="both")
+    terminal.say(f"{printable(file)}: {str(pair).strip('<>')}.")
+    return pair
 
 
 def one_condition(circuit: "st.Circuit", file: Path | None, context: Context) -> dict[str, Any]:

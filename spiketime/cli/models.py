@@ -39,12 +39,12 @@ def model_in(text: str, *more: str) -> "str | st.PitchModel":
 
 
 def models_in(text: str, *more: str) -> "list[str | st.PitchModel]":
-    """Read a list of pitch models, in which "all" stands for ours but the slow network."""
+    """Read a list of pitch models, in which "all" stands for ours but those in networks."""
     from spiketime.models.named import MODELS
 
     names = dict.fromkeys(map(str.strip, text.split(",")))
     models = [model_in(each, "all", *more) for each in names]
-    usual = [name for name in MODELS if name != "network"] * ("all" in models)
+    usual = [name for name in MODELS if name not in ("network", "binaural")] * ("all" in models)
     return [*usual, *(each for each in models if each not in (*usual, "all"))]
 
 

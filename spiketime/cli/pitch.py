@@ -10,7 +10,7 @@ from typer import Argument, Context, Option
 import spiketime as st
 from spiketime._base.arguments import given
 from spiketime._base.files import printable
-from spiketime.cli import options, recordings, terminal
+from spiketime.cli import feeding, options, recordings, terminal
 from spiketime.cli.models import YOURS, models_in
 from spiketime.cli.options import Channel, Seed, Settings
 from spiketime.cli.output import Output, file_stem
@@ -20,6 +20,7 @@ from spiketime.errors import InputError
 if TYPE_CHECKING:
     from xarray import Dataset
 
+_REPLACEABLE = ("cancellation", "network", "binaural")  # by --circuit
 _SHOWN_CANDIDATES = 4
 _HEARD_OUT_S = 10  # a longer sound is no steady complex, and its spikes would all be held
 _Report = tuple[list[dict[str, Any]], dict[str, list[Any]]]  # for JSON, and for the table
@@ -35,7 +36,8 @@ def pitch(
         str,
         Option(
             help="network (all in spikes), population (best in noise), cancellation, coincidence, "
-            f"sacf, spinet, template, sieve; several; all (but network); {YOURS}"
+            f"sacf, spinet, template, sieve, binaural (Huggins pitch); several; all (but network "
+            f"and binaural); {YOURS}"
         ),
     ] = "cancellation",
     track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,
@@ -44,7 +46,7 @@ def pitch(
     low: Annotated[float, options.hertz("The lowest pitch, in Hz.")] = 60,
     high: Annotated[float, options.hertz("The highest pitch, in Hz.")] = 2000,
     circuit: Annotated[
-        str | None, Option(help="A circuit to take the place of cancellation, or of network.")
+        str | None, Option(help="A circuit to take the place of cancellation, network or binaural.")
     ] = None,
     settings: Settings = None,
     engine: Annotated[
@@ -60,6 +62,8 @@ def pitch(
     seed: Seed = 1,
 ) -> None:
     """Find the pitch of a sound under one model or all, or of recorded spikes."""
+    from spiketime._base.settings import flattened
+
     parameters = options.settings_in(settings) or None
     spiking = given(engine=engine, fibres=fibres, nerve=nerve, parameters=parameters)
     models = _models(model, circuit, spiking)
@@ -67,8 +71,9 @@ def pitch(
         if "template" not in models:
             raise InputError("--template is for the template model. Add --model template.")
         models["template"] = st.Periodicity(template=st.load(template))
-    heard: st.AudioFile | st.Spikes
+    heard: st.AudioFile | st.Stereo | st.Spikes
     origin = {}
+    level_db = 60 if level is None else level
     if recordings.holds_spikes(file, context):
         recordings.refuse(context, ("level", "channel", "nerve"), "audio")
         source = recordings.source_of(file, context)
@@ -77,8 +82,18 @@ def pitch(
         about = {"file": printable(file), "duration_s": heard.duration_s, "spikes": len(heard)}
     else:
         recordings.refuse(context, recordings.OPTIONS, "a file of spikes")
-        heard = st.AudioFile(file, level_db=60 if level is None else level, channel=channel)
-        about = terminal.describe_audio(heard, level is not None)
+        wants_both = channel is None and any(each.has_two_ears for each in models.values())
+        if wants_both and (pair := feeding.pair_in(file, level_db)):
+            heard = pair
+            about = {"file": printable(file), "duration_s": pair.duration_s, "channel": "both"}
+            about |= {"rate_hz": pair.rate_hz, "level_db": level_db}
+            source = {"file": printable(file.absolute()), "channel": "both", "level_db": level_db}
+            origin = flattened({"audio": source})
+        else:
+            heard = st.AudioFile(file, level_db=level_db, channel=channel)
+            about = terminal.describe_audio(heard, level is not None)
+            if any(each.has_two_ears for each in models.values()):
+                terminal.say("Both ears hear that one channel, so nothing differs between them.")
 
     results: dict[str, Any] = {}
     hear = st.pitch_track if track else st.pitch
@@ -111,7 +126,7 @@ def _models(
     from spiketime.models.named import model_of, pitch_settings
 
     chosen = models_in(text)
-    replaced = next((name for name in ("cancellation", "network") if name in chosen), None)
+    replaced = next((name for name in _REPLACEABLE if name in chosen), None)
     if circuit and not replaced:
         raise InputError("--circuit takes the place of the model cancellation. Drop --model.")
     built = []
@@ -119,7 +134,9 @@ def _models(
     for each in chosen:
         taken = pitch_settings(model_of(each))
         own = {name: x for name, x in spiking.items() if name in taken and "engine" in taken}
-        if each == "network" and len(chosen) > 1:  # its parameters are no other circuit's
+        if (
+            each in ("network", "binaural") and len(chosen) > 1
+        ):  # its parameters are no other circuit's
             own.pop("parameters", None)
         unused -= own.keys()
         if circuit and each == replaced:

@@ -1,12 +1,12 @@
 """`spiketime raster`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
 import spiketime as st
-from spiketime.cli import feeding, options, recordings, terminal
+from spiketime.cli import cells, feeding, options, recordings, terminal
 from spiketime.cli.options import Channel, Seed, Settings
 from spiketime.cli.output import Output
 from spiketime.cli.shared import also_takes, saves
@@ -37,6 +37,10 @@ def raster(
     cf: Annotated[float, options.hertz("The channel that feeds the circuit, in Hz.")] = 1000,
     channels: Annotated[int, Option(help="How many CFs the nerve has.")] = feeding.CHANNELS,
     fibres: Annotated[int, Option(help="In each channel.")] = feeding.FIBRES,
+    trials: Annotated[
+        int | None,
+        Option(help=f"For a circuit of format 2.  [default: 1; a cell's tone: {cells.TRIALS}]"),
+    ] = None,
     circuit: Annotated[
         str | None, Option(help="[default: cancellation for a file; else three-pathway]")
     ] = None,
@@ -61,10 +65,12 @@ def raster(
     """Draw a file of spikes; or a sound's, and those that a gate vetoed.
 
     The circuit's tau is one period of the channel's CF, unless you --set it. A circuit of format 2
-    takes the whole nerve, or the file's spikes, and gets a raster for each of its groups.
+    takes the whole nerve, or the file's spikes, and gets a raster for each of its groups. One
+    that stands for a cell, such as chopper, hears a tone at its CF and gets a histogram too.
     """
     if circuit and (network := st.load_circuit(circuit)).version > 1:
         return _draw_network(network, file, context, output)
+    recordings.refuse(context, ["trials"], "a circuit of format 2")
     if file and recordings.holds_spikes(file, context):
         recordings.refuse(context, _FOR_A_SOUND, "a sound's own raster")
         return _draw_recording(file, context, output)
@@ -116,11 +122,18 @@ def _draw_network(
 ) -> None:
     asked = context.params
     recordings.refuse(context, _FOR_SPIKES, "a raster of spikes with no circuit")
-    spikes = feeding.spikes_for(circuit, file, context)
-    if recordings.holds_spikes(file, context) and (asked["start"] or asked["duration"]):
-        spikes = spikes.between(
-            asked["start"], asked["duration"] and asked["start"] + asked["duration"]
-        )
+    given: dict[str, Any] = {}
+    if recordings.holds_spikes(file, context):
+        spikes = feeding.spikes_for(circuit, file, context)
+        if asked["start"] or asked["duration"]:
+            stop_s = asked["duration"] and asked["start"] + asked["duration"]
+            spikes = spikes.between(asked["start"], stop_s)
+    else:
+        given = feeding.sound_options(circuit, file, context)
+        if circuit.tone_hz and "cf" in given and file is None:
+            given.setdefault("trials", cells.TRIALS)
+        sound = feeding.sound_for(circuit, file, given)
+        spikes = feeding.nerve_for(circuit, sound, given, context)
     values = feeding.one_condition(circuit, file, context)
     engine = asked["engine"] or circuit.quickest_engine
     with terminal.progress_bar("Running") as progress:
@@ -133,6 +146,8 @@ def _draw_network(
             progress=progress,
             **values,
         )
+    if circuit.tone_hz and "cf" in given:
+        return cells.report(result, sound, given["cf"], file is None, output)
     with output.result("raster") as draft:
         draft.figure(st.plot.result_figure(result))
         draft.data(result)

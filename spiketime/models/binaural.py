@@ -42,7 +42,7 @@ class Constants:
     blur_erb: float = assumed(0.3, "The counts are smoothed over CF by a Gaussian of this width")
     flanks_erb: float = assumed(1.5, "A peak must stand above the channels this far to each side")
     contrast: float = fitted(2.0, "It must be so many times as high as they are", to=_NOISES)
-    sure: float = fitted(4.0, "By so many standard errors more than any other peak", to=_NOISES)
+    sure: float = fitted(3.0, "By so many standard errors more than any other peak", to=_NOISES)
     dt_s: float = numerical(50e-6, "The time step, which is the gates' window")
 
 

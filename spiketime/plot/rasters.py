@@ -88,7 +88,7 @@ def raster(
     if by:
         ax.hlines(firsts[1:-1] - 0.5, *limits_ms, color=GREY, linewidth=0.3)
         _label_bands(bands, structure.names_in(table, by), order, ax)
-    elif spikes.cf_hz is not None and spikes.n_channels > 1:
+    elif spikes.cf_hz is not None and np.ptp(spikes.cf_hz):
         label_by_cf(ax, spikes.cf_hz, spikes.cells_per_channel)
     elif order is not None:
         _label_by_order([spikes], order, ax)

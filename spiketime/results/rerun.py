@@ -18,14 +18,15 @@ from spiketime.errors import InputError
 from spiketime.models.template.learning import Template
 from spiketime.readout.pitch import Pitch
 from spiketime.results.files import load
-from spiketime.sound.files import AudioFile
+from spiketime.sound.files import AudioFile, read_sound
 from spiketime.sound.sound import Sound
+from spiketime.sound.stereo import Stereo
 from spiketime.spikes.formats.files import read_source
 from spiketime.spikes.spikes import Spikes
 
 
 def rerun(
-    result: Any, *, sound: Sound | Spikes | None = None, progress: Progress | None = None
+    result: Any, *, sound: Sound | Stereo | Spikes | None = None, progress: Progress | None = None
 ) -> Any:
     """Compute a result again from its own settings, circuits and seed.
 
@@ -35,7 +36,7 @@ def rerun(
     Parameters
     ----------
     result : path, or what `load` returns
-    sound : Sound or Spikes, optional
+    sound : Sound, Stereo or Spikes, optional
         A result does not hold what a pitch was read from. By default the file that it names is
         read again.
     progress : callable, optional
@@ -53,7 +54,7 @@ def rerun(
     if maker not in REPEATERS:
         raise InputError("This holds data, and no run that could be repeated. Give a result.")
 
-    def heard() -> Sound | AudioFile | Spikes:
+    def heard() -> Sound | AudioFile | Stereo | Spikes:
         return _source(settings) if sound is None else sound
 
     again = REPEATERS[maker](Saved(result, settings, heard, progress))
@@ -96,11 +97,13 @@ def _maker(result: object, settings: Settings) -> str:
     return "reproduce" if "experiment" in settings else str(settings.get("made_by"))
 
 
-def _source(settings: Settings) -> AudioFile | Spikes:
+def _source(settings: Settings) -> AudioFile | Stereo | Spikes:
     if "recording" in settings:
         return read_source(**json.loads(settings["recording"]))
     if "audio" not in settings:
         kind = "Spikes" if settings.get("from_spikes") else "a Sound"
         raise InputError(f"This was made from {kind}, which it does not hold. Give it as sound=.")
     audio = settings["audio"]
+    if audio["channel"] == "both":
+        return read_sound(audio["file"], level_db=audio.get("level_db"), channel="both")
     return AudioFile(audio["file"], level_db=audio.get("level_db"), channel=audio["channel"])

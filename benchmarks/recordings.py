@@ -65,4 +65,4 @@ def main(folder: Path, models: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2:] or list(MODELS))
+    main(Path(sys.argv[1]), sys.argv[2:] or [x for x in MODELS if x != "binaural"])

@@ -5,7 +5,7 @@ published windows: 0.8 ms for excitation and 1.6 ms for inhibition. Nothing in i
 handed the period, as the paper's model is, and hears partial 4 of 12, at 55 dB SPL each, for 0.3 s.
 The shift is half the difference between those at +4 and -4 %, in 16 trials, with its standard error.
 Beside it are the ideal gates on the same nerve. A point is left out if, in a tenth of its trials,
-the least output lay at an end of the sweep.
+the least output lay at an end of the sweep. We had tried four frequencies when we set the claims.
 """
 
 import warnings

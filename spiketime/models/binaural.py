@@ -62,7 +62,7 @@ class Binaural(PitchModel):
     parameters, engine, nerve
         As in `Network`.
     fibres : int
-        In each channel of each ear.
+        In each channel of each ear. The circuit takes no more than its two pools need.
 
     Examples
     --------

@@ -2,7 +2,9 @@ import pandas as pd
 import pytest
 
 import spiketime as st
-from spiketime.models.named import MODELS
+from spiketime.models import named
+
+MODELS = [name for name in named.MODELS if name != "binaural"]
 
 
 @pytest.fixture

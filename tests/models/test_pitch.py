@@ -9,7 +9,7 @@ import xarray as xr
 import spiketime as st
 from spiketime.models import named
 
-MODELS = list(named.MODELS)
+MODELS = [name for name in named.MODELS if name != "binaural"]  # it hears no ordinary pitch
 SOUND = st.harmonic_complex(220, [3, 4, 5], duration_s=0.08, rate_hz=20_000)
 SMALL = {"cochlea": st.Cochlea([660, 880, 1100]), "fibres": 60}
 

@@ -12,7 +12,7 @@ from spiketime.spikes.spikes import Spikes, checked
 from spiketime.spikes.structure import Names
 
 _PEAK_S = 1e-3
-_SOON_S = 10e-3  # a later spike is no part of the onset (Roos & May 2012)
+_EARLY_S, _SOON_S = 0.5e-3, 10e-3  # a first spike lies so near the step (Roos & May 2012)
 _SURE = 14.0  # a log likelihood ratio, which steady firing reaches in under 1 % of records
 
 
@@ -21,7 +21,7 @@ def latency(spikes: Spikes, *, by: Names = None) -> xr.Dataset:
 
     A spontaneous spike would pass for an early first one. So this first finds when the rate of
     all trials steps up, by maximum likelihood (Friedman & Priebe 1998), and takes each trial's
-    first spike in the 10 ms from then. `by` is as in `psth`.
+    first spike from 0.5 ms before that to 10 ms after. `by` is as in `psth`.
 
     Returns
     -------
@@ -72,7 +72,7 @@ def onset_of(spikes: Spikes) -> float:
 
 def first_two_s(spikes: Spikes, onset_s: float) -> tuple[Floats, Floats]:
     """Return the first spikes of the cells that respond, and the second of those that have one."""
-    driven = spikes.where(spikes.times_s >= onset_s)
+    driven = spikes.where(spikes.times_s >= onset_s - _EARLY_S)
     order = np.lexsort((driven.times_s, driven.cells))
     times_s, cells = driven.times_s[order], np.append(driven.cells[order], -1)
     firsts = np.unique(cells[:-1], return_index=True)[1]

@@ -55,6 +55,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/networks.py
 	$(BIN)/python benchmarks/whole_model.py
 	$(BIN)/python benchmarks/threshold.py
+	$(BIN)/python benchmarks/cells.py
 	$(BIN)/python benchmarks/active.py
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/scale.py

@@ -62,6 +62,9 @@ def _parts() -> Iterator[str]:
     yield _table(constants_in(st.load_circuit("network")))
     yield "And these are of its ear and its read-outs:"
     yield _table(constants_of(type(st.Network.constants)))
+    yield "## Two ears"
+    yield "These are of `Binaural`. [Its file](../circuits/binaural.toml) labels the circuit's."
+    yield _table(constants_of(type(st.Binaural.constants)))
     yield "## The population"
     yield (
         "The first table has the parameters of `Population`, and the last its `thresholds`. The "

@@ -27,6 +27,8 @@ COPIES = {
     DOCS.parent / "figures/README.md": GENERATED / "gallery.md",
     DOCS.parent / "experiments/listeners/data/README.md": GENERATED / "listeners-data.md",
     DOCS.parent / "experiments/physiology/data/README.md": GENERATED / "physiology-data.md",
+    DOCS.parent / "experiments/brainstem/data/README.md": GENERATED / "brainstem-data.md",
+    DOCS.parent / "experiments/binaural/data/README.md": GENERATED / "binaural-data.md",
 }
 _LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
 _NAME = re.compile(r"`(\w+)`")

@@ -17,7 +17,7 @@ from spiketime import plot
 
 from ..kit import BLUE, GREY, Claim, Control, Outcome, judge, listed, on_every_core
 
-FREQUENCIES_HZ = [200, 300, 400, 500, 600, 800, 1000, 1200, 1500, 2000]
+FREQUENCIES_HZ = [200, 300, 400, 500, 600, 800, 1000, 1200, 1400]
 AIMED_HZ = slice(300, 1000)
 TRIALS = 6
 _NOISE: dict[str, Any] = {"duration_s": 1, "rate_hz": 40_000}
@@ -37,7 +37,7 @@ def _heard(stimulus: float | str, seed: int) -> xr.Dataset:
     pair = (
         PLAIN[str(stimulus)](seed) if is_plain else st.huggins(float(stimulus), seed=seed, **_NOISE)
     )
-    heard = st.pitch(pair, "binaural", high_hz=2200, seed=seed)
+    heard = st.pitch(pair, "binaural", seed=seed)
     return xr.Dataset({"heard_hz": heard.pitch_hz or np.nan, "function": heard.function})
 
 
@@ -101,7 +101,7 @@ def draw(data: xr.Dataset) -> Figure:
     functions, heard = figure.subplots(1, 2)
     for hz, style in zip((300, 600, 1000), ("-", "--", "-."), strict=True):
         functions.plot(data["pitch_hz"], data["function"].sel(band_hz=hz), style, label=f"{hz} Hz")
-    functions.set(xlabel="CF (Hz)", ylabel="Strength", ylim=(-0.1, None), xlim=(150, 2200))
+    functions.set(xlabel="CF (Hz)", ylabel="Strength", ylim=(-0.1, None), xlim=(170, 1600))
     functions.legend()
     heard.axhspan(-5, 5, color="0.92", linewidth=0)
     heard.plot(data["band_hz"], 100 * (data["heard_hz"] / data["band_hz"] - 1), "o", color=BLUE)
@@ -110,7 +110,7 @@ def draw(data: xr.Dataset) -> Figure:
     heard.set(xlabel="The band's centre (Hz)", ylabel="Error of the pitch (%)", ylim=(-10, 10))
     heard.set_title(f"Above: how many of {TRIALS} had a pitch")
     for ax in (functions, heard):
-        plot.log_axis(ax.xaxis, [200, 500, 1000, 2000])
-    heard.set_xlim(170, 2300)
+        plot.log_axis(ax.xaxis, [200, 500, 1000, 1500])
+    heard.set_xlim(170, 1600)
     plot.letter([functions, heard])
     return figure

@@ -3,7 +3,8 @@
 Tones of 500 ms at 70 dB SPL, with ramps of 100 ms that are the same in both ears. One interval has
 no delay, and the threshold is at 79.4 % right. The observer is that of unmasking, and nothing here
 was fitted. The listeners' value is the geometric mean of those who had a threshold; none had one at
-1450 Hz or above. Their delays may be half the difference between the intervals, which we cannot tell.
+1450 Hz or above. Their delays may be half the difference between the intervals, which we cannot
+tell.
 """
 
 from collections.abc import Iterator

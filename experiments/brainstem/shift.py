@@ -3,9 +3,10 @@
 The circuit `brainstem` has globular bushy cells, and cells with the lateral superior olive's
 published windows: 0.8 ms for excitation and 1.6 ms for inhibition. Nothing in it is fitted. It is
 handed the period, as the paper's model is, and hears partial 4 of 12, at 55 dB SPL each, for 0.3 s.
-The shift is half the difference between those at +4 and -4 %, in 16 trials, with its standard error.
-Beside it are the ideal gates on the same nerve. A point is left out if, in a tenth of its trials,
-the least output lay at an end of the sweep. We had tried four frequencies when we set the claims.
+The shift is half the difference between those at +4 and -4 %, in 16 trials, with its standard
+error. Beside it are the ideal gates on the same nerve. A point is left out if, in a tenth of its
+trials, the least output lay at an end of the sweep. We had tried four frequencies when we set the
+claims.
 """
 
 import warnings
@@ -66,7 +67,7 @@ def _output(partial_hz: float, seed: int) -> np.ndarray:
     """Return the output against tau, from half a period to one and a half, over its mean."""
     tones = st.MistunedComplex(f0_hz=partial_hz / _STIMULUS["partial"], **_STIMULUS)
     nerve = st.nerve_spikes(tones.sound(0), partial_hz, nerve="active", trials=2, seed=seed)
-    delays = {"T0": 1 / tones.f0_hz, "tau": np.linspace(0.5, 1.5, 21) / partial_hz}
+    delays: dict[str, Any] = {"T0": 1 / tones.f0_hz, "tau": np.linspace(0.5, 1.5, 21) / partial_hz}
     counts = st.run("brainstem", nerve, engine="event", seed=seed, **delays).counts
     by_tau = counts.values.reshape(-1, counts.sizes["tau"]).sum(axis=0)
     return np.asarray(by_tau / by_tau.mean())
@@ -94,7 +95,7 @@ def _survives(data: xr.Dataset) -> Outcome:
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     low = data.sel(partial_hz=slice(SURVIVES_TO_HZ))
     yield judge(
-        f"The shift is outward, by three standard errors, at each partial up to {SURVIVES_TO_HZ} Hz",
+        f"The shift is outward, by three standard errors, at each partial to {SURVIVES_TO_HZ} Hz",
         "Ours: real cells give the shift where a period outlasts their inhibition.",
         _survives,
         low.sel(circuit="real cells"),

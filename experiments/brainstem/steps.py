@@ -40,7 +40,7 @@ set = {{ {settings} }}
 """
 
 
-def _clamped(name: str, duration_s: float, dt_s: float = _DT_S, **settings: str) -> st.Result:
+def _clamped(name: str, duration_s: float, dt_s: float, **settings: str) -> st.Result:
     own = ", ".join(f'{key} = "{value}"' for key, value in settings.items())
     text = _CLAMP.format(name=name, probes=["v", *_REVERSALS_V], settings=own)
     silence = st.Spikes([], [], 1, duration_s)
@@ -55,7 +55,7 @@ def _cell(name: str, **settings: str) -> xr.Dataset:
     resting = _clamped(name, 5, 1e-4, v_start="-70 mV", **settings)
     last = {x: resting.trace("out", x).values.flat[-1] for x in ("v", *_REVERSALS_V)}
     siemens = sum(last[x] / (volts - last["v"]) for x, volts in _REVERSALS_V.items())
-    steps = [_clamped(name, STEP_S, I_step=f"{pa} pA", **settings) for pa in _steps_pa(name)]
+    steps = [_clamped(name, STEP_S, _DT_S, I_step=f"{pa} pA", **settings) for pa in _steps_pa(name)]
     traces_mv = [1e3 * each.trace("out", "v").values.ravel() for each in steps]
     return xr.Dataset(
         {

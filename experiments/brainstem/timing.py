@@ -4,8 +4,8 @@
 Yin (1994) took it in the cat. (b) Lu, Smith & Joris's (2022) complexes, at an assumed 35 dB SPL a
 harmonic. We run eight cells with wiring of their own, at a CF of 5 kHz; their 35 cells, in the
 gerbil, have a median CF of 19 kHz. The band spans their quartiles. (c-e) Fully modulated tones at
-CF, beside the medians of 18 units in the cat (Rhode & Greenberg 1994; Rhode 1994). For (a) and (c-e)
-the nerve is tuned as a cat's.
+CF, beside the medians of 18 units in the cat (Rhode & Greenberg 1994; Rhode 1994). For (a) and
+(c-e) the nerve is tuned as a cat's.
 """
 
 from collections.abc import Iterator
@@ -155,7 +155,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         cells["modulation"],
         Control(_FIBRES, nerve["modulation"]),
         departure=protocols.ASSUMED,
-        why="Our nerve locks to fast modulation less than these units do, and too well when it is loud.",
+        why="Our nerve locks to fast modulation less well than these units do.",
     )
 
 

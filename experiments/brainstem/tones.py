@@ -107,7 +107,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             steady.sel(inputs="many"),
             Control("With 5 inputs of 50 nS", steady.sel(inputs="few")),
             departure=f"two strengths that were fitted at {how}",
-            why="It is slow near threshold, since inputs that would speed it there would also fire it in quiet.",
+            why="Inputs that would speed it up near threshold would also fire it in quiet.",
         )
 
 

@@ -12,7 +12,7 @@ from scipy.ndimage import correlate1d
 
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import settle, whole
-from spiketime._base.constants import assumed, fitted, numerical
+from spiketime._base.constants import assumed, fitted
 from spiketime._base.files import PathLike
 from spiketime.ear.erb import erb_hz, erb_space
 from spiketime.ear.nerve import Draw, Nerve
@@ -37,18 +37,18 @@ _FULL_STRENGTH = 50  # standard errors in one second; it only sets the scale
 class Constants:
     """The ears and the read-out. The circuit's own constants stand in its file."""
 
-    channels: int = assumed(400, "The CFs, evenly spaced in ERBs")
-    span_hz: tuple[float, float] = assumed((100, 2600), "The first and the last")
+    channels: int = assumed(900, "The CFs, evenly spaced in ERBs")
+    span_hz: tuple[float, float] = assumed((120, 1800), "The first and the last")
     blur_erb: float = assumed(0.3, "The counts are smoothed over CF by a Gaussian of this width")
     flanks_erb: float = assumed(1.5, "A peak must stand above the channels this far to each side")
     contrast: float = fitted(2.0, "It must be so many times as high as they are", to=_NOISES)
     sure: float = fitted(3.0, "By so many standard errors more than any other peak", to=_NOISES)
-    dt_s: float = numerical(50e-6, "The time step, which is the gates' window")
+    dt_s: float = assumed(50e-6, "The time step, which is the gates' window")
 
 
 @dataclass(frozen=True)
 class Binaural(PitchModel):
-    """Hears a narrow band in which the ears differ, as in Huggins pitch, and no other pitch.
+    """Hears a band of 190 to 1500 Hz in which the ears differ: Huggins pitch, and no other.
 
     In each channel one ear vetoes the other, at every interaural delay. That spikes. A noise makes
     a valley at its own delay, which has most coincidences. The read-out finds the CF at which that
@@ -182,7 +182,7 @@ class Binaural(PitchModel):
         return np.array(circuit.axes[circuit.gates[OUT].axes[0]].values)
 
     def _valley(self, cf_hz: Floats, at_s: Floats) -> Floats:
-        """Return weights, by delay and CF, that measure the depth of a valley with the CF's period."""
+        """Return weights, by delay and CF, that measure a valley with the CF's period."""
         shape = -np.cos(2 * np.pi * cf_hz * (self._delays_s[:, None] - at_s[..., None, None]))
         shape -= shape.mean(axis=-2, keepdims=True)
         return np.asarray(shape / (shape**2).sum(axis=-2, keepdims=True))

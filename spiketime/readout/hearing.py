@@ -51,7 +51,7 @@ class Hearing:
                 f"Got a {type(sound).__name__}. Give Sound(pascals, rate_hz), AudioFile(path) or "
                 "Spikes."
             )
-        self.sound: Source = sound
+        self.sound = sound
         self.model = model
         self.seed = whole("seed", seed, at_least=0)
         self.reader = Reader(model, low_hz, high_hz)

@@ -1,5 +1,7 @@
 """The shipped cells, and the circuits that stand for one."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -150,8 +152,7 @@ def test_a_cells_raster_has_a_row_a_trial_and_names_its_class(cli):
     printed = cli.json("raster", "--circuit", "globular-bushy", "--format", "svg")
     assert printed["kind"] == "primary-like with notch"
     assert st.load("results/raster.nc").n_cells == 200
-    with open("results/raster.svg", encoding="utf-8") as figure:
-        assert ">Trial<" in figure.read()
+    assert ">Trial<" in Path("results/raster.svg").read_text(encoding="utf-8")
     assert "format 2" in cli.refusal("raster", "--trials", 5)
 
 

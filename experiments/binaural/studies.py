@@ -53,7 +53,7 @@ class ToneInNoise:
         """Return one interval. The tone's level is given against the noise's overall level."""
         long = st.correlated_noise(
             self.correlation,
-            low_hz=self.frequency_hz - self.bandwidth_hz / 2,
+            low_hz=max(self.frequency_hz - self.bandwidth_hz / 2, 0),
             high_hz=self.frequency_hz + self.bandwidth_hz / 2,
             level_db=self.noise_db,
             duration_s=2.5 * NOISE_S,  # a piece of it varies in level, as running noise does

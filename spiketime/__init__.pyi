@@ -43,6 +43,7 @@ from .models.template.matrix import (
 from .models.template.periodicity import Periodicity as Periodicity
 from .models.template.residue import residue as residue
 from .models.template.separating import separate as separate
+from .models.voices.naming import VowelListener as VowelListener
 from .network.circuit import Circuit as Circuit
 from .network.circuit_file import (
     list_circuits as list_circuits,
@@ -128,5 +129,6 @@ from .tasks.mistuned import mistuned as mistuned
 from .tasks.overview import Overview as Overview, overview as overview
 from .tasks.pitch import pitch as pitch, pitch_track as pitch_track
 from .tasks.points import fit_k as fit_k, read_points as read_points, write_points as write_points
+from .tasks.two_voices import two_pitch_tracks as two_pitch_tracks, two_pitches as two_pitches
 
 __version__: str

@@ -19,9 +19,9 @@ SCENES = {
     "close": steady("Two, a major third apart", [200, 400, 600], [252, 504, 756]),
 }
 _NARROW = "The printed sieve is so narrow that harmonics between channels miss it."
-_WEAK = (
-    "Input from below far outweighs the pitch's expectation, so neighbouring partials share a "
-    "stream whatever their source."
+_HASTY = (
+    "The pitch layers choose at the onset, while both streams still hold every partial, and "
+    "nothing resets them. Given the true pitches, the streams part; see voices/artstream."
 )
 
 
@@ -43,7 +43,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         why=_NARROW,
         headline=True,
     )
-    for name, how, why in (("far", "far apart", _NARROW), ("close", "close", _WEAK)):
+    for name, how, why in (("far", "far apart", _NARROW), ("close", "close", _HASTY)):
         yield percept(
             f"Two complexes {how} in pitch get a stream each",
             "Two sources at once are separated by their pitches.",

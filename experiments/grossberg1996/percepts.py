@@ -22,11 +22,13 @@ _NEAR_CHANNELS = 1.5
 class Heard:
     """One scene under one model."""
 
-    def __init__(self, scene: Scene, model: st.Artstream, factor: float, seed: list[int]) -> None:
+    def __init__(
+        self, scene: Scene, model: st.Artstream, factor: float, seed: list[int], **given: Any
+    ) -> None:
         self._scene = scene
         self._model = model
         self._factor = factor
-        self.data = model.activity(scene.sound(factor, seed), hop_s=2e-3)
+        self.data = model.activity(scene.sound(factor, seed), hop_s=2e-3, **given)
         self._active = self.data["spectrum"].values.clip(0)
         self._time_s = self.data["time_s"].values
 

@@ -41,12 +41,16 @@ def pitch(
         ),
     ] = "cancellation",
     track: Annotated[bool, Option("--track", help="Follow the pitch over time.")] = False,
+    voices: Annotated[int, Option(min=1, max=2, help="2 listens for a second voice too.")] = 1,
     level: Annotated[float | None, options.decibels("Overall, in dB SPL.  [default: 60]")] = None,
     channel: Channel = None,
-    low: Annotated[float, options.hertz("The lowest pitch, in Hz.")] = 60,
-    high: Annotated[float, options.hertz("The highest pitch, in Hz.")] = 2000,
+    low: Annotated[float, options.hertz("The lowest pitch, in Hz; for two voices, 80.")] = 60,
+    high: Annotated[float, options.hertz("The highest pitch, in Hz; for two voices, 400.")] = 2000,
     circuit: Annotated[
-        str | None, Option(help="A circuit to take the place of cancellation, network or binaural.")
+        str | None,
+        Option(
+            help="A circuit to take the place of cancellation, network or binaural; for two voices, of three-pathway."
+        ),
     ] = None,
     settings: Settings = None,
     engine: Annotated[
@@ -66,7 +70,9 @@ def pitch(
 
     parameters = options.settings_in(settings) or None
     spiking = given(engine=engine, fibres=fibres, nerve=nerve, parameters=parameters)
-    models = _models(model, circuit, spiking)
+    if voices == 2:
+        recordings.refuse(context, ("model", "template"), "one voice; two take --circuit")
+    models = _models(model, circuit, spiking) if voices == 1 else {}
     if template:
         if "template" not in models:
             raise InputError("--template is for the template model. Add --model template.")
@@ -101,12 +107,23 @@ def pitch(
         with terminal.progress_bar(name) as progress:
             shown = progress if heard.duration_s > 3 or engine == "brian2" else None
             results[name] = hear(heard, each, low_hz=low, high_hz=high, seed=seed, progress=shown)
-        (results[name].attrs if track else results[name].settings).update(origin)
+    if voices == 2:
+        typed = {
+            f"{x}_hz": context.params[x]
+            for x in ("low", "high")
+            if options.typed(context, x) is not None
+        }
+        results = _two_voices(heard, track, **given(circuit=circuit), **typed, **spiking, seed=seed)
+    for result in results.values():
+        (result.attrs if track else result.settings).update(origin)
 
     rows, columns = (_report_tracks if track else _report_pitches)(results, output.as_json)
     if isinstance(heard, st.AudioFile) and not track and heard.duration_s <= _HEARD_OUT_S:
-        for row, each in zip(rows, models.values(), strict=True):
+        for row, each in zip(rows, models.values(), strict=False):
             row |= _report_partial(heard, each, output.as_json, low_hz=low, high_hz=high, seed=seed)
+
+    if voices == 2:
+        about["pitches_hz"] = [row["pitch_hz"] for row in rows]
 
     stem = "track" if track else "pitch"
     draw = st.plot.track_figure if track else st.plot.pitch_figure
@@ -117,6 +134,17 @@ def pitch(
         draft.figure(draw(list(results.values()), printable(file.name)))
     # The first model's answer stands at the top, so that one key serves for one model or several.
     output.report(about | rows[0] | {"models": rows})
+
+
+def _two_voices(heard: Any, track: bool, **settings: Any) -> dict[str, Any]:
+    with terminal.progress_bar("Two voices") as progress:
+        shown = progress if heard.duration_s > 1 else None
+        both: Any = (
+            st.two_pitch_tracks(heard, progress=shown, **settings)
+            if track
+            else st.two_pitches(heard, **settings)
+        )
+    return dict(zip(("first voice", "second voice"), both, strict=True))
 
 
 def _models(

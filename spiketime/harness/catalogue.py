@@ -27,7 +27,7 @@ from spiketime.sound.sound import Sound
 
 PAPERS = ("cheveigne1999", "meddis1991", "cohen1995", "shamma", "grossberg1996")
 # These take minutes, so they run only when named.
-OUR_OWN: tuple[str, ...] = ("network", "thresholds", "brainstem", "binaural")
+OUR_OWN: tuple[str, ...] = ("network", "thresholds", "brainstem", "binaural", "voices")
 OUR_OWN += ("partials", "low_pitch", "physiology", "extensions")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats
-from spiketime._base.checks import choice, number, row, whole
+from spiketime._base.checks import choice, number, numbers, row, seed_or_none, whole
 from spiketime.errors import InputError
 from spiketime.sound.sound import Sound, below_nyquist, rms_pa, sample_times_s
 from spiketime.sound.tones import harmonic_complex, partials
@@ -160,14 +160,55 @@ def voice(
     duration_s: float = 1,
     rate_hz: float = 16_000,
     ramp_s: float = 0.01,
+    formants_hz: ArrayLike | None = None,
+    bandwidths_hz: ArrayLike = _FORMANT_WIDTH_HZ,
+    jitter_pct: float = 0,
+    phase: str = "sine",
+    seed: int | None = None,
 ) -> Sound:
     """Make a plain synthetic voice: harmonics up to 4 kHz under three formants.
 
     The values of `f0_hz` and the letters of `vowels` (from "aeiou") are each spread evenly over the
-    sound, and it glides between them. The formants are assumed, and the level is overall.
+    sound, and it glides between them. The level is overall.
+
+    Parameters
+    ----------
+    formants_hz : array_like, optional
+        Any number, in place of `vowels`; or a row of them for each vowel. By default they are
+        Peterson & Barney's (1952) averages for men.
+    bandwidths_hz : float or array_like
+        Of all formants, or of each. The default is assumed.
+    jitter_pct : float
+        Each partial is moved at random by up to this much of its frequency, which makes the voice
+        inharmonic. The formants stay.
+    phase : {"sine", "random"}
+    seed : int, optional
+        Fixes the jitter and the phases.
+
+    Examples
+    --------
+    >>> voice(100, formants_hz=[490, 1350, 1690], bandwidths_hz=[90, 110, 170], duration_s=0.2)
+    <Sound: 0.2 s at 16000 Hz, 60.0 dB SPL>
     """
     contour_hz = row("f0_hz", f0_hz, "Hz", at_least=20)
-    formants_hz = np.array([_FORMANTS_HZ[choice("vowel", x, _FORMANTS_HZ)] for x in vowels or [""]])
+    if formants_hz is None:
+        formants_hz = [_FORMANTS_HZ[choice("vowel", x, _FORMANTS_HZ)] for x in vowels or [""]]
+    elif vowels != "a":
+        raise InputError(f"vowels={vowels!r} and formants_hz clash. Give one of them.")
+    formants_hz = np.atleast_2d(numbers("formants_hz", formants_hz, "Hz", above=0))
+    widths_hz = row("bandwidths_hz", bandwidths_hz, "Hz", above=0)[:, None]
+    if (
+        formants_hz.ndim > 2
+        or not formants_hz.size
+        or len(widths_hz) not in (1, formants_hz.shape[1])
+    ):
+        raise InputError(
+            f"formants_hz has shape {formants_hz.shape}, and there are {len(widths_hz)} "
+            "bandwidths. Give a row of formants for each vowel, and one bandwidth or one for each."
+        )
+    jitter = number("jitter_pct", jitter_pct, "%", at_least=0, at_most=50) / 100
+    is_random = choice("phase", phase, ("sine", "random")) == "random"
+    rng = np.random.default_rng(seed_or_none(seed))
     rate_hz = number("rate_hz", rate_hz, "Hz", above=0)
     below_nyquist("The fundamental", contour_hz, 0.9 * rate_hz)
     n_samples = len(sample_times_s(duration_s, rate_hz))
@@ -178,13 +219,15 @@ def voice(
 
     pitch_hz = spread(contour_hz)
     peaks_hz = np.array([spread(each) for each in formants_hz.T])
-    phase = 2 * np.pi * np.cumsum(pitch_hz) / rate_hz
+    radians = 2 * np.pi * np.cumsum(pitch_hz) / rate_hz
     pascals = np.zeros(n_samples)
-    for rank in range(1, int(top_hz / contour_hz.min()) + 1):
+    for harmonic in range(1, int(top_hz / contour_hz.min()) + 1):
+        rank = harmonic * (1 + jitter * rng.uniform(-1, 1))
+        start = is_random * rng.uniform(0, 2 * np.pi)
         hz = rank * pitch_hz
-        resonance = 1 / abs(1 - (hz / peaks_hz) ** 2 + 1j * hz * _FORMANT_WIDTH_HZ / peaks_hz**2)
+        resonance = 1 / abs(1 - (hz / peaks_hz) ** 2 + 1j * hz * widths_hz / peaks_hz**2)
         fade = np.clip(10 * (1 - hz / top_hz), 0, 1)
-        pascals += fade * resonance.prod(axis=0) / rank * np.sin(rank * phase)
+        pascals += fade * resonance.prod(axis=0) / rank * np.sin(rank * radians + start)
     return Sound(pascals, rate_hz).at_level(level_db).ramped(ramp_s)
 
 

@@ -26,6 +26,8 @@ class Weights(NamedTuple):
     mismatch: float
     threshold: float
     pitch_rivalry: float
+    given: Floats  # a row for each of the first streams, at which its pitch layer is held
+    given_samples: int  # for so long
 
 
 class Layers:
@@ -44,6 +46,8 @@ class Layers:
         drive = signal @ self._weights.centre, signal @ self._weights.surround
         kept = tuple(np.empty((len(energy) // hop, *x.shape), np.float32) for x in self._state)
         _integrate(*drive, self._weights, self._dt_s, self._substeps, hop, self._state, kept)
+        left = max(self._weights.given_samples - len(energy), 0)
+        self._weights = self._weights._replace(given_samples=left)
         return kept
 
 
@@ -79,7 +83,7 @@ def _integrate(
     kept: tuple[Floats, Floats, Floats],
 ) -> None:
     spectrum, pitch, summation = state
-    _, _, rivalry, down, up, mismatch, threshold, pitch_rivalry = weights
+    _, _, rivalry, down, up, mismatch, threshold, pitch_rivalry, given, given_samples = weights
     n_streams, n = spectrum.shape
     signal = np.zeros((n_streams, n))
     expected = np.zeros((n_streams, n))
@@ -120,6 +124,7 @@ def _integrate(
                     e = support[i, p]
                     h = pitch_rivalry * (total - signal[i, p]) + 2 * taken[p]
                     value = (pitch[i, p] + dt * (e - 10 * h)) / (1 + dt * (100 + e + h))
+                    value = given[i, p] if i < len(given) and sample < given_samples else value
                     pitch[i, p] = value if abs(value) > NEGLIGIBLE else 0.0
                     taken[p] += signal[i, p]
                 value = (summation[i] + dt * 100 * total) / (1 + dt * (100 + total))  # Eq. 17

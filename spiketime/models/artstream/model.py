@@ -13,10 +13,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from spiketime._base.aliases import Floats, Progress
-from spiketime._base.checks import choice, fits_in_memory, number, settle, whole
+from spiketime._base.checks import choice, fits_in_memory, number, numbers, settle, whole
 from spiketime._base.settings import Settings, flattened
 from spiketime._compute.threads import serial_products
 from spiketime.ear.erb import erb_place, erb_space
+from spiketime.errors import InputError
 from spiketime.models.artstream import layers
 from spiketime.models.artstream.periphery import RATE_HZ, Periphery
 from spiketime.sound.editing import Source
@@ -122,16 +123,24 @@ class Artstream:
         """The channels' centre frequencies, which are also the pitch nodes'."""
         return erb_space(LOW_HZ, HIGH_HZ, self.channels, formula="moore1983")
 
-    def activity(self, sound: Source, *, hop_s: float = 1e-3) -> xr.Dataset:
+    def activity(
+        self, sound: Source, *, hop_s: float = 1e-3, given_hz: ArrayLike = (), given_s: float = 1e6
+    ) -> xr.Dataset:
         """Run the model on a sound as it is; `streams` sets the level first.
 
         Returns the `energy` e over (cf_hz, time_s); each `stream`'s `spectrum` S and `pitch` P,
-        which go negative where inhibited; and its `summation` T.
+        which go negative where inhibited; and its `summation` T. To see what the spectral layers
+        do with the right pitches, `given_hz` holds the first streams' pitch layers at those,
+        for the first `given_s`.
         """
         sound = one_ear(sound)
         hop = round(number("hop_s", hop_s, "s", at_least=1 / RATE_HZ, at_most=0.1) * RATE_HZ)
         energies = Periphery(self.cf_hz, self.aligned).energies(sound, hop)
-        return activity_of(self, energies, hop, sound.duration_s, None)
+        pitches_hz = numbers("given_hz", given_hz, "Hz", at_least=LOW_HZ, at_most=HIGH_HZ).ravel()
+        if len(pitches_hz) > self.streams:
+            raise InputError(f"given_hz has {len(pitches_hz)} pitches. Give up to {self.streams}.")
+        held_s = number("given_s", given_s, "s", at_least=0, at_most=1e6)
+        return activity_of(self, energies, hop, sound.duration_s, None, (pitches_hz, held_s))
 
     def channel_of(self, frequency_hz: ArrayLike) -> Floats:
         """Return where frequencies lie among the channels, counted from 0, in fractions of one."""
@@ -140,7 +149,7 @@ class Artstream:
         return (self.channels - 1) * (place - low) / (high - low)
 
 
-def _weights(model: Artstream) -> layers.Weights:
+def _weights(model: Artstream, given_hz: ArrayLike, given_s: float) -> layers.Weights:
     def gaussian(distance: Floats, width: float) -> Floats:
         weights = np.exp(-0.5 * (distance / width) ** 2) / (width * np.sqrt(2 * np.pi))
         return np.where(weights > 1e-30, weights, 0)  # subnormal numbers are slow
@@ -161,6 +170,8 @@ def _weights(model: Artstream) -> layers.Weights:
         mismatch=model.mismatch,
         threshold=model.spectral_threshold,
         pitch_rivalry=model.pitch_rivalry,
+        given=1.0 * (index == model.channel_of(given_hz).round()[:, None]),
+        given_samples=round(given_s * RATE_HZ),
     )
 
 
@@ -171,6 +182,7 @@ def activity_of(
     hop: int,
     duration_s: float,
     progress: Progress | None,
+    given: tuple[ArrayLike, float] = ((), 0),
 ) -> xr.Dataset:
     """Run the layers on pieces of energy, and keep their state after every `hop` samples."""
     fits_in_memory(
@@ -178,7 +190,7 @@ def activity_of(
         32 * model.channels * (model.streams * duration_s * RATE_HZ / hop + 10 * model.channels),
         "Use a shorter sound, or fewer streams.",
     )
-    network = layers.Layers(_weights(model), model.streams, model.substeps, RATE_HZ)
+    network = layers.Layers(_weights(model, *given), model.streams, model.substeps, RATE_HZ)
     parts = []
     done = 0
     for energy in energies:

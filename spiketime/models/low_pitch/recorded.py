@@ -117,14 +117,7 @@ class Recording:
                 f"{self._reader.low_hz:g} Hz need {1e3 * BIN_S * (self._first_bin + 1):g} ms. "
                 "Check their unit of time."
             )
-        first_s = spikes.times_s.min(initial=spikes.duration_s)
-        if first_s > _LATEST_START_S or spikes.duration_s > _LONGEST_S:
-            raise InputError(
-                f"The spikes lie from {first_s:.10g} to {spikes.duration_s:.10g} s, like times on "
-                "a clock. Check their unit, or count from the stimulus with between()."
-            )
-        structure.warn_of_pooling(table_of(spikes), spikes.n_cells, harmless=["polarity"])
-        self._pools = _pooled(from_onset(spikes), model.fibres)
+        self._pools = pools_of(spikes, model.fibres)
 
     def total(self, progress: Progress | None = None) -> Evidence:
         """Return the evidence of the whole recording."""
@@ -185,11 +178,19 @@ class Recording:
         return flattened(about) | settings_of(self._model)
 
 
-def _pooled(spikes: Spikes, most: int) -> Spikes:
+def pools_of(spikes: Spikes, most: int) -> Spikes:
     """Return a channel for each pool of up to `most` trials, with the spikes in order of time.
 
     Silent cells fill the smaller pools, which changes no count.
     """
+    first_s = spikes.times_s.min(initial=spikes.duration_s)
+    if first_s > _LATEST_START_S or spikes.duration_s > _LONGEST_S:
+        raise InputError(
+            f"The spikes lie from {first_s:.10g} to {spikes.duration_s:.10g} s, like times on "
+            "a clock. Check their unit, or count from the stimulus with between()."
+        )
+    structure.warn_of_pooling(table_of(spikes), spikes.n_cells, harmless=["polarity"])
+    spikes = from_onset(spikes)
     groups = structure.pools_in(table_of(spikes), spikes.n_cells)
     parts = -(-groups.sizes // most)
     size = int((-(-groups.sizes // parts)).max())

@@ -1,0 +1,140 @@
+"""Naming both vowels of a pair."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from spiketime._base.aliases import Floats
+from spiketime._base.checks import check_names, choice
+from spiketime._base.files import PathLike
+from spiketime._base.settings import field_names
+from spiketime._compute.threads import serial_products
+from spiketime.errors import InputError
+from spiketime.models.low_pitch.spiking import Spiking, spiking_channels
+from spiketime.models.voices.constants import OWN
+from spiketime.models.voices.reading import Reader
+from spiketime.models.voices.spiking import HIGH_HZ, LOW_HZ, Pools
+from spiketime.network.circuit import Circuit
+from spiketime.sound.sound import Sound
+
+CUES = ("cancellation", "autocorrelation", "rates")
+
+
+class VowelListener:
+    """Learns single vowels from their spikes, and then names both vowels of a pair.
+
+    A vowel's template is the cancellation array's output at delays up to 2 ms, in bands of CF. In
+    a pair, each voice's period is cancelled in turn, as in `two_pitches`. One vowel must match
+    what is left without the first voice, the other what is left without the second, and both the
+    whole. The matching is a read-out. It is a forced choice of two different vowels.
+
+    Parameters
+    ----------
+    examples : dict
+        For each vowel's name, some Sounds of it alone, best at several pitches.
+    circuit, low_hz, high_hz, **settings
+        As in `two_pitches`. Here the cascade does best, since less of the first voice is left.
+    cue : {"cancellation", "autocorrelation", "rates"}
+        The other two cancel nothing. They take the best match to the summary autocorrelation, or
+        to each channel's count, and then the best match to what that leaves unexplained.
+    seed : int
+        Fixes the examples' spikes.
+
+    Examples
+    --------
+    >>> from spiketime import mix, voice
+    >>> examples = {x: [voice(110, x, duration_s=0.15)] for x in "aiu"}
+    >>> pair = mix(voice(100, "u", duration_s=0.2), voice(106, "a", duration_s=0.2))
+    >>> sorted(VowelListener(examples).names(pair))
+    ['a', 'u']
+    """
+
+    def __init__(
+        self,
+        examples: Mapping[str, Sequence[Sound]],
+        circuit: Circuit | PathLike = "cascade",
+        *,
+        cue: str = CUES[0],
+        low_hz: float = LOW_HZ,
+        high_hz: float = HIGH_HZ,
+        seed: int = 1,
+        **settings: Any,
+    ) -> None:
+        check_names(settings, field_names(Spiking)[1:])
+        self._model = Spiking(circuit, **settings)
+        self._cue = choice("cue", cue, CUES)
+        self._range_hz = low_hz, high_hz
+        is_listed = isinstance(examples, Mapping) and len(examples) > 1
+        if not is_listed or any(isinstance(x, Sound) or not len(x) for x in examples.values()):
+            raise InputError('Give examples of two vowels or more, as in {"a": [one, other], ...}.')
+        self._names = list(examples)
+        means = [
+            np.mean([self._whole(self._pools(x, seed + k)) for k, x in enumerate(own)], axis=0)
+            for own in examples.values()
+        ]
+        self._templates = np.array([_unit(each) for each in means])
+
+    @serial_products
+    def names(self, sound: Sound, *, seed: int = 1) -> tuple[str, str]:
+        """Return the names of the two vowels that a sound most likely holds, the likelier first."""
+        pools = self._pools(sound, seed)
+        whole = self._whole(pools)
+        matches = self._templates @ whole
+        if self._cue == "cancellation":
+            one, other = (self._templates @ each + matches for each in self._left(pools))
+        else:
+            best = self._templates[matches.argmax()]
+            unexplained = np.array([_unit(x - (x @ best) * best) for x in self._templates])
+            one, other = np.where(matches == matches.max(), 0, -np.inf), unexplained @ whole
+        scores = one[:, None] + other
+        np.fill_diagonal(scores, -np.inf)
+        pair = np.unravel_index(scores.argmax(), scores.shape)
+        first, second = (self._names[k] for k in sorted(pair, key=lambda k: -matches[k]))
+        return first, second
+
+    def _pools(self, sound: Sound, seed: int) -> Pools:
+        if not isinstance(sound, Sound):
+            raise InputError(f"Got a {type(sound).__name__}. Give a Sound.")
+        pools = Pools(sound, self._model, *self._range_hz, seed)
+        if pools.hearing and pools.hearing.audibility.is_inaudible:
+            raise InputError("The sound is too faint to hear, so it has no vowel. Raise its level.")
+        return pools
+
+    def _whole(self, pools: Pools) -> Floats:
+        if self._cue == "rates":
+            counts = sum(
+                np.bincount(x.channels, minlength=x.n_channels)
+                for x in pools.stretches(pools.whole())
+            )
+            return _unit(counts - np.mean(counts))
+        return self._pattern(pools.total(None, self._bands))
+
+    def _left(self, pools: Pools) -> list[Floats]:
+        """Return the pattern without each voice in turn."""
+        by_band = cache(lambda t0_s: pools.total(t0_s, self._bands))
+        reader = Reader(self._model.dt_s, pools.low_hz, pools.high_hz)
+        both = reader.both(lambda t0_s: by_band(t0_s).sum(axis=0))
+        periods_s = [None if np.isnan(x.best_hz) else reader.period_s(x.best_hz) for x in both]
+        return [self._pattern(by_band(each)) for each in periods_s]
+
+    @property
+    def _bands(self) -> int:
+        """As many as divide the channels evenly. The summary autocorrelation is of all at once."""
+        n_channels = len(spiking_channels(self._model).cf_hz)
+        most = OWN.bands if self._cue == "cancellation" else 1
+        return max(count for count in range(1, most + 1) if not n_channels % count)
+
+    def _pattern(self, depths: Floats) -> Floats:
+        longest_s = OWN.timbre_s if self._cue == "cancellation" else OWN.summary_s
+        smooth = gaussian_filter1d(depths, 1, mode="nearest")
+        brief = smooth[:, 1 : round(longest_s / self._model.dt_s)]
+        return _unit(brief - brief.mean(axis=1, keepdims=True))
+
+
+def _unit(pattern: Any) -> Floats:
+    return np.asarray(np.ravel(pattern) / max(np.linalg.norm(pattern), 1e-9))

@@ -26,6 +26,7 @@ RATE_HZ = 20_000
 LOW_HZ, HIGH_HZ = 80, 400
 OFFSETS_S = np.arange(6) * 0.15 - 0.3
 HOP_S = 0.01
+SHORTER = 0.5  # the waveform's liking for short periods; fitted on the recordings that ours was
 
 
 def talker(folder: Path, name: str) -> tuple[st.Sound, np.ndarray]:
@@ -67,7 +68,7 @@ def by_waveform(sound: st.Sound, time_s: np.ndarray) -> np.ndarray:
         products = earlier @ earlier.T
         taps = ((1, 0), (-1, one), (-1, other), (1, one + other))
         left = sum(a * b * products[i, j] for a, i in taps for b, j in taps)
-        best = (left * (one * other) ** 0.5).argmin()
+        best = (left * (one * other) ** SHORTER).argmin()
         found.append(RATE_HZ / lags[list(np.unravel_index(best, left.shape))])
     return np.transpose(found)
 

@@ -34,6 +34,8 @@ _PLAIN = "The summary autocorrelation"
 
 
 class Condition(NamedTuple):
+    """How the target differs from the other vowel."""
+
     semitones: float
     target_db: float = 0
     jitters_pct: tuple[float, float] = (0, 0)  # the target's, and the interferer's
@@ -134,7 +136,7 @@ def _needs_a_harmonic_interferer(one: xr.Dataset) -> Outcome:
     of_interferer = (both + interferer - target - neither) / 2
     of_target = (both + target - interferer - neither) / 2
     margin = _error_pct(shares_pct)  # twice the error of half that sum
-    value = f"the interferer's gains {of_interferer:.0f} points and the target's {of_target:.0f}, ± {margin:.0f}"
+    value = f"gains of {of_interferer:.0f} and {of_target:.0f} points, ± {margin:.0f}"
     return Outcome(
         value, [of_interferer > margin, of_target < margin], cases=of_interferer > margin
     )
@@ -143,7 +145,7 @@ def _needs_a_harmonic_interferer(one: xr.Dataset) -> Outcome:
 def claims(data: xr.Dataset) -> Iterator[Claim]:
     for claim, finding, criterion, why in (
         (
-            "(a) Naming is better at 1 and 2 semitones than at 0, and gains under half as much again",
+            "(a) Naming gains from 0 to 1 and 2 semitones, and under half as much again by 4",
             "Naming improves with the difference in F0, mostly within two semitones (Assmann & "
             "Summerfield 1990; Culling & Darwin 1993).",
             _improves_early,
@@ -157,8 +159,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         ),
         (
             "(b) A semitone helps the weakest target more than the others",
-            "The benefit is greatest for the weaker vowel (de Cheveigné, Kawahara, Tsuzaki & Aikawa "
-            "1997).",
+            "The benefit is greatest for the weaker vowel (de Cheveigné, Kawahara, Tsuzaki & "
+            "Aikawa 1997).",
             _helps_the_weaker,
             "",
         ),

@@ -119,7 +119,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
     reasons = {
         "sorting": "A channel that holds both voices is lost whole, or kept whole.",
         "separate": "It always assumes two voices.",
-        "ARTSTREAM": "Its pitch layers choose at the onset, and it needs its partials at one level.",
+        "ARTSTREAM": "Its pitch layers choose at the onset, and nothing resets them.",
     }
     for way, proposal in proposals.items():
         is_circuit = way in st.list_circuits()

@@ -15,8 +15,8 @@ def vowel(
     name: str, f0_hz: float, level_db: float, rng: np.random.Generator, **options: Any
 ) -> st.Sound:
     """Return a steady vowel, whose partials are in sine phase or else at random."""
-    drawn = {"phase": str(rng.choice(["sine", "random"])), "seed": int(rng.integers(2**31))}
-    return st.voice(f0_hz, name, level_db=level_db, rate_hz=20_000, **drawn, **options)
+    options |= {"phase": str(rng.choice(["sine", "random"])), "seed": int(rng.integers(2**31))}
+    return st.voice(f0_hz, name, level_db=level_db, rate_hz=20_000, **options)
 
 
 def share(hits: Any) -> str:

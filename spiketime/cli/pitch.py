@@ -48,9 +48,7 @@ def pitch(
     high: Annotated[float, options.hertz("The highest pitch, in Hz; for two voices, 400.")] = 2000,
     circuit: Annotated[
         str | None,
-        Option(
-            help="A circuit to take the place of cancellation, network or binaural; for two voices, of three-pathway."
-        ),
+        Option(help="In place of the model's own circuit; for two voices, of three-pathway."),
     ] = None,
     settings: Settings = None,
     engine: Annotated[
@@ -144,7 +142,7 @@ def _two_voices(heard: Any, track: bool, **settings: Any) -> dict[str, Any]:
             if track
             else st.two_pitches(heard, **settings)
         )
-    return dict(zip(("first voice", "second voice"), both, strict=True))
+    return dict(zip(("first-voice", "second-voice"), both, strict=True))
 
 
 def _models(

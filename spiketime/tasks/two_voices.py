@@ -205,4 +205,4 @@ def _again(saved: Saved) -> Pitch | xr.Dataset:
     options = saved.picked("low_hz", "high_hz", "seed", "hop_s", "window_s")
     options |= {name: getattr(model, name) for name in field_names(model)}
     maker = two_pitch_tracks if "hop_s" in options else two_pitches
-    return maker(saved.sound(), **options)[saved.settings["voice"]]  # type: ignore[no-any-return]
+    return maker(saved.sound(), **options)[saved.settings["voice"]]

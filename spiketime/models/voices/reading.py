@@ -54,7 +54,9 @@ class Reader(NamedTuple):
     def both(self, depths_at: Callable[[float | None], Floats]) -> tuple[Valleys, Valleys]:
         """Find the stronger voice, cancel it and listen again; then cancel what that found."""
         plain = depths_at(None)
-        first = self._valleys(plain - plain.mean(), plain, self.needed[0])
+        steps = np.arange(len(plain))
+        slope = np.polyval(np.polyfit(steps, plain, 1), steps)  # an onset favours short delays
+        first = self._valleys(plain - slope, plain, self.needed[0])
         if np.isnan(first.best_hz):
             return first, first
         second = self._without(first.best_hz, depths_at)

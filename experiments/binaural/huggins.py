@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import spiketime as st
 from spiketime import plot
 
-from ..kit import BLUE, GREY, Claim, Control, Outcome, judge, listed, on_every_core
+from ..kit import BLUE, GREY, Claim, Control, Outcome, judge, on_every_core
 
 FREQUENCIES_HZ = [200, 300, 400, 500, 600, 800, 1000, 1200, 1400]
 AIMED_HZ = slice(300, 1000)
@@ -62,9 +62,9 @@ def measure(seed: int) -> xr.Dataset:
 def _is_at_the_band(heard_hz: xr.DataArray) -> Outcome:
     errors_pct = 100 * abs(heard_hz / heard_hz["band_hz"] - 1)
     is_near = errors_pct < 5
-    worst = listed(errors_pct.max(), 1, "%")
+    worst = f"; the worst is {errors_pct.max():.1f} % off" if errors_pct.count() else ""
     return Outcome(
-        f"{is_near.sum().item()} of {is_near.size}; the worst is {worst}",
+        f"{is_near.sum().item()} of {is_near.size}{worst}",
         is_near,
         is_near.mean() > 0.5,
     )
@@ -100,8 +100,10 @@ def draw(data: xr.Dataset) -> Figure:
     figure = plot.new_figure(2.6)
     functions, heard = figure.subplots(1, 2)
     for hz, style in zip((300, 600, 1000), ("-", "--", "-."), strict=True):
-        functions.plot(data["pitch_hz"], data["function"].sel(band_hz=hz), style, label=f"{hz} Hz")
-    functions.set(xlabel="CF (Hz)", ylabel="Strength", ylim=(-0.1, None), xlim=(170, 1600))
+        functions.plot(
+            data["pitch_hz"], data["function"].sel(band_hz=hz).clip(0), style, label=f"{hz} Hz"
+        )
+    functions.set(xlabel="CF (Hz)", ylabel="Strength", ylim=(0, None), xlim=(170, 1600))
     functions.legend()
     heard.axhspan(-5, 5, color="0.92", linewidth=0)
     heard.plot(data["band_hz"], 100 * (data["heard_hz"] / data["band_hz"] - 1), "o", color=BLUE)

@@ -113,6 +113,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         predicted,
         Control("The listeners' own mean at every point", predicted.assign(model_db=flat_db)),
         departure=FITTED_JITTER,
+        why="The curves have the listeners' shapes, but delay and decorrelation take away too "
+        "little. In narrow bands above 1 kHz, the gates make no use of the envelope.",
         headline=True,
     )
 

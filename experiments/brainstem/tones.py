@@ -79,7 +79,7 @@ def _among_choppers(steady: xr.DataArray) -> Outcome:
     is_inside = (steady.values > low) & (steady.values < high)
     value = (
         f"{steady[0]:.0f} spikes/s, between quartiles of {listed([low[0], high[0]], 0)}; "
-        f"a CV of {steady[1]:.2f}, between quartiles of {listed([low[1], high[1]], 2)}"
+        f"a CV of {listed(steady[1], 2)}, between quartiles of {listed([low[1], high[1]], 2)}"
     )
     return Outcome(value, is_inside, is_inside[1], cases=is_inside[1])
 

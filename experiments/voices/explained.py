@@ -1,6 +1,6 @@
 """How two vetoes find two voices.
 
-The vowels a at 100 Hz and i at 126 Hz, each at 60 dB SPL. (a) Some of the nerve's fibres. (b, c) In
+The vowels a at 100 Hz and i at 126 Hz, each at 60 dB SPL. (a) The nerve's spikes. (b, c) In
 each channel, how many more of its spikes a veto removes at one voice's period than at the mean
 delay. (d) What the three-pathway circuit passes at each pair of delays, from all 60 channels in
 0.3 s, with both windows at 150 µs. Its valley is ringed, and the dotted lines are the true periods.
@@ -23,7 +23,7 @@ VOICES_HZ = {"a": 100, "i": 126}
 DELAYS_S = 5e-5 * np.arange(130, 231)
 _RUN = {"engine": "event", "dt_s": 5e-5, "window": 150e-6}
 _SHOWN_S = (0.1, 0.14)
-_SHOWN_FIBRES = 20  # of each channel
+_FIBRES = 100
 _APART_S = 2.5e-4
 
 
@@ -38,21 +38,20 @@ def _map(nerve: st.Spikes) -> list[np.ndarray]:
 
 def measure(seed: int) -> xr.Dataset:
     voices = [st.voice(hz, name, duration_s=0.3, rate_hz=20_000) for name, hz in VOICES_HZ.items()]
-    nerve, alone = (st.nerve_spikes(x, seed=seed) for x in (st.mix(*voices), voices[0]))
+    nerve, alone = (
+        st.nerve_spikes(x, fibres=_FIBRES, seed=seed) for x in (st.mix(*voices), voices[0])
+    )
     counts = st.run("cancellation", nerve, tau=DELAYS_S, **_RUN).counts  # type: ignore[arg-type]
     by_delay = counts.values.reshape(nerve.n_channels, -1)
     at_periods = by_delay[:, [abs(DELAYS_S - 1 / hz).argmin() for hz in VOICES_HZ.values()]]
     removed_pct = 100 * (by_delay.mean(axis=1) - at_periods.T) / np.bincount(nerve.channels)
-    shown = nerve.where(nerve.cells % nerve.cells_per_channel < _SHOWN_FIBRES).between(*_SHOWN_S)
+    shown = nerve.between(*_SHOWN_S)
     return xr.Dataset(
         {
             "passed_pct": (("sound", "t0_s", "tau_s"), [_map(nerve), _map(alone)]),
             "removed_pct": (("voice", "cf_hz"), removed_pct),
             "times_s": ("spike", shown.times_s),
-            "rows": (
-                "spike",
-                shown.channels * _SHOWN_FIBRES + shown.cells % nerve.cells_per_channel,
-            ),
+            "fibres": ("spike", shown.cells),
         },
         {"sound": ["both", "one"], "t0_s": DELAYS_S, "tau_s": DELAYS_S, "cf_hz": nerve.cf_hz},
     )
@@ -83,9 +82,9 @@ def draw(data: xr.Dataset) -> Figure:
     figure = plot.new_figure(5.6)
     axes = figure.subplot_mosaic("abc;ddd", width_ratios=[3.5, 1, 1], height_ratios=[1, 1.15])
     cf_hz = data["cf_hz"].values
-    n_rows, span_s = _SHOWN_FIBRES * len(cf_hz), _SHOWN_S[1] - _SHOWN_S[0]
-    nerve = st.Spikes(data["times_s"], data["rows"], n_rows, span_s + 1e-9, cf_hz=cf_hz)
-    plot.raster(nerve, axes["a"], start_s=_SHOWN_S[0], marker=",").set_title("The mixture")
+    n_fibres, span_s = _FIBRES * len(cf_hz), _SHOWN_S[1] - _SHOWN_S[0]
+    nerve = st.Spikes(data["times_s"], data["fibres"], n_fibres, span_s + 1e-9, cf_hz=cf_hz)
+    plot.raster(nerve, axes["a"], start_s=_SHOWN_S[0]).set_title("The mixture")
     for ax, (name, hz), removed_pct, colour in zip(
         (axes["b"], axes["c"]), VOICES_HZ.items(), data["removed_pct"], (BLUE, RED), strict=True
     ):

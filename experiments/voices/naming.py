@@ -5,6 +5,7 @@ different vowels, five times in each condition. They last 0.2 s, and the stronge
 The lower F0 is drawn from 100 to 125 Hz. (a) Both vowels must be named; chance is 10 %. (b, c) Only
 the target must be; chance is 40 %. In (c) it is 15 dB weaker and a semitone away, and an inharmonic
 vowel has each partial moved by up to 3 %. A difference counts if it exceeds two standard errors.
+We had seen another form of the listener's scores in these conditions when we chose this one.
 """
 
 import itertools

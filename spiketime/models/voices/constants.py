@@ -28,11 +28,9 @@ class Constants:
         (0.2, 0.06), "The strengths that the voices need", to=_PAIRS
     )
     frame: tuple[float, float] = fitted((0.24, 0.16), "And in a track's frame", to=_VOICES)
-    bands: int = fitted(8, "The most bands of CF in a vowel's template", to=_PAIRS)
-    timbre_s: float = fitted(2e-3, "And its longest delay", to=_PAIRS)
-    summary_s: float = published(
-        4.5e-3, "That of a summary autocorrelation's", by="Meddis & Hewitt (1992)"
-    )
+    bands: int = fitted(6, "The most bands of CF in a vowel's template", to=_PAIRS)
+    timbre_s: float = published(4.5e-3, "Its longest delay", by="Meddis & Hewitt (1992)")
+    left_weight: float = fitted(0.3, "Of what a veto leaves, against the whole", to=_PAIRS)
 
 
 OWN = Constants()

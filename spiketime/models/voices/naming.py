@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from spiketime.errors import InputError
 from spiketime.models.low_pitch.spiking import Spiking, spiking_channels
 from spiketime.models.voices.constants import OWN
 from spiketime.models.voices.reading import Reader
-from spiketime.models.voices.spiking import HIGH_HZ, LOW_HZ, Pools
+from spiketime.models.voices.spiking import HIGH_HZ, LOW_HZ, USUAL_CIRCUIT, Pools
 from spiketime.network.circuit import Circuit
 from spiketime.sound.sound import Sound
 
@@ -28,20 +28,20 @@ CUES = ("cancellation", "autocorrelation", "rates")
 class VowelListener:
     """Learns single vowels from their spikes, and then names both vowels of a pair.
 
-    A vowel's template is the cancellation array's output at delays up to 2 ms, in bands of CF. In
-    a pair, each voice's period is cancelled in turn, as in `two_pitches`. One vowel must match
-    what is left without the first voice, the other what is left without the second, and both the
-    whole. The matching is a read-out. It is a forced choice of two different vowels.
+    A vowel's template is the cancellation array's output at delays up to 4.5 ms, in bands of CF.
+    The first vowel is the best match. The second is the best match to what the first leaves
+    unexplained, both in the whole and once the stronger voice is cancelled as in `two_pitches`.
+    The matching is a read-out, and a forced choice of two different vowels.
 
     Parameters
     ----------
     examples : dict
         For each vowel's name, some Sounds of it alone, best at several pitches.
     circuit, low_hz, high_hz, **settings
-        As in `two_pitches`. Here the cascade does best, since less of the first voice is left.
+        As in `two_pitches`.
     cue : {"cancellation", "autocorrelation", "rates"}
-        The other two cancel nothing. They take the best match to the summary autocorrelation, or
-        to each channel's count, and then the best match to what that leaves unexplained.
+        The other two cancel nothing. Their templates are the summary autocorrelation, or each
+        channel's count.
     seed : int
         Fixes the examples' spikes.
 
@@ -57,7 +57,7 @@ class VowelListener:
     def __init__(
         self,
         examples: Mapping[str, Sequence[Sound]],
-        circuit: Circuit | PathLike = "cascade",
+        circuit: Circuit | PathLike = USUAL_CIRCUIT,
         *,
         cue: str = CUES[0],
         low_hz: float = LOW_HZ,
@@ -83,19 +83,14 @@ class VowelListener:
     def names(self, sound: Sound, *, seed: int = 1) -> tuple[str, str]:
         """Return the names of the two vowels that a sound most likely holds, the likelier first."""
         pools = self._pools(sound, seed)
-        whole = self._whole(pools)
-        matches = self._templates @ whole
+        pattern = self._whole(pools)
+        first = (self._templates @ pattern).argmax()
         if self._cue == "cancellation":
-            one, other = (self._templates @ each + matches for each in self._left(pools))
-        else:
-            best = self._templates[matches.argmax()]
-            unexplained = np.array([_unit(x - (x @ best) * best) for x in self._templates])
-            one, other = np.where(matches == matches.max(), 0, -np.inf), unexplained @ whole
-        scores = one[:, None] + other
-        np.fill_diagonal(scores, -np.inf)
-        pair = np.unravel_index(scores.argmax(), scores.shape)
-        first, second = (self._names[k] for k in sorted(pair, key=lambda k: -matches[k]))
-        return first, second
+            pattern = pattern + OWN.left_weight * self._left(pools)
+        known = self._templates[first]
+        matches = np.array([_unit(x - (x @ known) * known) @ pattern for x in self._templates])
+        matches[first] = -np.inf
+        return self._names[first], self._names[matches.argmax()]
 
     def _pools(self, sound: Sound, seed: int) -> Pools:
         if not isinstance(sound, Sound):
@@ -114,13 +109,13 @@ class VowelListener:
             return _unit(counts - np.mean(counts))
         return self._pattern(pools.total(None, self._bands))
 
-    def _left(self, pools: Pools) -> list[Floats]:
-        """Return the pattern without each voice in turn."""
-        by_band = cache(lambda t0_s: pools.total(t0_s, self._bands))
+    def _left(self, pools: Pools) -> Floats:
+        """Return the pattern without the stronger voice."""
         reader = Reader(self._model.dt_s, pools.low_hz, pools.high_hz)
-        both = reader.both(lambda t0_s: by_band(t0_s).sum(axis=0))
-        periods_s = [None if np.isnan(x.best_hz) else reader.period_s(x.best_hz) for x in both]
-        return [self._pattern(by_band(each)) for each in periods_s]
+        stronger_hz = reader.stronger(pools.total(None)[0]).best_hz
+        if np.isnan(stronger_hz):
+            return np.zeros(self._templates.shape[1])
+        return self._pattern(reader.left(stronger_hz, partial(pools.total, groups=self._bands))[0])
 
     @property
     def _bands(self) -> int:
@@ -130,9 +125,8 @@ class VowelListener:
         return max(count for count in range(1, most + 1) if not n_channels % count)
 
     def _pattern(self, depths: Floats) -> Floats:
-        longest_s = OWN.timbre_s if self._cue == "cancellation" else OWN.summary_s
         smooth = gaussian_filter1d(depths, 1, mode="nearest")
-        brief = smooth[:, 1 : round(longest_s / self._model.dt_s)]
+        brief = smooth[:, 1 : round(OWN.timbre_s / self._model.dt_s)]
         return _unit(brief - brief.mean(axis=1, keepdims=True))
 
 

@@ -53,10 +53,7 @@ class Reader(NamedTuple):
 
     def both(self, depths_at: Callable[[float | None], Floats]) -> tuple[Valleys, Valleys]:
         """Find the stronger voice, cancel it and listen again; then cancel what that found."""
-        plain = depths_at(None)
-        steps = np.arange(len(plain))
-        slope = np.polyval(np.polyfit(steps, plain, 1), steps)  # an onset favours short delays
-        first = self._valleys(plain - slope, plain, self.needed[0])
+        first = self.stronger(depths_at(None))
         if np.isnan(first.best_hz):
             return first, first
         second = self._without(first.best_hz, depths_at)
@@ -66,15 +63,21 @@ class Reader(NamedTuple):
         again = self._without(second.best_hz, depths_at)
         return again if again.is_voice else first, second
 
-    def _without(self, hz: float, depths_at: Callable[[float | None], Floats]) -> Valleys:
-        left = depths_at(t0_s := self.period_s(hz))
-        steps = round(t0_s / self.dt_s)
-        # No veto is complete. But what is left of that voice repeats one period later.
-        return self._valleys(left[:-steps] - left[steps:], left, self.needed[1], hz)
+    def stronger(self, plain: Floats) -> Valleys:
+        """Read the plain cancellation array."""
+        steps = np.arange(len(plain))
+        slope = np.polyval(np.polyfit(steps, plain, 1), steps)  # an onset favours short delays
+        return self._valleys(plain - slope, plain, self.needed[0])
 
-    def period_s(self, hz: float) -> float:
-        """Return a period in whole steps."""
-        return round(1 / hz / self.dt_s) * self.dt_s
+    def left(self, hz: float, depths_at: Callable[[float], Floats]) -> tuple[Floats, Floats]:
+        """Cancel a voice, and return the valleys that are not its own; and all of them."""
+        steps = round(1 / hz / self.dt_s)
+        depths = depths_at(steps * self.dt_s)
+        # No veto is complete. But what is left of that voice repeats one period later.
+        return depths[..., :-steps] - depths[..., steps:], depths
+
+    def _without(self, hz: float, depths_at: Callable[[float], Floats]) -> Valleys:
+        return self._valleys(*self.left(hz, depths_at), self.needed[1], hz)
 
     def _valleys(
         self, depths: Floats, counts: Floats, needed: float, other_hz: float | None = None

@@ -93,7 +93,7 @@ def by_basic_pitch(sound: st.Sound, time_s: np.ndarray) -> np.ndarray:
     frames_s = note_creation.model_frames_to_time(len(salience))
     found = []
     for frame in abs(frames_s - time_s[:, None]).argmin(axis=1):
-        hz, heights = st.peaks(BINS_HZ, salience[frame])
+        hz, heights = st.peaks(BINS_HZ / 2 ** (1 / 36), salience[frame])  # a note peaks one bin up
         inside = (hz >= LOW_HZ) & (hz <= HIGH_HZ)
         found.append([*hz[inside][np.argsort(-heights[inside])], np.nan, np.nan][:2])
     return np.transpose(found)

@@ -11,6 +11,7 @@ import spiketime as st
 from spiketime._base.constants import Constant, constants_of
 from spiketime.models.partial.paper import Paper
 from spiketime.models.partial.procedure import Procedure
+from spiketime.models.voices import constants as voices
 from spiketime.tasks.forced_choice import constants as observer
 
 PAGE = Path(__file__).with_name("constants.md")
@@ -65,6 +66,8 @@ def _parts() -> Iterator[str]:
     yield "## Two ears"
     yield "These are of `Binaural`. [Its file](../circuits/binaural.toml) labels the circuit's."
     yield _table(constants_of(type(st.Binaural.constants)))
+    yield "## Two voices"
+    yield _table(constants_of(voices.Constants))
     yield "## The population"
     yield (
         "The first table has the parameters of `Population`, and the last its `thresholds`. The "

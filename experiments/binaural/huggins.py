@@ -79,7 +79,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
     one_ear_hz = data["plain_hz"].sel(noise="the right's in both", drop=True)
     yield judge(
         "From 300 to 1000 Hz, the pitch is within 5 % of the band's centre",
-        "The band is heard as a faint tone.",
+        "A band whose interaural phase turns is heard as a faint tone.",
         _is_at_the_band,
         aimed_hz,
         Control("One ear's sound in both, at 600 Hz", one_ear_hz.assign_coords(band_hz=600)),

@@ -69,7 +69,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
     fitted, without = data.sel(jitter="fitted"), Control("With no jitter", data.sel(jitter="none"))
     yield judge(
         "Sensitivity ends between 1200 and 1600 Hz",
-        "It ends at 1250 to 1400 Hz.",
+        "Sensitivity to a tone's interaural delay ends at 1250 to 1400 Hz.",
         _ends_near_listeners,
         fitted,
         without,

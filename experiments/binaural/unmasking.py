@@ -114,7 +114,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         Control("The listeners' own mean at every point", predicted.assign(model_db=flat_db)),
         departure=FITTED_JITTER,
         why="The curves have the listeners' shapes, but delay and decorrelation take away too "
-        "little. In narrow bands above 1 kHz, the gates make no use of the envelope.",
+        "little. Narrow bands above 1 kHz get no release.",
         headline=True,
     )
 

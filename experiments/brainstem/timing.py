@@ -155,7 +155,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         cells["modulation"],
         Control(_FIBRES, nerve["modulation"]),
         departure=protocols.ASSUMED,
-        why="Our nerve locks to fast modulation less well than these units do.",
+        why="Ours lock too little to fast, soft modulation, and too well when it is loud.",
     )
 
 

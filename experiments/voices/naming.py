@@ -156,7 +156,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
             "It is still better at 4 semitones than at 0",
             "It then levels off.",
             _levels_off,
-            "There, a veto at one period also cancels a harmonic in the other's first formant.",
+            "There a veto at one period also cancels the other's fourth or fifth harmonic, "
+            "which often lies in its first formant.",
         ),
         (
             "(b) A semitone helps the weakest target more than the others",
@@ -167,8 +168,8 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         ),
         (
             "(c) The interferer's being harmonic helps, and the target's does not",
-            "So it is in listeners, which tells cancellation from enhancement (de Cheveigné, "
-            "McAdams & Marin 1997).",
+            "A vowel is named better beside a harmonic one, whether it is harmonic or not (de "
+            "Cheveigné, McAdams & Marin 1997).",
             _needs_a_harmonic_interferer,
             "",
         ),

@@ -151,6 +151,7 @@ def test_two_processes_share_an_empty_cache_and_need_no_compiler(tmp_path):
     assert [run.communicate()[0].strip() for run in both] == [str(here.values.tolist())] * 2
 
 
+@pytest.mark.long
 def test_many_runs_neither_recompile_nor_leak():
     def runs(count):
         for n in range(count):

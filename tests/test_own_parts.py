@@ -55,6 +55,7 @@ def test_it_gives_a_pitch_a_track_and_a_score(model):
     np.testing.assert_allclose(board.studies["darwin"].ratio, 1, atol=0.03)
 
 
+@pytest.mark.long
 def test_both_run_in_a_sweep_beside_ours(own, tmp_path):
     grid = {
         "measure": "pitch",

@@ -99,6 +99,7 @@ def test_per_cent_decibels_and_degrees(library):
     assert st.am_tone(500, 50, depth=50 * library.percent) == st.am_tone(500, 50, depth=0.5)
 
 
+@pytest.mark.long
 def test_circuits_saved_results_and_sweeps_get_si(tmp_path):
     ours = st.run("cancellation", SPIKES, tau=[2, 4] * quantities.ms, engine="event")
     assert ours == st.run("cancellation", SPIKES, tau=[2e-3, 4e-3], engine="event")

@@ -1,8 +1,7 @@
 """Trying a circuit that stands for one cell, as a physiologist would: with a tone at its CF."""
 
+import math
 from typing import Any
-
-import numpy as np
 
 import spiketime as st
 from spiketime.cli import terminal
@@ -29,15 +28,17 @@ def tone_for(circuit: "st.Circuit", cf_hz: float, level_db: float, duration_s: f
     return st.Stereo(*(sound if exciting & {x, "both"} else nothing for x in ("left", "right")))
 
 
-def cfs_around(circuit: "st.Circuit", cf_hz: float, values: dict[str, Any]) -> np.ndarray:
+def cfs_around(circuit: "st.Circuit", cf_hz: float, values: dict[str, Any]) -> Any:
     """Return the CFs that a cell at `cf_hz` draws its inputs from."""
+    import numpy as np
+
     from spiketime.network.conditions import conditions_of
 
     known = conditions_of(circuit, values, 1, warn=False).values
     pathways = [each for gate in circuit.gates.values() for each in gate.afferents]
     spread_oct = max(np.max(each.spread_oct(known)) for each in pathways)
     octaves = _DEVIATIONS * spread_oct * np.linspace(-1, 1, _CHANNELS)
-    return np.asarray(cf_hz * 2 ** np.unique(octaves))
+    return cf_hz * 2 ** np.unique(octaves)
 
 
 def report(result: "st.Result", sound: Any, cf_hz: float, is_tone: bool, output: Output) -> None:
@@ -58,7 +59,7 @@ def report(result: "st.Result", sound: Any, cf_hz: float, is_tone: bool, output:
         if driven.duration_s >= LEAST_S and not doubt_about(driven):
             unit = st.psth_class(driven)
             facts |= {"kind": unit["kind"].item(), "cv": unit["late_cv"].item()}
-            lines += [f"Late CV: {facts['cv']:.2f}"] * bool(np.isfinite(facts["cv"]))
+            lines += [f"Late CV: {facts['cv']:.2f}"] * math.isfinite(facts["cv"])
             lines.append(f"Class: {facts['kind']}")
 
     if isinstance(sound, st.Stereo):

@@ -39,7 +39,7 @@ def remarks_on(circuit: Circuit) -> list[str]:
     }
     run(circuit, _silent_fibres(circuit), engine=circuit.quickest_engine, **typical)
 
-    heard = {OUT}
+    heard = {OUT, *(name for name, gate in circuit.gates.items() if gate.axes)}  # arrays are read
     for _ in circuit.gates:
         for gate in [circuit.gates[name] for name in heard - {NERVE}]:
             heard |= {pathway.source for pathway in gate.afferents}

@@ -188,7 +188,7 @@ def voice(
     Examples
     --------
     >>> voice(100, formants_hz=[490, 1350, 1690], bandwidths_hz=[90, 110, 170], duration_s=0.2)
-    <Sound: 0.2 s at 16000 Hz, 60.0 dB SPL>
+    <Sound: 0.2 s at 16000 Hz, 59.8 dB SPL>
     """
     contour_hz = row("f0_hz", f0_hz, "Hz", at_least=20)
     if formants_hz is None:

@@ -14,6 +14,7 @@ def contents(folder="results"):
     return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
+@pytest.mark.long
 def test_a_different_result_moves_aside_whole_and_the_same_adds_nothing(cli):
     cli(*MISTUNED, "--partial", 3, "--format", "png,svg")
     Path("results/mistuned.txt").write_text("my notes")

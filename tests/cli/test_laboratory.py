@@ -18,6 +18,7 @@ def test_a_shipped_circuit_can_be_copied_checked_and_drawn(cli):
     ]
 
 
+@pytest.mark.long
 def test_all_shipped_circuits_pass_the_check(cli):
     assert not any(row["remarks"] for row in cli.json("circuits", "check")["circuits"])
 

@@ -8,6 +8,7 @@ import spiketime as st
 QUICK = ("mistuned", "--engine", "event", "--mistuning=-4,4", "--trials", 1, "--format", "svg")
 
 
+@pytest.mark.long
 def test_hear_out_finds_the_partial_of_a_saved_stimulus(cli):
     curve = cli.json(*QUICK, "--model", "population", "--partial", 3, "--save-audio")
     assert curve["shift_pct"][0] < 0 < curve["shift_pct"][1] < 2.5

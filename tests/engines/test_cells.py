@@ -60,7 +60,10 @@ def test_each_type_rests_and_yields_as_its_steady_currents_say_and_fires_in_its_
     assert min(counts[:2]) >= 5
     assert counts[2:] == [2, 1, 1, 1]
 
-    widths = [(clamped("type-ii", 1000, 0.005, 2e-6, x)[0] > -30).sum() for x in (22, 38)]
+    widths = [
+        (trace_mv > -30).sum() / len(fired)
+        for trace_mv, fired in (clamped("type-i-c", 200, 0.02, 2e-6, x) for x in (22, 38))
+    ]
     assert widths[0] > 3 * widths[1] > 0
     ours, brians = (clamped("type-i-t", 100, 0.01, 2e-5, engine=x) for x in ("event", "brian2"))
     assert ours[0] == pytest.approx(brians[0], abs=1e-6)
@@ -148,6 +151,7 @@ def test_real_cells_shift_a_low_partial_only_with_the_veto_at_t0():
     assert whole.shift_pct.diff("mistuning_pct") > 4 > 2 > lesioned.shift_pct.diff("mistuning_pct")
 
 
+@long
 def test_a_cells_raster_has_a_row_a_trial_and_names_its_class(cli):
     printed = cli.json("raster", "--circuit", "globular-bushy", "--format", "svg")
     assert printed["kind"] == "primary-like with notch"

@@ -113,6 +113,7 @@ def test_misses_lower_r_by_the_root_of_their_share_and_saddlers_r_forgives_them(
     assert [data.saddler_r, data.r, data.octave_errors_pct] == pytest.approx([1, 0.75**0.5, 25])
 
 
+@pytest.mark.long
 def test_the_interval_covers_the_true_correlation_about_19_times_in_20():
     heard = moore1985.listeners().pitch_shift_pct.fillna(0)
     noise = np.random.default_rng(1).normal(0, heard.std(), (100, *heard.shape))

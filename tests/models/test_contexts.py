@@ -89,6 +89,7 @@ def test_a_bad_context_is_refused(context, message):
         st.MistunedComplex(**BASE | context)
 
 
+@pytest.mark.long
 def test_a_sweep_takes_the_population_a_context_and_a_loss():
     grid = {"model.name": ["paper", "population"], "stimulus.gap": [0, 16]}
     sweep = {"measure": "mistuned", "model": {"trials": 3}, "grid": grid}

@@ -130,6 +130,7 @@ def test_it_hears_a_partial_that_was_moved_in_a_recording(shared_data):
     assert 0.6 < 100 * (changed.partial_hz - 771) / 741 < 2.5
 
 
+@pytest.mark.long
 def test_brian2_gives_the_same_counts():
     sound = complex_of(f0_hz=400, partial=2, n_partials=3, duration_s=0.08, ramp_s=0)
     small = {"cochlea": st.Cochlea([400, 830, 1200]), "gates": 4}

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -142,22 +144,24 @@ def test_a_vowel_has_its_formants_and_jitter_moves_only_its_partials():
 
 
 @long
-def test_a_weak_vowel_is_named_only_when_the_other_can_be_cancelled():
-    listener = st.VowelListener(
-        {x: [st.voice(hz, x, **BRIEF) for hz in (100, 120)] for x in "aeiou"}
+def test_cancelling_the_strong_vowel_helps_to_name_the_weak():
+    examples = {x: [st.voice(hz, x, **BRIEF) for hz in (100, 120)] for x in "aeiou"}
+    listener, plain = (
+        st.VowelListener(examples, cue=x) for x in ("cancellation", "autocorrelation")
     )
 
-    def named(hz):
-        pairs = ("ai", "ia", "eu", "ue", "oi", "ao", "oe", "ua", "ea", "iu")
-        return sum(set(listener.names(pair(110, hz, 15, x))) == set(x) for x in pairs)
+    def named(by):
+        pairs = itertools.product(itertools.permutations("aeiou", 2), (104, 116.5))
+        return sum(set(by.names(pair(110, hz, 15, x))) == set(x) for x, hz in pairs)
 
-    assert named(116.5) >= named(110) + 3
+    assert named(listener) >= max(named(plain) + 6, 30)
     with pytest.raises(st.InputError, match="too faint"):
         listener.names(st.silence())
     with pytest.raises(st.InputError, match="two vowels or more"):
         st.VowelListener({"a": pair(), "i": pair()})
 
 
+@long
 def test_artstream_parts_two_complexes_once_it_is_given_their_pitches():
     from spiketime.experiments.grossberg1996.complexes import SCENES
     from spiketime.experiments.grossberg1996.percepts import Heard

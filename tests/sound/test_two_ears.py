@@ -25,7 +25,7 @@ def test_a_tone_has_the_differences_that_were_asked_for(itd_s, ild_db, phase):
 @given(some.floats(-1, 1), some.integers(0, 99))
 def test_noise_has_its_correlation_and_level(correlation, seed):
     pair = st.correlated_noise(correlation, low_hz=20, high_hz=300, level_db=50, seed=seed, **BRIEF)
-    found = np.corrcoef(pair.left.pascals, pair.right.pascals)[0, 1]
+    found = np.mean(pair.left.pascals * pair.right.pascals) / np.mean(pair.left.pascals**2)
     assert found == pytest.approx(correlation, abs=1e-6)
     assert [pair.left.level_db, pair.right.level_db] == pytest.approx([50, 50])
 

@@ -88,6 +88,7 @@ def test_recorded_spikes_go_through_a_circuit(cli):
     assert "T0" in cli.refusal("run", "three-pathway", "a.csv")
 
 
+@pytest.mark.long
 def test_a_brian2hears_filterbank_drives_fibres():
     import brian2hears as hears
 

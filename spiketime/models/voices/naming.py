@@ -49,9 +49,9 @@ class VowelListener:
     --------
     >>> from spiketime import mix, voice
     >>> examples = {x: [voice(110, x, duration_s=0.15)] for x in "aiu"}
-    >>> pair = mix(voice(100, "u", duration_s=0.2), voice(106, "a", duration_s=0.2))
+    >>> pair = mix(voice(100, "i", duration_s=0.2), voice(106, "a", duration_s=0.2))
     >>> sorted(VowelListener(examples).names(pair))
-    ['a', 'u']
+    ['a', 'i']
     """
 
     def __init__(

@@ -8,18 +8,20 @@ from spiketime.cli import terminal
 from spiketime.cli.output import Output
 
 TRIALS = 200
-TONE_DB, TONE_S = 70, 0.05
+TONE_DB, TONE_S = 80, 0.05
 _RAMP_S, _AFTER_S = 0.0025, 0.02
+_BEFORE_S = 0.01  # in which a cell that starts at rest gets used to its spontaneous inputs
+_BINS = 350
 _CHANNELS, _DEVIATIONS = 9, 2  # over so many standard deviations of the inputs' CFs, either way
 
 
 def tone_for(circuit: "st.Circuit", cf_hz: float, level_db: float, duration_s: float) -> Any:
-    """Return a tone and the silence after it. An ear that only inhibits hears none of it."""
+    """Return a tone between silences. An ear that only inhibits hears none of it."""
     from spiketime.network.circuit import ears_of
 
     ramp_s = min(_RAMP_S, duration_s / 2)
     tone = st.tone(cf_hz, level_db=level_db, duration_s=duration_s, ramp_s=ramp_s)
-    sound = st.join(tone, st.silence(duration_s=_AFTER_S))
+    sound = st.join(st.silence(duration_s=_BEFORE_S), tone, st.silence(duration_s=_AFTER_S))
     terminal.say(f"No file is given, so it hears {cf_hz:g} Hz at {level_db:g} dB SPL.")
     if len(ears_of(circuit)) < 2:
         return sound
@@ -46,6 +48,11 @@ def report(result: "st.Result", sound: Any, cf_hz: float, is_tone: bool, output:
     from spiketime.spikes.analysis.classes import LEAST_S, doubt_about
 
     spikes = result.passed().select(cf_hz=cf_hz)
+    if isinstance(sound, st.Stereo):
+        sound = max(sound.left, sound.right, key=lambda ear: ear.level_db)
+    if is_tone:
+        spikes = spikes.between(_BEFORE_S)
+        sound = st.Sound(sound.pascals[round(_BEFORE_S * sound.rate_hz) :], sound.rate_hz)
     facts: dict[str, Any] = {"nerve_spikes": len(result.spikes), "passed": len(spikes)}
     lines = [f"At CF {cf_hz:g} Hz, {result.circuit.name} fired {len(spikes):,} spikes."]
     if is_tone:
@@ -62,11 +69,9 @@ def report(result: "st.Result", sound: Any, cf_hz: float, is_tone: bool, output:
             lines += [f"Late CV: {facts['cv']:.2f}"] * math.isfinite(facts["cv"])
             lines.append(f"Class: {facts['kind']}")
 
-    if isinstance(sound, st.Stereo):
-        sound = max(sound.left, sound.right, key=lambda ear: ear.level_db)
     title = f"{result.circuit.name}, at a CF of {cf_hz:g} Hz"
     with output.result("raster") as draft:
-        draft.figure(st.plot.raster_figure({title: spikes}, sound))
+        draft.figure(st.plot.raster_figure({title: spikes}, sound, bin_s=spikes.duration_s / _BINS))
         draft.data(spikes)
     if not output.as_json:
         print("\n".join(lines))

@@ -167,6 +167,9 @@ def _label_by_order(bands: list[Spikes], order: str, ax: Axes) -> None:
                 rows,
                 ticks.round(),
             )
+        if band is not bands[-1]:  # its top would meet the next one's lowest
+            is_clear = np.array(rows) < 0.95 * band.n_cells
+            rows, ticks = np.array(rows)[is_clear], np.array(ticks)[is_clear]
         places += list(below + rows)
         labels += [in_words([value]) for value in ticks]
         below += band.n_cells

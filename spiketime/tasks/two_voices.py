@@ -49,7 +49,8 @@ def two_pitches(
     A cancellation array finds the stronger voice. A circuit is handed that period as T0, and the
     second voice is the deepest valley in its output that is not repeated one T0 later. The first
     is then found again with the second cancelled. The gates spike, and the choice of valleys is a
-    read-out. Voices an octave apart, or within 3.5 %, are heard as one.
+    read-out. Voices an octave apart, or within 3.5 %, are heard as one. So are two
+    whose common fundamental is in range.
 
     Parameters
     ----------

@@ -122,9 +122,9 @@ def rate_hz(name, sound, **parameters):
 
 
 def test_the_right_ear_silences_the_lateral_olive():
-    tone = st.tone(7000, level_db=25)
-    left_hz, right_hz = (rate_hz("lso", st.interaural(tone, ild_db=x)) for x in (-40, 20))
-    assert left_hz > 40 > 10 > right_hz
+    pairs = (st.Stereo(st.tone(7000, level_db=45), st.tone(7000, level_db=x)) for x in (-10, 65))
+    quiet_hz, loud_hz = (rate_hz("lso", each) for each in pairs)
+    assert quiet_hz > 50 > 25 > loud_hz
 
 
 @long

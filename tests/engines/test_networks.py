@@ -312,3 +312,34 @@ def test_a_network_takes_a_plain_circuits_place_in_the_models():
     model = st.Spiking(network(doubled), cf_hz=[400, 600, 800], engine="event")
     heard = st.pitch(st.harmonic_complex(200, [2, 3, 4]), model, low_hz=150, high_hz=300)
     assert heard.pitch_hz == pytest.approx(200, rel=0.01)
+
+
+ARRAY = """
+[axes]
+lag = ["0.2 ms", "1 ms"]
+[gates.pool]
+input = "nerve"
+[gates.out]
+axes = ["lag"]
+input = "pool"
+veto = [{ from = "pool", delay = "lag - 0.1 ms", window = "0.5 ms" }]
+"""
+
+
+def test_an_array_that_is_only_counted_has_the_bins_of_its_spikes():
+    spikes = poisson(100, 10, 0.1)
+    counted, recorded = (
+        st.run(network(ARRAY), spikes, engine="event", bin_s=7e-4, record=x) for x in (False, True)
+    )
+    assert counted.counts.sum() > 50
+    assert counted.counts.equals(recorded.counts)
+
+
+def test_trials_that_share_their_wiring_each_have_their_own_spikes_and_values():
+    from spiketime.engines.run import one_trial
+
+    circuit = network(ARRAY.replace('"0.5 ms"', '"window"'))
+    for seed, window_s in ((1, 5e-4), (2, 5e-4), (2, 1e-4)):
+        spikes = st.nerve_spikes(st.tone(500), 500, fibres=10, seed=seed)
+        trial = one_trial(circuit, spikes, {"window": window_s}, "event", 1e-5, seed)
+        assert trial.counts.equals(st.run(circuit, spikes, engine="event", window=window_s).counts)

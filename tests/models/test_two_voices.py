@@ -50,6 +50,14 @@ def test_without_the_veto_at_t0_fewer_pairs_are_parted():
     assert right() >= 11 > 9 >= right(window0=0)
 
 
+@long
+def test_the_first_voice_is_not_taken_an_octave_down_where_the_other_deepens_that():
+    # Near a fifth, one listening gets none of these eight.
+    pairs_hz = [[hz, 1.47 * hz] for hz in range(170, 250, 10)]
+    found_hz = [sorted(x or 0 for x in heard_hz(pair(*hz, names="ao"))) for hz in pairs_hz]
+    assert (abs(np.divide(found_hz, pairs_hz) - 1) < 0.03).all(axis=1).sum() >= 4
+
+
 def test_noise_and_silence_have_no_voice():
     for sound in (st.noise(colour="pink", seed=1, **BRIEF), st.silence(**BRIEF)):
         assert heard_hz(sound) == [None, None]

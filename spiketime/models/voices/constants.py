@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from spiketime._base.constants import assumed, fitted, published
+from spiketime._base.constants import assumed, fitted
 
 _PAIRS = "synthetic vowels, by trial"
 _VOICES = "a spoken and two sung recordings, by trial"
@@ -29,7 +29,7 @@ class Constants:
     )
     frame: tuple[float, float] = fitted((0.24, 0.16), "And in a track's frame", to=_VOICES)
     bands: int = fitted(6, "The most bands of CF in a vowel's template", to=_PAIRS)
-    timbre_s: float = published(4.5e-3, "Its longest delay", by="Meddis & Hewitt (1992)")
+    timbre_s: float = fitted(4.5e-3, "Its longest delay", to=_PAIRS)
     left_weight: float = fitted(0.3, "Of what a veto leaves, against the whole", to=_PAIRS)
 
 

@@ -49,8 +49,8 @@ class Metrics(NamedTuple):
 def psth_class(spikes: Spikes, *, by: Names = None) -> xr.Dataset:
     """Classify the response to a tone at CF that begins at time 0 and lasts 40 ms or more.
 
-    The rules are those of Roos & May (2012), for the mouse. Two are added. An "onset" unit peaks
-    at ten times its late rate, which is under 50 spikes/s (Winter & Palmer 1995). A unit that
+    The rules are those of Roos & May (2012), for the mouse. Two are our own. An "onset" unit peaks
+    at ten times its late rate, which is under 50 spikes/s. A unit that
     begins regularly and fits no kind of chopper is a plain "chopper". `by` is as in `psth`.
 
     Returns

@@ -38,7 +38,7 @@ def timed_intervals_s(spikes: Spikes) -> tuple[Floats, Floats]:
 def regularity(spikes: Spikes, *, bin_s: float = 1e-3, by: Names = None) -> xr.Dataset:
     """Return the intervals' `mean_s`, `sd_s` and their ratio `cv`, over `time_s`.
 
-    An interval belongs to the bin in which it begins (Young, Robert & Shofner 1988). A bin is NaN
+    An interval belongs to the bin in which it begins (Roos & May 2012). A bin is NaN
     if it has under 10 `intervals`, or if the record ends before a twentieth of them do: it would
     have lost its longest. `by` is as in `psth`.
 

@@ -72,8 +72,8 @@ def period_histogram(
 def entrainment(spikes: Spikes, frequency_hz: float, *, by: Names = None) -> xr.Dataset:
     """Return how nearly the cells fire once in every cycle. The arguments are `phase_locking`'s.
 
-    The `index` is the share of intervals that last from half a period to one and a half (Joris,
-    Carney, Smith & Yin 1994). `spikes_a_cycle` is a cell's rate over the frequency.
+    The `index` is the share of intervals that last from half a period to one and a half (after
+    Joris, Carney, Smith & Yin 1994). `spikes_a_cycle` is a cell's rate over the frequency.
 
     Examples
     --------

@@ -29,6 +29,7 @@ PLAIN: dict[str, Callable[[int], st.Sound | st.Stereo]] = {
     "uncorrelated": lambda n: st.correlated_noise(0, seed=n, **_NOISE),
     "inverted": lambda n: st.correlated_noise(-1, seed=n, **_NOISE),
     "delayed": lambda n: st.interaural(st.noise(seed=n, **_NOISE), itd_s=5e-4),
+    "unequal": lambda n: st.interaural(st.noise(seed=n, **_NOISE), ild_db=20),
 }
 
 
@@ -87,7 +88,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         headline=True,
     )
     yield judge(
-        "There is none in either ear alone, or in noise that is uncorrelated, inverted or delayed",
+        "One ear alone has none, nor noise that is uncorrelated, inverted, delayed or unequal",
         "Neither ear alone has a cue.",
         _has_none,
         data["plain_hz"],

@@ -1,5 +1,6 @@
 """Measuring many points at once."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -10,5 +11,7 @@ T = TypeVar("T")
 
 def on_every_core(measure: Callable[..., T], *arguments: Iterable[Any]) -> list[T]:
     """Return what `map` would."""
-    with ProcessPoolExecutor(env={"SPIKETIME_THREADS": "1", "OMP_NUM_THREADS": "1"}) as pool:
+    one_thread = {"SPIKETIME_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    with warnings.catch_warnings(), ProcessPoolExecutor(env=one_thread) as pool:
+        warnings.filterwarnings("ignore", "A worker was restarted")  # a large network is no leak
         return list(pool.map(measure, *arguments))

@@ -64,8 +64,6 @@ def pitch(
     seed: Seed = 1,
 ) -> None:
     """Find the pitch of a sound under one model or all, or of recorded spikes."""
-    from spiketime._base.settings import flattened
-
     parameters = options.settings_in(settings) or None
     spiking = given(engine=engine, fibres=fibres, nerve=nerve, parameters=parameters)
     if voices == 2:
@@ -75,29 +73,7 @@ def pitch(
         if "template" not in models:
             raise InputError("--template is for the template model. Add --model template.")
         models["template"] = st.Periodicity(template=st.load(template))
-    heard: st.AudioFile | st.Stereo | st.Spikes
-    origin = {}
-    level_db = 60 if level is None else level
-    if recordings.holds_spikes(file, context):
-        recordings.refuse(context, ("level", "channel", "nerve"), "audio")
-        source = recordings.source_of(file, context)
-        heard = recordings.read(source)
-        origin["recording"] = json.dumps(source)
-        about = {"file": printable(file), "duration_s": heard.duration_s, "spikes": len(heard)}
-    else:
-        recordings.refuse(context, recordings.OPTIONS, "a file of spikes")
-        wants_both = channel is None and any(each.has_two_ears for each in models.values())
-        if wants_both and (pair := feeding.pair_in(file, level_db)):
-            heard = pair
-            about = {"file": printable(file), "duration_s": pair.duration_s, "channel": "both"}
-            about |= {"rate_hz": pair.rate_hz, "level_db": level_db}
-            source = {"file": printable(file.absolute()), "channel": "both", "level_db": level_db}
-            origin = flattened({"audio": source})
-        else:
-            heard = st.AudioFile(file, level_db=level_db, channel=channel)
-            about = terminal.describe_audio(heard, level is not None)
-            if any(each.has_two_ears for each in models.values()):
-                terminal.say("Both ears hear that one channel, so nothing differs between them.")
+    heard, about, origin = _heard(file, context, any(x.has_two_ears for x in models.values()))
 
     results: dict[str, Any] = {}
     hear = st.pitch_track if track else st.pitch
@@ -106,12 +82,7 @@ def pitch(
             shown = progress if heard.duration_s > 3 or engine == "brian2" else None
             results[name] = hear(heard, each, low_hz=low, high_hz=high, seed=seed, progress=shown)
     if voices == 2:
-        typed = {
-            f"{x}_hz": context.params[x]
-            for x in ("low", "high")
-            if options.typed(context, x) is not None
-        }
-        results = _two_voices(heard, track, **given(circuit=circuit), **typed, **spiking, seed=seed)
+        results = _two_voices(heard, context, **given(circuit=circuit), **spiking, seed=seed)
     for result in results.values():
         (result.attrs if track else result.settings).update(origin)
 
@@ -134,12 +105,42 @@ def pitch(
     output.report(about | rows[0] | {"models": rows})
 
 
-def _two_voices(heard: Any, track: bool, **settings: Any) -> dict[str, Any]:
+def _heard(
+    file: Path, context: Context, wants_both_ears: bool
+) -> tuple[Any, dict[str, Any], dict[str, Any]]:
+    """Return a file's spikes or sound, what JSON says of it, and what a result needs to rerun."""
+    from spiketime._base.settings import flattened
+
+    if recordings.holds_spikes(file, context):
+        recordings.refuse(context, ("level", "channel", "nerve"), "audio")
+        source = recordings.source_of(file, context)
+        spikes = recordings.read(source)
+        about = {"file": printable(file), "duration_s": spikes.duration_s, "spikes": len(spikes)}
+        return spikes, about, {"recording": json.dumps(source)}
+
+    recordings.refuse(context, recordings.OPTIONS, "a file of spikes")
+    level, channel = context.params["level"], context.params["channel"]
+    level_db = 60 if level is None else level
+    if wants_both_ears and channel is None and (pair := feeding.pair_in(file, level_db)):
+        source = {"file": printable(file.absolute()), "channel": "both", "level_db": level_db}
+        about = {"file": printable(file), "duration_s": pair.duration_s, "rate_hz": pair.rate_hz}
+        return pair, source | about, flattened({"audio": source})
+    audio = st.AudioFile(file, level_db=level_db, channel=channel)
+    about = terminal.describe_audio(audio, level is not None)
+    if wants_both_ears:
+        terminal.say("Both ears hear that one channel, so nothing differs between them.")
+    return audio, about, {}
+
+
+def _two_voices(heard: Any, context: Context, **settings: Any) -> dict[str, Any]:
+    for limit in ("low", "high"):  # two voices have a range of their own
+        if options.typed(context, limit) is not None:
+            settings[f"{limit}_hz"] = context.params[limit]
     with terminal.progress_bar("Two voices") as progress:
         shown = progress if heard.duration_s > 1 else None
         both: Any = (
             st.two_pitch_tracks(heard, progress=shown, **settings)
-            if track
+            if context.params["track"]
             else st.two_pitches(heard, **settings)
         )
     return dict(zip(("first-voice", "second-voice"), both, strict=True))

@@ -43,6 +43,7 @@ class Constants:
     flanks_erb: float = assumed(1.5, "A peak must stand above the channels this far to each side")
     contrast: float = fitted(2.0, "It must be so many times as high as they are", to=_NOISES)
     sure: float = fitted(3.0, "By so many standard errors more than any other peak", to=_NOISES)
+    least: float = fitted(0.03, "Beyond this strength, however long the sound", to=_NOISES)
     dt_s: float = assumed(50e-6, "The time step, which is the gates' window")
 
 
@@ -80,9 +81,9 @@ class Binaural(PitchModel):
     constants: ClassVar[Constants] = Constants()
     has_two_ears = True
     thresholds = Thresholds(
-        floor=0,
+        floor=Constants.least,
         chance=Constants.sure / _FULL_STRENGTH,
-        frame=0,
+        frame=Constants.least,
         frame_chance=Constants.sure / _FULL_STRENGTH,
         octave_bonus=0,
     )
@@ -153,10 +154,8 @@ class Binaural(PitchModel):
         cf_hz = evidence.pitches_hz
         out, foil, coincident = np.split(evidence.by_channel, len(ARRAYS), axis=-2)
         background_s = self._delays_s[coincident.sum(axis=-1).argmax(axis=-1)]
-        at_background, at_zero = (
-            self._valley(cf_hz, background_s),
-            self._valley(cf_hz, np.zeros(())),
-        )
+        at_background = self._valley(cf_hz, background_s)
+        at_zero = self._valley(cf_hz, np.zeros(()))
         lost = (at_zero * foil).sum(axis=-2) - (at_background * out).sum(axis=-2)
 
         # Each gate stops a Poisson number of the same spikes.
@@ -196,12 +195,15 @@ def _above_flanks(values: Floats, variance: Floats, cf_hz: Floats, own: Constant
     centre, flank = (
         np.exp(-0.5 * ((offsets_erb - x) / own.blur_erb) ** 2) for x in (0, own.flanks_erb)
     )
+    # The centre alone counts too: where the other ear is louder, all have lost less than nothing.
+    comparisons = centre, centre - own.contrast * flank, centre - own.contrast * flank[::-1]
     excess = [
         correlate1d(values, weights) / np.sqrt(np.maximum(correlate1d(variance, weights**2), 1e-9))
-        for weights in (centre - own.contrast * flank, centre - own.contrast * flank[::-1])
+        for weights in comparisons
     ]
     n_lacking = round(own.flanks_erb / step_erb)  # the outermost channels have only one flank
-    return np.asarray(np.minimum(*excess) * np.pad(np.ones(len(cf_hz) - 2 * n_lacking), n_lacking))
+    has_flanks = np.pad(np.ones(len(cf_hz) - 2 * n_lacking), n_lacking)
+    return np.asarray(np.min(excess, axis=0) * has_flanks)
 
 
 def is_binaural_model(circuit: Circuit) -> bool:

@@ -174,8 +174,10 @@ def _temperature(top: Table, defaults: Mapping[str, Quantity]) -> dict[str, Quan
 
 def _tone_hz(top: Table) -> float:
     text = top.text_or_number("tone")
-    with top.blaming("tone"):
+    try:
         hz, unit = parse_quantity(text, "Hz")
+    except InputError:
+        hz, unit = 0, ""
     if unit != "Hz" or hz <= 0:
         raise top.error("tone", f'{text!r} is no frequency. Give one, as in "4 kHz".')
     return hz

@@ -53,7 +53,8 @@ def test_it_is_found_in_a_delayed_noise_and_over_time_but_not_without_the_veto()
 def test_there_is_no_pitch_in_one_ear_or_in_plain_noise():
     pair = st.huggins(600, **NOISE)
     alone = st.Stereo(pair.left, SILENCE), st.Stereo(SILENCE, pair.right), pair.left, pair.right
-    plain = st.correlated_noise(0, **NOISE), st.correlated_noise(-1, **NOISE), SILENCE
+    louder = st.interaural(pair.left, ild_db=20)
+    plain = st.correlated_noise(0, **NOISE), st.correlated_noise(-1, **NOISE), louder
     tones = st.harmonic_complex(200, range(1, 9), duration_s=0.5)
     assert [st.pitch(x, "binaural").pitch_hz for x in (*alone, *plain, tones)] == [None] * 8
 

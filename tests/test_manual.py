@@ -15,6 +15,7 @@ from spiketime.cli import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *manual.PAGES]
+LONG_PAGES = {"extending", "network", "sweeps", "threshold", "circuit", "raster", "searching"}
 
 
 def text_of(page):
@@ -23,7 +24,11 @@ def text_of(page):
 
 @pytest.mark.parametrize(
     "page",
-    [x for x in PAGES if "```sh" in text_of(x) or "```py" in text_of(x)],
+    [
+        pytest.param(x, marks=[pytest.mark.long] * (x.stem in LONG_PAGES))
+        for x in PAGES
+        if "```sh" in text_of(x) or "```py" in text_of(x)
+    ],
     ids=lambda x: x.stem,
 )
 def test_a_pages_examples_run(page, cli, monkeypatch):

@@ -83,6 +83,7 @@ def claims(data: xr.Dataset) -> Iterator[Claim]:
         fitted,
         without,
         departure=FITTED_JITTER,
+        why="It is too fine at 250 Hz, and its jitter ends it a little too soon.",
     )
 
 

@@ -1,7 +1,7 @@
 """Cells of the brainstem beside published numbers, and de Cheveigné's circuit built from them.
 
 All run on the active nerve, tuned as a human's unless a figure says otherwise. The recordings are
-from mice, gerbils, cats and guinea pigs, and their sources are in `experiments/brainstem/data`.
+from several species, and their sources are in `experiments/brainstem/data`.
 Three values are fitted: the chopper's two strengths, to its rate and CV 20 dB above threshold, and
 the octopus cell's strength, to its spikes a click. Other numbers of inputs and strengths are
 published or assumed, as each circuit's file says, and the assumed ones were chosen with these

@@ -1,7 +1,7 @@
 """The superior olive: tuning to interaural time and level.
 
 (a) A tone of 500 Hz at 60 dB SPL, to cells with two best delays. (b) A tone of 7 kHz at 35 dB SPL
-in the left ear, as in Ashida, Tollin & Kretzberg (2017), and at any level in the right. There are
+in the left ear, and at any level in the right. There are
 40 trials of 100 ms. We have no recorded curves, so the claims are those of the textbooks.
 """
 

@@ -1,8 +1,8 @@
 """Two voices at once: their pitches from spikes, and the names of their vowels.
 
 We have no study's own formants, so the five vowels have Peterson & Barney's (1952) averages for
-men. The findings are known from abstracts. The read-outs were chosen on other synthetic vowels,
-and fixed before these ran. These figures use one seed.
+men. The findings are known from abstracts. The read-outs were chosen on other synthetic vowels.
+These figures use one seed.
 """
 
 FIGURES = ("explained", "pitches", "naming", "artstream")

@@ -14,6 +14,7 @@ def note(cli):
     )
 
 
+@pytest.mark.long
 def test_all_models_stand_side_by_side(cli, note):
     printed = cli.json("pitch", note, "--model", "all,network", "--level", 65)
     assert [row["model"] for row in printed["models"]] == list(MODELS)

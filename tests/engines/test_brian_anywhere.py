@@ -13,6 +13,7 @@ SPIKES = st.fire(np.full(100, 300.0), rate_hz=10_000, fibres=10, seed=1)
 MEMBRANE = st.load_circuit("membrane").text
 
 
+@pytest.mark.long
 def test_the_first_runs_may_be_in_several_threads():
     code = """
 from concurrent.futures import ThreadPoolExecutor

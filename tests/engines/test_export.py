@@ -36,6 +36,7 @@ def spikes():
     return st.nerve_spikes(st.tone(800, duration_s=0.015), [700, 800], fibres=40, trials=2)
 
 
+@pytest.mark.long
 def test_the_script_stands_alone_and_a_users_text_stays_text(spikes, tmp_path):
     circuit = st.parse_circuit(NOISY, name='"""\n$a^$')
     st.export_brian2(circuit, spikes, tmp_path, seed=5)

@@ -54,6 +54,7 @@ CIRCUITS = {
 
 
 @pytest.mark.parametrize("name", CIRCUITS)
+@pytest.mark.long
 def test_the_counts_are_brian2s(name):
     values = {"tau": TAUS_S, "T0": 2.5e-3, "w_i": 0.8, "bin_s": 2e-3, "seed": 4}
     event, brian2 = (

@@ -132,6 +132,7 @@ def test_a_failing_point_is_recorded_and_the_rest_go_on(swept, inline, monkeypat
 
 
 @pytest.mark.parametrize("name", ["windows", pytest.param("residue", marks=pytest.mark.long)])
+@pytest.mark.long
 def test_the_examples_run_and_run_again(name, inline):
     data = st.sweep(Path(__file__).parents[2] / "examples" / f"{name}.toml")
     assert (data.error == "").all()

@@ -45,11 +45,11 @@ def cfs_around(circuit: "st.Circuit", cf_hz: float, values: dict[str, Any]) -> A
 
 def report(result: "st.Result", sound: Any, cf_hz: float, is_tone: bool, output: Output) -> None:
     """Draw the cell's raster and histogram, and say what kind of response it is."""
+    from spiketime.sound.stereo import louder_ear
     from spiketime.spikes.analysis.classes import LEAST_S, doubt_about
 
     spikes = result.passed().select(cf_hz=cf_hz)
-    if isinstance(sound, st.Stereo):
-        sound = max(sound.left, sound.right, key=lambda ear: ear.level_db)
+    sound = louder_ear(sound)
     if is_tone:
         spikes = spikes.between(_BEFORE_S)
         sound = st.Sound(sound.pascals[round(_BEFORE_S * sound.rate_hz) :], sound.rate_hz)

@@ -13,6 +13,7 @@ from spiketime.cli import options
 from spiketime.errors import InputError
 
 YOURS = "or yours, as in mine.toml or mine.py:Mine."
+NETWORKS = ("network", "binaural")  # slow, and with parameters that no other circuit has
 _FLAGS = {"parameters": "set", "cf_hz": "cf", "dt_s": "dt"}  # those not named as their setting is
 
 
@@ -39,12 +40,12 @@ def model_in(text: str, *more: str) -> "str | st.PitchModel":
 
 
 def models_in(text: str, *more: str) -> "list[str | st.PitchModel]":
-    """Read a list of pitch models, in which "all" stands for ours but those in networks."""
+    """Read a list of pitch models, in which "all" stands for ours but the `NETWORKS`."""
     from spiketime.models.named import MODELS
 
     names = dict.fromkeys(map(str.strip, text.split(",")))
     models = [model_in(each, "all", *more) for each in names]
-    usual = [name for name in MODELS if name not in ("network", "binaural")] * ("all" in models)
+    usual = [name for name in MODELS if name not in NETWORKS] * ("all" in models)
     return [*usual, *(each for each in models if each not in (*usual, "all"))]
 
 

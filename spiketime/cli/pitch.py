@@ -11,7 +11,7 @@ import spiketime as st
 from spiketime._base.arguments import given
 from spiketime._base.files import printable
 from spiketime.cli import feeding, options, recordings, terminal
-from spiketime.cli.models import YOURS, models_in
+from spiketime.cli.models import NETWORKS, YOURS, models_in
 from spiketime.cli.options import Channel, Seed, Settings
 from spiketime.cli.output import Output, file_stem
 from spiketime.cli.shared import also_takes, saves
@@ -20,7 +20,7 @@ from spiketime.errors import InputError
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_REPLACEABLE = ("cancellation", "network", "binaural")  # by --circuit
+_REPLACEABLE = ("cancellation", *NETWORKS)  # by --circuit
 _SHOWN_CANDIDATES = 4
 _HEARD_OUT_S = 10  # a longer sound is no steady complex, and its spikes would all be held
 _Report = tuple[list[dict[str, Any]], dict[str, list[Any]]]  # for JSON, and for the table
@@ -161,9 +161,7 @@ def _models(
     for each in chosen:
         taken = pitch_settings(model_of(each))
         own = {name: x for name, x in spiking.items() if name in taken and "engine" in taken}
-        if (
-            each in ("network", "binaural") and len(chosen) > 1
-        ):  # its parameters are no other circuit's
+        if each in NETWORKS and len(chosen) > 1:
             own.pop("parameters", None)
         unused -= own.keys()
         if circuit and each == replaced:

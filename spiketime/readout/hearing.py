@@ -27,7 +27,7 @@ from spiketime.sound.audibility import Audibility, audibility, audibility_near
 from spiketime.sound.editing import Source, pieces, silence
 from spiketime.sound.files import AudioFile
 from spiketime.sound.sound import Sound
-from spiketime.sound.stereo import Stereo, ears_of, one_ear
+from spiketime.sound.stereo import Stereo, ears_of, louder_ear, one_ear
 
 # A faint sound's pitch must be stronger than what the same nerve shows in catch trials of silence.
 _CATCH_S = 1.0
@@ -44,8 +44,8 @@ class Hearing:
     ) -> None:
         self._ears: Sequence[Source] = []
         if model.has_two_ears and isinstance(sound, Stereo):
-            self._ears = ears = ears_of(sound)
-            sound = max(ears, key=lambda ear: ear.level_db)  # on which the checks are made
+            self._ears = ears_of(sound)
+            sound = louder_ear(sound)  # on which the checks are made
         if not hasattr(sound := one_ear(sound), "blocks"):
             raise InputError(
                 f"Got a {type(sound).__name__}. Give Sound(pascals, rate_hz), AudioFile(path) or "

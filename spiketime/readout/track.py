@@ -31,16 +31,21 @@ _AGREEING = 1 / 4  # of the frames that lie so near
 _FUNCTION_POINTS_AN_OCTAVE = 36
 
 
+def checked_frames(hop_s: float, window_s: float) -> tuple[int, float]:
+    """Return a track's hop in bins, and its window in seconds."""
+    hop_s = number("hop_s", hop_s, "s", at_least=BIN_S)
+    hop_bins = round(hop_s / BIN_S)
+    if not math.isclose(hop_bins * BIN_S, hop_s):
+        raise InputError(f"hop_s={hop_s} is no multiple of 5 ms. Use {hop_bins * BIN_S:g}.")
+    return hop_bins, number("window_s", window_s, "s", at_least=2 * BIN_S, at_most=1)
+
+
 class Tracker:
     """The frames of one track, and their windows over the bins of evidence."""
 
     def __init__(self, reader: Reader, duration_s: float, hop_s: float, window_s: float) -> None:
-        hop_s = number("hop_s", hop_s, "s", at_least=BIN_S)
-        self._hop_bins = round(hop_s / BIN_S)
+        self._hop_bins, self._window_s = checked_frames(hop_s, window_s)
         self._hop_s = self._hop_bins * BIN_S
-        if not math.isclose(self._hop_s, hop_s):
-            raise InputError(f"hop_s={hop_s} is no multiple of 5 ms. Use {self._hop_s:g}.")
-        self._window_s = number("window_s", window_s, "s", at_least=2 * BIN_S, at_most=1)
         self._reader = reader
         usual = reader.model.thresholds
         needed = usual.frame + usual.frame_chance / math.sqrt(self._window_s)

@@ -61,6 +61,11 @@ def ears_of(sound: Sound | Stereo) -> list[Sound]:
     return [sound.left, sound.right] if isinstance(sound, Stereo) else [sound]
 
 
+def louder_ear(sound: Sound | Stereo) -> Sound:
+    """Return a sound, or the louder of a pair."""
+    return max(ears_of(sound), key=lambda ear: ear.level_db)
+
+
 def in_each_ear(sound: Sound | Stereo, edit: Callable[[Sound], Sound]) -> Sound | Stereo:
     """Edit a sound, or both of a pair."""
     return Stereo(edit(sound.left), edit(sound.right)) if isinstance(sound, Stereo) else edit(sound)

@@ -10,22 +10,21 @@ import numpy as np
 import xarray as xr
 
 from spiketime._base.aliases import Floats, Progress
-from spiketime._base.checks import check_names, number
 from spiketime._base.files import PathLike
 from spiketime._base.repeating import Saved, repeats
 from spiketime._base.settings import Settings, field_names, flattened
 from spiketime._compute.threads import serial_products
-from spiketime.errors import InputError, SpiketimeWarning
-from spiketime.models.low_pitch.spiking import Spiking
+from spiketime.errors import SpiketimeWarning
 from spiketime.models.named import model_in
 from spiketime.models.voices.constants import OWN
 from spiketime.models.voices.reading import Reader, Valleys
-from spiketime.models.voices.spiking import HIGH_HZ, LOW_HZ, USUAL_CIRCUIT, Pools
+from spiketime.models.voices.spiking import HIGH_HZ, LOW_HZ, USUAL_CIRCUIT, Pools, spiking_with
 from spiketime.network.circuit import Circuit
 from spiketime.readout import notes
 from spiketime.readout.evidence import BIN_S
 from spiketime.readout.model import settings_of
 from spiketime.readout.pitch import Pitch
+from spiketime.readout.track import checked_frames
 from spiketime.sound.editing import Source
 from spiketime.sound.files import AudioFile
 from spiketime.spikes.spikes import Spikes
@@ -72,7 +71,7 @@ def two_pitches(
     >>> sorted(round(each.pitch_hz) for each in two_pitches(pair))
     [100, 126]
     """
-    pools = _pools(sound, circuit, low_hz, high_hz, seed, settings)
+    pools = Pools(sound, spiking_with(circuit, settings), low_hz, high_hz, seed)
     reader = Reader(pools.gates.model.dt_s, pools.low_hz, pools.high_hz)
     both = reader.both(lambda t0_s: pools.total(t0_s)[0])
     heard_hz = [each.pitch_hz for each in both]
@@ -119,14 +118,12 @@ def two_pitch_tracks(
     >>> sorted(round(x["pitch_hz"].median().item(), -1) for x in two_pitch_tracks(pair))
     [110.0, 190.0]
     """
-    pools = _pools(sound, circuit, low_hz, high_hz, seed, settings)
+    pools = Pools(sound, spiking_with(circuit, settings), low_hz, high_hz, seed)
     reader = Reader(pools.gates.model.dt_s, pools.low_hz, pools.high_hz, OWN.frame)
-    hop = round(number("hop_s", hop_s, "s", at_least=BIN_S) / BIN_S)
-    if not math.isclose(hop * BIN_S, hop_s):
-        raise InputError(f"hop_s={hop_s} is no multiple of 5 ms. Use {hop * BIN_S:g}.")
-    width = round(number("window_s", window_s, "s", at_least=2 * BIN_S, at_most=1) / BIN_S)
+    hop, window_s = checked_frames(hop_s, window_s)
+    width = round(window_s / BIN_S)
     weights = np.hanning(width + 2)[1:-1]
-    centres = hop * np.arange(math.ceil(pools.duration_s / hop_s - 1e-6))
+    centres = hop * np.arange(math.ceil(pools.duration_s / (hop * BIN_S) - 1e-6))
     late = round((pools.latency_s + 1 / math.sqrt(low_hz * high_hz)) / BIN_S - width / 2)
     spans = [range(centre + late, centre + late + width) for centre in centres]
 
@@ -154,18 +151,6 @@ def two_pitch_tracks(
         for voice, own in enumerate(zip(*frames, strict=True))
     )
     return first, second
-
-
-def _pools(
-    sound: Source | Spikes,
-    circuit: Circuit | PathLike,
-    low_hz: float,
-    high_hz: float,
-    seed: int,
-    settings: Settings,
-) -> Pools:
-    check_names(settings, field_names(Spiking)[1:])
-    return Pools(sound, Spiking(circuit, **settings), low_hz, high_hz, seed)
 
 
 def _objection(pools: Pools, both: tuple[Valleys, Valleys]) -> str | None:

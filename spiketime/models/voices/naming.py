@@ -10,15 +10,14 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from spiketime._base.aliases import Floats
-from spiketime._base.checks import check_names, choice
+from spiketime._base.checks import choice
 from spiketime._base.files import PathLike
-from spiketime._base.settings import field_names
 from spiketime._compute.threads import serial_products
 from spiketime.errors import InputError
-from spiketime.models.low_pitch.spiking import Spiking, spiking_channels
+from spiketime.models.low_pitch.spiking import spiking_channels
 from spiketime.models.voices.constants import OWN
 from spiketime.models.voices.reading import Reader
-from spiketime.models.voices.spiking import HIGH_HZ, LOW_HZ, USUAL_CIRCUIT, Pools
+from spiketime.models.voices.spiking import HIGH_HZ, LOW_HZ, USUAL_CIRCUIT, Pools, spiking_with
 from spiketime.network.circuit import Circuit
 from spiketime.sound.sound import Sound
 
@@ -65,8 +64,7 @@ class VowelListener:
         seed: int = 1,
         **settings: Any,
     ) -> None:
-        check_names(settings, field_names(Spiking)[1:])
-        self._model = Spiking(circuit, **settings)
+        self._model = spiking_with(circuit, settings)
         self._cue = choice("cue", cue, CUES)
         self._range_hz = low_hz, high_hz
         is_listed = isinstance(examples, Mapping) and len(examples) > 1
@@ -74,7 +72,7 @@ class VowelListener:
             raise InputError('Give examples of two vowels or more, as in {"a": [one, other], ...}.')
         self._names = list(examples)
         means = [
-            np.mean([self._whole(self._pools(x, seed + k)) for k, x in enumerate(own)], axis=0)
+            np.mean([self._learnt(x, seed + k) for k, x in enumerate(own)], axis=0)
             for own in examples.values()
         ]
         self._templates = np.array([_unit(each) for each in means])
@@ -83,10 +81,11 @@ class VowelListener:
     def names(self, sound: Sound, *, seed: int = 1) -> tuple[str, str]:
         """Return the names of the two vowels that a sound most likely holds, the likelier first."""
         pools = self._pools(sound, seed)
-        pattern = self._whole(pools)
+        counts = self._counts(pools)
+        pattern = self._pattern(counts)
         first = (self._templates @ pattern).argmax()
         if self._cue == "cancellation":
-            pattern = pattern + OWN.left_weight * self._left(pools)
+            pattern = pattern + OWN.left_weight * self._left(pools, counts.sum(axis=0))
         known = self._templates[first]
         matches = np.array([_unit(x - (x @ known) * known) @ pattern for x in self._templates])
         matches[first] = -np.inf
@@ -100,19 +99,20 @@ class VowelListener:
             raise InputError("The sound is too faint to hear, so it has no vowel. Raise its level.")
         return pools
 
-    def _whole(self, pools: Pools) -> Floats:
-        if self._cue == "rates":
-            counts = sum(
-                np.bincount(x.channels, minlength=x.n_channels)
-                for x in pools.stretches(pools.whole())
-            )
-            return _unit(counts - np.mean(counts))
-        return self._pattern(pools.total(None, self._bands))
+    def _learnt(self, example: Sound, seed: int) -> Floats:
+        return self._pattern(self._counts(self._pools(example, seed)))
 
-    def _left(self, pools: Pools) -> Floats:
+    def _counts(self, pools: Pools) -> Floats:
+        """Return each channel's spikes, or each band's output against the delay."""
+        if self._cue == "rates":
+            parts = pools.stretches(pools.whole())
+            return np.asarray(sum(np.bincount(x.channels, minlength=x.n_channels) for x in parts))
+        return pools.total(None, self._bands)
+
+    def _left(self, pools: Pools, plain: Floats) -> Floats:
         """Return the pattern without the stronger voice."""
         reader = Reader(self._model.dt_s, pools.low_hz, pools.high_hz)
-        stronger_hz = reader.stronger(pools.total(None)[0]).best_hz
+        stronger_hz = reader.stronger(plain).best_hz
         if np.isnan(stronger_hz):
             return np.zeros(self._templates.shape[1])
         return self._pattern(reader.left(stronger_hz, partial(pools.total, groups=self._bands))[0])
@@ -124,8 +124,10 @@ class VowelListener:
         most = OWN.bands if self._cue == "cancellation" else 1
         return max(count for count in range(1, most + 1) if not n_channels % count)
 
-    def _pattern(self, depths: Floats) -> Floats:
-        smooth = gaussian_filter1d(depths, 1, mode="nearest")
+    def _pattern(self, counts: Floats) -> Floats:
+        if self._cue == "rates":
+            return _unit(counts - counts.mean())
+        smooth = gaussian_filter1d(counts, 1, mode="nearest")
         brief = smooth[:, 1 : round(OWN.timbre_s / self._model.dt_s)]
         return _unit(brief - brief.mean(axis=1, keepdims=True))
 

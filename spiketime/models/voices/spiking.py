@@ -10,13 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from spiketime._base.aliases import Floats
-from spiketime._base.checks import number, whole
+from spiketime._base.checks import check_names, number, whole
+from spiketime._base.files import PathLike
+from spiketime._base.settings import Settings, field_names
 from spiketime.ear.nerve import Draw
 from spiketime.engines.run import summed
 from spiketime.errors import CircuitError, InputError
 from spiketime.models.channels import fired_ahead
 from spiketime.models.low_pitch.recorded import pools_of
-from spiketime.models.low_pitch.spiking import Spiking, spiking_channels
+from spiketime.models.low_pitch.spiking import Spiking, arrays_of
 from spiketime.models.voices.constants import OWN
 from spiketime.network.circuit import OUT, Circuit
 from spiketime.network.circuit_file import load_circuit
@@ -29,6 +31,12 @@ from spiketime.spikes.spikes import Spikes
 PLAIN, USUAL_CIRCUIT = "cancellation", "three-pathway"
 LOW_HZ, HIGH_HZ = 80.0, 400.0
 _BINS_AT_ONCE = 200
+
+
+def spiking_with(circuit: Circuit | PathLike, settings: Settings) -> Spiking:
+    """Return the model that holds a user's circuit, nerve and pools."""
+    check_names(settings, field_names(Spiking)[1:])
+    return Spiking(circuit, **settings)
 
 
 @dataclass(frozen=True)
@@ -160,12 +168,10 @@ class Pools:
         """Yield spikes in order of time. The same seed gives the same ones again."""
         if not self.hearing:
             return [self._recorded]
-        model = self.gates.model
-        nerve, cf_hz = spiking_channels(model)
-        lags_s = nerve.channel_delays_s(cf_hz, model.rate_hz)
-        draw = Draw(cf_hz, model.fibres, self.gates.seed, 1, lags_s.max() - lags_s)
-        fired = nerve.stream_trials(self.hearing.pieces(n_bins), draw)
-        return fired_ahead(nerve, map(_in_order, fired))
+        ear = arrays_of(self.gates.model, 1 / self.gates.delays_s)
+        draw = Draw(ear.cf_hz, ear.fibres, self.gates.seed, 1, ear.delays_s)
+        fired = ear.nerve.stream_trials(self.hearing.pieces(n_bins), draw)
+        return fired_ahead(ear.nerve, map(_in_order, fired))
 
 
 def _in_order(spikes: Spikes) -> Spikes:

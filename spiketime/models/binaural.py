@@ -49,7 +49,7 @@ class Constants:
 
 @dataclass(frozen=True)
 class Binaural(PitchModel):
-    """Hears a band of 190 to 1500 Hz in which the ears differ: Huggins pitch, and no other.
+    """Hears a band of 200 to 1000 Hz in which the ears differ: Huggins pitch, and no other.
 
     In each channel one ear vetoes the other, at every interaural delay. That spikes. A noise makes
     a valley at its own delay, which has most coincidences. The read-out finds the CF at which that

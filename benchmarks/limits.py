@@ -13,7 +13,7 @@ import spiketime as st
 from spiketime._compute.simd import BYTES, load, store
 from spiketime.engines.event import engine as event
 from spiketime.engines.run import plan_of
-from spiketime.models.low_pitch.sacf import _summary
+from spiketime.models.low_pitch.products import summary
 
 square = np.ones((1000, 1000), np.float32)
 FLOPS = 2e9 / best(lambda: square @ square)[0]
@@ -71,6 +71,6 @@ add(
 )
 
 rates = np.ascontiguousarray(drive.values.T, np.float32)
-seconds = best(lambda: _summary(rates, np.ones((3, 100)), 335))[0]
+seconds = best(lambda: summary(rates, np.ones((3, 100)), 335))[0]
 add("Summary autocorrelation", seconds, "its products at BLAS's peak", 2 * rates.size * 335 / FLOPS)
 publish("limits", ["Kernel", "Time (ms)", "Bound", "Bound (ms)", "Reached"], rows)

@@ -15,6 +15,8 @@ from spiketime._compute import memory, threads
 from spiketime.ear.delays import ChannelDelays
 from spiketime.ear.firing import exponentials
 from spiketime.engines.event import engine as event
+from spiketime.models.low_pitch import sacf
+from spiketime.models.low_pitch.products import summary
 
 
 def test_the_series_is_the_logarithm():
@@ -39,6 +41,19 @@ def test_a_channel_does_not_depend_on_its_lane(channels, samples):
     for stage in (st.Cochlea.drive, st.Cochlea.motion):
         alone = [stage(st.Cochlea(hz), sound).values[0] for hz in cf_hz]
         np.testing.assert_allclose(stage(st.Cochlea(cf_hz), sound), alone, rtol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_band_of_products_is_the_plain_sum(seed):
+    rng = np.random.default_rng(seed)
+    n_lags, reach, channels = rng.integers(1, [120, 4, 10])
+    hop, n_bins = 4 * rng.integers(1, 9), reach + rng.integers(4)
+    rates = rng.uniform(0, 300, (n_lags + n_bins * hop, channels)).astype(np.float32)
+    weights = rng.uniform(size=(reach, hop))
+    by_lag = [(rates[n_lags:] * rates[n_lags - x : -x]).sum(axis=1) for x in range(1, n_lags + 1)]
+    starts = hop * np.arange(n_bins - reach + 1)
+    plain = [np.array(by_lag)[:, x : x + weights.size] @ weights.ravel() for x in starts]
+    np.testing.assert_allclose(summary(rates, weights, n_lags), plain, rtol=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -133,10 +148,7 @@ def test_matrix_products_keep_to_one_thread_and_then_let_go(monkeypatch):
         return {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"}
 
     seen = set()
-    matmul = np.matmul
-    monkeypatch.setattr(
-        np, "matmul", lambda *x, out: seen.update(blas_threads()) or matmul(*x, out)
-    )
+    monkeypatch.setattr(sacf, "summary", lambda *x: seen.update(blas_threads()) or summary(*x))
     with threadpool_limits(2):
         st.pitch(st.tone(200, duration_s=0.05), "sacf")
         assert min(seen) == 1

@@ -4,14 +4,13 @@ The library's work on one number at a time. These take the power of two from a f
 a polynomial for the rest.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
-
-from spiketime._compute.simd import LANES
 
 _MANTISSA_BITS = 52
 _ONE = 0x3FF << _MANTISSA_BITS  # the bits of 1.0
@@ -29,34 +28,35 @@ _LOG = [*_polynomial(lambda x: np.log2(1 + x) / x, 7, 0, 1), 0.0]
 _POWER = [*_polynomial(lambda x: np.expm1(np.log(2) * x) / x, 5, -0.5, 0.5), 1.0]
 
 
-def _floats(value: float) -> Any:
-    return ir.Constant(ir.VectorType(ir.DoubleType(), LANES), [value] * LANES)
+def _floats(value: float, lanes: int) -> Any:
+    return ir.Constant(ir.VectorType(ir.DoubleType(), lanes), [value] * lanes)
 
 
-def _bits(value: int) -> Any:
-    return ir.Constant(ir.VectorType(ir.IntType(64), LANES), [value] * LANES)
+def _bits(value: int, lanes: int) -> Any:
+    return ir.Constant(ir.VectorType(ir.IntType(64), lanes), [value] * lanes)
 
 
 def _evaluated(builder: Any, coefficients: list[float], x: Any) -> Any:
-    total = _floats(coefficients[0])
+    total = _floats(coefficients[0], x.type.count)
     for coefficient in coefficients[1:]:
         product = builder.fmul(total, x, flags=["contract"])
-        total = builder.fadd(product, _floats(coefficient), flags=["contract"])
+        total = builder.fadd(product, _floats(coefficient, x.type.count), flags=["contract"])
     return total
 
 
 @intrinsic
 def log2(typing_context: Any, vector: Any) -> Any:
     """Return the logarithm of lanes that are 1 or more."""
+    floats, integers = (partial(each, lanes=vector.lanes) for each in (_floats, _bits))
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        floats = arguments[0].type
-        bits = builder.bitcast(arguments[0], _bits(0).type)
-        mantissa = builder.or_(builder.and_(bits, _bits(2**_MANTISSA_BITS - 1)), _bits(_ONE))
-        beyond_one = builder.fsub(builder.bitcast(mantissa, floats), _floats(1.0))
-        exponent = builder.lshr(bits, _bits(_MANTISSA_BITS))
-        lifted = builder.or_(exponent, builder.bitcast(_floats(_WHOLE), bits.type))
-        whole = builder.fsub(builder.bitcast(lifted, floats), _floats(_WHOLE + 1023))
+        kind = arguments[0].type
+        bits = builder.bitcast(arguments[0], integers(0).type)
+        mantissa = builder.or_(builder.and_(bits, integers(2**_MANTISSA_BITS - 1)), integers(_ONE))
+        beyond_one = builder.fsub(builder.bitcast(mantissa, kind), floats(1.0))
+        exponent = builder.lshr(bits, integers(_MANTISSA_BITS))
+        lifted = builder.or_(exponent, builder.bitcast(floats(_WHOLE), bits.type))
+        whole = builder.fsub(builder.bitcast(lifted, kind), floats(_WHOLE + 1023))
         return builder.fadd(whole, _evaluated(builder, _LOG, beyond_one))
 
     return vector(vector), build
@@ -65,11 +65,12 @@ def log2(typing_context: Any, vector: Any) -> Any:
 @intrinsic
 def exp2(typing_context: Any, vector: Any) -> Any:
     """Return 2 to the power of lanes that lie within 1000 of 0."""
+    floats, integers = (partial(each, lanes=vector.lanes) for each in (_floats, _bits))
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        lifted = builder.fadd(arguments[0], _floats(1.5 * _WHOLE))
-        fraction = builder.fsub(arguments[0], builder.fsub(lifted, _floats(1.5 * _WHOLE)))
-        exponent = builder.shl(builder.bitcast(lifted, _bits(0).type), _bits(_MANTISSA_BITS))
+        lifted = builder.fadd(arguments[0], floats(1.5 * _WHOLE))
+        fraction = builder.fsub(arguments[0], builder.fsub(lifted, floats(1.5 * _WHOLE)))
+        exponent = builder.shl(builder.bitcast(lifted, integers(0).type), integers(_MANTISSA_BITS))
         bits = builder.bitcast(_evaluated(builder, _POWER, fraction), exponent.type)
         return builder.bitcast(builder.add(bits, exponent), lifted.type)
 

@@ -21,13 +21,15 @@ if _FEATURES is None:
     _FEATURES = get_host_cpu_features()
 BYTES = 64 if "+avx512f" in _FEATURES else 32
 LANES = BYTES // 8  # of float64
+# Each term of a polynomial waits for the last. So many vectors in step fill those waits.
+ABREAST = 4
 
 
 class Vector(types.Type):
-    def __init__(self, dtype: Any) -> None:
+    def __init__(self, dtype: Any, abreast: int = 1) -> None:
         self.dtype = dtype
-        self.lanes = 8 * BYTES // dtype.bitwidth
-        super().__init__(f"Vector({dtype})")
+        self.lanes = abreast * 8 * BYTES // dtype.bitwidth
+        super().__init__(f"Vector({dtype}, {self.lanes})")
 
 
 @register_model(Vector)
@@ -104,17 +106,45 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, to: 
     return builder.bitcast(builder.gep(data, [index]), to.as_pointer())
 
 
+def _loaded(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind = context.get_value_type(signature.return_type)
+    start = _pointer(context, builder, signature.args[0], arguments[0], arguments[1], kind)
+    return builder.load(start, align=1)
+
+
 @intrinsic
 def load(typing_context: Any, array: Any, index: Any) -> Any:
     """Return the vector that starts at a flat index."""
+    return Vector(array.dtype)(array, types.intp), _loaded
+
+
+@intrinsic
+def load_abreast(typing_context: Any, array: Any, index: Any) -> Any:
+    """Return the `ABREAST` vectors that start at a flat index, as one."""
+    return Vector(array.dtype, ABREAST)(array, types.intp), _loaded
+
+
+@intrinsic
+def abreast(typing_context: Any, vector: Any) -> Any:
+    """Return `ABREAST` copies of a vector, as one."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = context.get_value_type(signature.return_type)
-        return builder.load(
-            _pointer(context, builder, array, arguments[0], arguments[1], kind), align=1
-        )
+        copies = _indices([*range(vector.lanes)] * ABREAST)
+        return builder.shuffle_vector(arguments[0], arguments[0], copies)
 
-    return Vector(array.dtype)(array, types.intp), build
+    return Vector(vector.dtype, ABREAST)(vector), build
+
+
+@intrinsic
+def by_sign(typing_context: Any, vector: Any, if_positive: Any, otherwise: Any) -> Any:
+    """Choose each lane from one of two vectors."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        signed, *choices = arguments
+        is_positive = builder.fcmp_ordered(">", signed, ir.Constant(signed.type, None))
+        return builder.select(is_positive, *choices)
+
+    return vector(vector, vector, vector), build
 
 
 @intrinsic
@@ -126,6 +156,20 @@ def store(typing_context: Any, array: Any, index: Any, vector: Any) -> Any:
         builder.store(value, _pointer(context, builder, array, target, at, value.type), align=1)
 
     return types.void(array, types.intp, vector), build
+
+
+@intrinsic
+def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """Say that a flat index will soon be written. It may lie outside the array."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        place = _pointer(context, builder, array, arguments[0], arguments[1], ir.IntType(8))
+        for_writing, keep_near, is_data = map(ir.IntType(32), (1, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [place.type, *[ir.IntType(32)] * 3])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [place.type], kind)
+        builder.call(hint, [place, for_writing, keep_near, is_data])
+
+    return types.void(array, types.intp), build
 
 
 @intrinsic

@@ -32,15 +32,15 @@ class DeadTime:
         """
         fires = np.empty((len(self._recent) + len(if_ready), len(self._ready)))
         fires[: self.lag + 1] = self._recent
-        fires[self.lag + 1 :] = if_ready
         pools = self._ready, self._recovering
-        _thin(fires, pools, self.lag, self.share, self._staying, 1 / certain)
+        _thin(if_ready, fires, pools, self.lag, self.share, self._staying, 1 / certain)
         self._recent = fires[-self.lag - 1 :].copy()
         return fires[self.lag + 1 :]
 
 
 @kernel(fastmath={"contract"})
 def _thin(
+    if_ready: Floats,
     fires: Floats,
     pools: tuple[Floats, Floats],
     lag: int,
@@ -50,6 +50,7 @@ def _thin(
 ) -> None:
     ready, recovering = pools
     for n in range(lag + 1, len(fires)):
+        offered = if_ready[n - lag - 1]
         now = fires[n]
         last = fires[n - 1]
         sooner = fires[n - lag]
@@ -61,4 +62,4 @@ def _thin(
             ready[c] += recovering[c] - held
             recovering[c] = held
         for c in range(len(ready)):
-            now[c] *= ready[c]
+            now[c] = offered[c] * ready[c]

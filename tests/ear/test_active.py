@@ -43,8 +43,8 @@ def plain_drive_hz(cochlea, sound):
     bend = cell[0] * motion
     potential = np.log2(1 + bend.clip(0)) - np.log2(1 - cell[1] * bend.clip(None, 0)) / cell[1]
     potential = one_pole(potential, 1 - cell[3], cell[3], times=7)
-    recent = lfilter([0, synapse[10]], [1, synapse[10] - 1], potential)
-    opening = synapse[0] * (potential - synapse[11] * recent) + synapse[1]
+    recent = lfilter([0, cell[4]], [1, cell[4] - 1], potential)
+    opening = synapse[0] * (potential - cell[5] * recent) + synapse[1]
     release_hz = np.minimum(synapse[2] * np.logaddexp2(0, opening.clip(-60, 60)), synapse[3])
     stores = state[:3]
     for n in range(len(x)):

@@ -53,7 +53,7 @@ class Places:
 
     def stages(self) -> tuple[Stage, Stage, Stage, Stage]:
         """Return the control, the tip, the tail and the hair cell."""
-        parts = (self._control(), 7), (self._tip(), 9), (self._tail(), 4), (self._hair_cell(), 7)
+        parts = (self._control(), 7), (self._tip(), 9), (self._tail(), 4), (self._hair_cell(), 8)
         control, tip, tail, cell = (
             Stage(np.array(np.broadcast_arrays(*rows)), np.zeros((states, len(self.cf_hz))))
             for rows, states in parts
@@ -112,7 +112,8 @@ class Places:
         # The pole that has the analogue low-pass's gain at the CF, whatever the sample rate.
         ratio = squared / np.sin(np.pi * self.cf_hz / self.rate_hz) ** 2
         smoothing = 2 / (1 + np.sqrt(1 + ratio))
-        return [per_pascal, constants.asymmetry, 1 / constants.asymmetry, smoothing]
+        offset = [-np.expm1(-1 / (self.rate_hz * constants.offset_s)), constants.offset_share]
+        return [per_pascal, constants.asymmetry, 1 / constants.asymmetry, smoothing, *offset]
 
     def _inner_loss_db(self) -> Floats:
         """Return the part of the loss that the outer hair cells leave, at threshold."""
@@ -236,9 +237,7 @@ def synapse(spontaneous_hz: Floats, constants: Constants, rate_hz: float) -> Sta
     slope = constants.sensitivity * relative**constants.sensitivity_power
     rectifier = np.broadcast_arrays(slope, bias, scale_hz, most_hz)
     by_store = np.stack([refill, use], axis=1).reshape(-1, len(spontaneous_hz))
-    following = -np.expm1(-1 / (rate_hz * constants.offset_s))
-    offset = np.outer([following, constants.offset_share], np.ones_like(bias))
-    return Stage(np.vstack([*rectifier, by_store, offset]), np.vstack([stores, 0 * bias]))
+    return Stage(np.vstack([*rectifier, by_store]), stores)
 
 
 def resting_drive_hz(spontaneous_hz: Floats) -> Floats:

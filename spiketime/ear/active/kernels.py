@@ -2,6 +2,7 @@
 
 Each stage takes a block of samples, shape (samples, lanes), and keeps its state in registers
 meanwhile. Its coefficients and its state have shape (parts, lanes); design.py names the parts.
+Logarithms and powers have no state, so they take several samples abreast.
 """
 
 from __future__ import annotations
@@ -13,7 +14,20 @@ import numpy as np
 from spiketime._base.aliases import Floats, Ints
 from spiketime._compute.kernel import kernel
 from spiketime._compute.logarithms import exp2, log2
-from spiketime._compute.simd import LANES, at_least, at_most, flushed, load, store, transpose
+from spiketime._compute.simd import (
+    ABREAST,
+    LANES,
+    abreast,
+    at_least,
+    at_most,
+    by_sign,
+    flushed,
+    load,
+    load_abreast,
+    prefetch,
+    store,
+    transpose,
+)
 from spiketime.ear.compiled import NEGLIGIBLE
 
 _BLOCK = 64  # output samples
@@ -31,6 +45,17 @@ def _part(array: Floats, index: int) -> Any:
 @_inlined
 def _pair(array: Floats, index: int) -> Any:
     return _part(array, index), _part(array, index + 1)
+
+
+@_inlined
+def _pair_abreast(array: Floats, index: int) -> Any:
+    return abreast(_part(array, index)), abreast(_part(array, index + 1))
+
+
+@_inlined
+def _abreast(count: int) -> range:
+    """Return the flat indices that cover so many samples. A block has room for the excess."""
+    return range(0, count * LANES, ABREAST * LANES)
 
 
 @_inlined
@@ -67,12 +92,14 @@ def _control(samples: Floats, coefficients: Floats, state: Floats, radii: Floats
         store(radii, n * LANES, power)
     _keep(state, (*a, *b, *c, power))
 
-    floor, exponent = _pair(coefficients, 4)
-    most_growth, log_radius = _pair(coefficients, 6)
-    for n in range(len(samples)):
-        store(radii, n * LANES, at_most(exponent * log2(floor + _part(radii, n)), most_growth))
-    for n in range(len(samples)):
-        store(radii, n * LANES, exp2(log_radius * exp2(_part(radii, n))))
+    floor, exponent = _pair_abreast(coefficients, 4)
+    most_growth, log_radius = _pair_abreast(coefficients, 6)
+    for at in _abreast(len(samples)):
+        store(radii, at, at_most(exponent * log2(floor + load_abreast(radii, at)), most_growth))
+    for at in _abreast(len(samples)):
+        store(radii, at, log_radius * exp2(load_abreast(radii, at)))
+    for at in _abreast(len(samples)):
+        store(radii, at, exp2(load_abreast(radii, at)))
 
 
 @_compiled
@@ -113,19 +140,20 @@ def _add_tail(samples: Floats, coefficients: Floats, state: Floats, block: Float
 
 @_compiled
 def _hair_cell(count: int, coefficients: Floats, state: Floats, block: Floats) -> None:
-    """Replace a block of motion by the hair cell's potential."""
-    per_pascal, asymmetry = _pair(coefficients, 0)
-    per_asymmetry, smoothing = _pair(coefficients, 2)
-    for n in range(count):
-        bend = _part(block, n) * per_pascal
-        opening = log2(at_least(bend, 0.0) + 1)
-        closing = log2(at_least(bend * asymmetry * -1, 0.0) + 1)
-        store(block, n * LANES, opening - closing * per_asymmetry)
+    """Replace a block of motion by the hair cell's potential, less part of its recent mean."""
+    per_pascal, asymmetry = _pair_abreast(coefficients, 0)
+    per_asymmetry = abreast(_part(coefficients, 2))
+    for at in _abreast(count):
+        bend = load_abreast(block, at) * per_pascal
+        size = log2(at_least(bend, bend * asymmetry * -1) + 1)
+        store(block, at, by_sign(bend, size, size * per_asymmetry * -1))
 
+    smoothing = _part(coefficients, 3)
+    following, offset_share = _pair(coefficients, 4)
     a, b = _pair(state, 0)
     c, d = _pair(state, 2)
     e, f = _pair(state, 4)
-    g = _part(state, 6)
+    g, recent = _pair(state, 6)
     kept = smoothing * -1 + 1
     for n in range(count):
         a = a * kept + smoothing * _part(block, n)
@@ -135,39 +163,35 @@ def _hair_cell(count: int, coefficients: Floats, state: Floats, block: Floats) -
         e = e * kept + smoothing * d
         f = f * kept + smoothing * e
         g = g * kept + smoothing * f
-        store(block, n * LANES, g)
-    _keep(state, (a, b, c, d, e, f, g))
+        store(block, n * LANES, g - offset_share * recent)
+        recent = recent + following * (g - recent)
+    _keep(state, (a, b, c, d, e, f, g, recent))
 
 
 @_compiled
 def _synapse(
     count: int, coefficients: Floats, state: Floats, potentials: Floats, rates: Floats
 ) -> None:
-    """Turn potentials, less part of their recent mean, into release that drains three stores."""
-    slope, bias = _pair(coefficients, 0)
-    scale_hz, most_hz = _pair(coefficients, 2)
-    following, offset_share = _pair(coefficients, 10)
-    recent = _part(state, 3)
-    for n in range(count):
-        potential = _part(potentials, n)
-        opening = slope * (potential - offset_share * recent) + bias
-        recent = recent + following * (potential - recent)
-        store(rates, n * LANES, exp2(at_most(at_least(opening, -_EXPONENT), _EXPONENT)))
-    for n in range(count):
-        store(rates, n * LANES, at_most(scale_hz * log2(_part(rates, n) + 1), most_hz))
+    """Turn potentials into release, by a soft rectifier, and let that drain three stores."""
+    slope, bias = _pair_abreast(coefficients, 0)
+    for at in _abreast(count):
+        opening = slope * load_abreast(potentials, at) + bias
+        store(rates, at, exp2(at_most(at_least(opening, -_EXPONENT), _EXPONENT)) + 1)
 
+    scale_hz, most_hz = _pair(coefficients, 2)
     rapid_refill, rapid_use = _pair(coefficients, 4)
     short_refill, short_use = _pair(coefficients, 6)
     slow_refill, slow_use = _pair(coefficients, 8)
     rapid, short = _pair(state, 0)
     slow = _part(state, 2)
-    for n in range(count):
-        rate_hz = (_part(rates, n) * slow) * (short * rapid)
+    for n in range(count):  # the logarithm is free here, while the stores wait for each other
+        release_hz = at_most(scale_hz * log2(_part(rates, n)), most_hz)
+        rate_hz = (release_hz * slow) * (short * rapid)
         store(rates, n * LANES, rate_hz)
         rapid = rapid - rapid_refill * (rapid - 1) - rapid_use * rate_hz
         short = short - short_refill * (short - 1) - short_use * rate_hz
         slow = slow - slow_refill * (slow - 1) - slow_use * rate_hz
-    _keep(state, (rapid, short, slow, recent))
+    _keep(state, (rapid, short, slow))
 
 
 @_compiled
@@ -180,6 +204,7 @@ def _write(block: Floats, count: int, rows: Ints, output: Floats, start: int) ->
         at = row * output.shape[1] + start
         for n in range(0, whole, LANES):
             store(output, at + n, _part(block, n + lane))
+            prefetch(output, at + n + _BLOCK)  # memory fetches the next block's place meanwhile
         for n in range(whole, count):
             output[row, start + n] = block[n, lane]
 

@@ -12,6 +12,7 @@ import numpy as np
 from spiketime._base.aliases import Floats, Ints
 from spiketime._base.checks import number, settle, whole
 from spiketime._base.settings import CLASS, Settings, as_setting, rebuilt, restores
+from spiketime._compute.threads import in_parts
 from spiketime.ear.active.cochlea import (
     MOST_SPONTANEOUS_HZ,
     USUAL_SPONTANEOUS_HZ,
@@ -115,13 +116,22 @@ class ActiveNerve(DrivenNerve):
             lines = [ChannelDelays(draw.delays_s, rate_hz, hz) for hz in ear.resting_hz]
         stream = ActiveStream(ear)
 
+        def fire_kind(kind: int, drive_hz: Floats) -> Spikes:
+            if lines:
+                lines[kind].process(drive_hz)
+            if draw.trials > 1:
+                drive_hz = np.tile(drive_hz, (draw.trials, 1))
+            return groups[kind].fire(drive_hz)
+
         def fire(piece: Sound) -> Spikes:
             drives_hz = stream.drives_hz(samples_for(stream, piece, len(present)))
-            for line, drive_hz in zip(lines, drives_hz, strict=False):
-                line.process(drive_hz)
-            if draw.trials > 1:
-                drives_hz = np.tile(drives_hz, (1, draw.trials, 1))
-            fired = [group.fire(drive) for group, drive in zip(groups, drives_hz, strict=True)]
+
+            def fire_kinds(first: int, stop: int) -> list[Spikes]:
+                return [fire_kind(kind, drives_hz[kind]) for kind in range(first, stop)]
+
+            # Side by side, since a core is slow to wake for each of their many brief steps.
+            parts = in_parts(fire_kinds, len(present), cost_ns=2 * drives_hz.size)
+            fired = [spikes for part in parts for spikes in part]
             return altered(
                 silence,
                 times_s=np.concatenate([each.times_s for each in fired]),

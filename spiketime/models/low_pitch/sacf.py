@@ -11,11 +11,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
-from numpy.lib.stride_tricks import as_strided, sliding_window_view
+from numpy.lib.stride_tricks import sliding_window_view
 
 from spiketime._base.aliases import Floats
 from spiketime._base.checks import number, settle, whole
-from spiketime._compute.threads import in_parts, serial_products
 from spiketime.ear.cochlea import Cochlea, default_cf_hz
 from spiketime.ear.deadtime import DeadTime
 from spiketime.ear.driven import AnyCochlea
@@ -26,6 +25,7 @@ from spiketime.ear.nerve import Draw, Nerve
 from spiketime.ear.presets import USUAL_NERVE, name_of
 from spiketime.errors import InputError
 from spiketime.models.channels import Channels, channels_of, checked_cfs
+from spiketime.models.low_pitch.products import summary
 from spiketime.readout.evidence import BIN_S, Evidence
 from spiketime.readout.lags import LagModel
 from spiketime.readout.model import Thresholds, Timing
@@ -169,7 +169,7 @@ class Sacf(LagModel):
         for piece_hz in heard_hz:
             rates_hz = np.concatenate([past_hz, piece_hz], dtype=np.float32)
             past_hz = rates_hz[-history:]
-            by_lag = _summary(rates_hz, weights, last)
+            by_lag = summary(rates_hz, weights, last)
             yield Evidence(pitches_hz, by_lag[:, first - 1 :], zero_lag=by_lag[:, 0])
 
     def timing(self, low_hz: float, high_hz: float) -> Timing:
@@ -185,29 +185,3 @@ class Sacf(LagModel):
         mean = np.maximum(evidence.by_pitch.mean(axis=-1), 1e-9)
         by_pitch = evidence.by_pitch / mean[..., None] - 1
         return Evidence(evidence.pitches_hz, by_pitch, zero_lag=evidence.zero_lag / mean - 1)
-
-
-@serial_products
-def _summary(rates_hz: np.ndarray, weights: np.ndarray, n_lags: int) -> Floats:
-    """Return each bin's weighted products at lags 1 to `n_lags`, summed over channels.
-
-    A sum over channels is a matrix product, of a bin's samples with those before them. The lags are
-    its diagonals. The first `n_lags` samples, and all but one bin of `weights`, are history.
-    Single precision halves the time; no error builds up, since each bin is summed afresh.
-    """
-    reach, hop = weights.shape
-    n_bins = (len(rates_hz) - n_lags) // hop
-    weights = weights.astype(np.float32)
-    shares = np.empty((n_bins, reach, n_lags))
-
-    def fill(first_bin: int, stop_bin: int) -> None:
-        products = np.empty((hop, hop + n_lags), np.float32)
-        diagonals = as_strided(products, (hop, n_lags), (4 * (hop + n_lags + 1), 4))
-        for index in range(first_bin, stop_bin):
-            recent_hz = rates_hz[index * hop : (index + 1) * hop + n_lags]
-            np.matmul(recent_hz[n_lags:], recent_hz.T, out=products)
-            np.matmul(weights, diagonals, out=shares[index])
-
-    in_parts(fill, n_bins, cost_ns=rates_hz.size * (hop + n_lags) / 50)
-    total = np.sum([shares[age : n_bins - reach + 1 + age, age] for age in range(reach)], axis=0)
-    return np.asarray(total[:, ::-1])

@@ -12,7 +12,6 @@ TONE_DB, TONE_S = 80, 0.05
 _RAMP_S, _AFTER_S = 0.0025, 0.02
 _BEFORE_S = 0.01  # in which a cell that starts at rest gets used to its spontaneous inputs
 _BINS = 350
-_CHANNELS, _DEVIATIONS = 9, 2  # over so many standard deviations of the inputs' CFs, either way
 
 
 def tone_for(circuit: "st.Circuit", cf_hz: float, level_db: float, duration_s: float) -> Any:
@@ -28,19 +27,6 @@ def tone_for(circuit: "st.Circuit", cf_hz: float, level_db: float, duration_s: f
     exciting = {each.ear for gate in circuit.gates.values() for each in gate.inputs}
     nothing = st.silence(duration_s=sound.duration_s)
     return st.Stereo(*(sound if exciting & {x, "both"} else nothing for x in ("left", "right")))
-
-
-def cfs_around(circuit: "st.Circuit", cf_hz: float, values: dict[str, Any]) -> Any:
-    """Return the CFs that a cell at `cf_hz` draws its inputs from."""
-    import numpy as np
-
-    from spiketime.network.conditions import conditions_of
-
-    known = conditions_of(circuit, values, 1, warn=False).values
-    pathways = [each for gate in circuit.gates.values() for each in gate.afferents]
-    spread_oct = max(np.max(each.spread_oct(known)) for each in pathways)
-    octaves = _DEVIATIONS * spread_oct * np.linspace(-1, 1, _CHANNELS)
-    return cf_hz * 2 ** np.unique(octaves)
 
 
 def report(result: "st.Result", sound: Any, cf_hz: float, is_tone: bool, output: Output) -> None:

@@ -54,36 +54,21 @@ def nerve_for(
     circuit: "st.Circuit", sound: Any, given: dict[str, Any], context: Context
 ) -> "st.Spikes":
     """Play a sound to the nerve that the options and the circuit call for."""
-    from spiketime.ear.cochlea import default_cf_hz
-    from spiketime.models.spiking_network.model import is_whole_model
-    from spiketime.models.spiking_network.spiking import CUE, ear_of
+    from spiketime.tasks.feeding import spikes_heard_by, usual_nerve
 
-    if is_whole_model(circuit) and not given.keys() & {"cf", "channels", "fibres"}:
-        parameters = {x: value for x, value in settings_of(context).items() if x != CUE}
-        model = st.Network(circuit, parameters=parameters, nerve=given.get("nerve", "active"))
-        nerve, draw = ear_of(model, context.params["seed"])
-        terminal.say(f"The network's own ear: {len(draw.cf_hz)} channels of {draw.fibres} fibres.")
-        own = {
-            "fibres": draw.fibres,
-            "trials": given.get("trials", 1),
-            "seed": context.params["seed"],
-        }
-        return st.nerve_spikes(sound, draw.cf_hz, nerve=nerve, **own)
-    cf_hz = given.get("cf", default_cf_hz(sound.rate_hz, given.get("channels", CHANNELS)))
-    if circuit.tone_hz and "cf" in given:
-        cf_hz = cells.cfs_around(circuit, cf_hz, settings_of(context))
-    pathways = [each for gate in circuit.gates.values() for each in gate.afferents]
-    is_realistic = circuit.tone_hz or any(each.fibre_types or each.ear for each in pathways)
-    usual = "active" if is_realistic else "meddis"
-    spikes = st.nerve_spikes(
+    nerve = given.get("nerve") or usual_nerve(circuit)
+    spikes = spikes_heard_by(
+        circuit,
         sound,
-        cf_hz,
-        nerve=given.get("nerve", usual),
-        fibres=given.get("fibres", FIBRES),
+        settings_of(context),
+        cf_hz=given.get("cf"),
+        channels=given.get("channels"),
+        fibres=given.get("fibres"),
+        nerve=nerve,
         trials=given.get("trials", 1),
         seed=context.params["seed"],
     )
-    terminal.say(f"The {given.get('nerve', usual)} nerve: {str(spikes).strip('<>')}.")
+    terminal.say(f"The {nerve} nerve: {str(spikes).strip('<>')}.")
     return spikes
 
 
@@ -130,20 +115,13 @@ def pair_in(file: Path, level_db: float) -> "st.Stereo | None":
 
 def one_condition(circuit: "st.Circuit", file: Path | None, context: Context) -> dict[str, Any]:
     """Return keywords for a run. Unless set, tau is a period of --cf and T0 the complex's."""
+    from spiketime.tasks.feeding import step_for
+
     values: dict[str, Any] = {"tau": 1 / (context.params["cf"] or 1000)}
     if file is None:
         values["T0"] = 1 / st.MistunedComplex().f0_hz
     usual = {x: s for x, s in values.items() if circuit.uses(x) and x not in circuit.defaults}
     return usual | settings_of(context) | {"dt_s": step_for(circuit)}
-
-
-def step_for(circuit: "st.Circuit") -> float:
-    """Return the usual time step, or for a whole model its own."""
-    from spiketime.engines.plan import DT_S
-    from spiketime.models.spiking_network import spiking
-    from spiketime.models.spiking_network.model import is_whole_model
-
-    return spiking.DT_S if is_whole_model(circuit) else DT_S
 
 
 def settings_of(context: Context) -> dict[str, Any]:

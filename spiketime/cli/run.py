@@ -46,6 +46,7 @@ def run(
     """
     from spiketime.engines.wiring.layout import is_simulated
     from spiketime.results.files import tidy
+    from spiketime.tasks.feeding import step_for
 
     loaded = st.load_circuit(circuit)
     nerve = feeding.spikes_for(loaded, spikes, context, duration_s=duration, by_trial=by_trial)
@@ -56,7 +57,7 @@ def run(
         terminal.say(f"{nerve.n_channels} gates each pool {nerve.cells_per_channel} trials.")
     values = feeding.settings_of(context)
     if options.typed(context, "dt") is None:
-        dt = feeding.step_for(loaded)
+        dt = step_for(loaded)
     if tau and "tau" in values:
         raise InputError("--tau and --set tau clash. Keep one.")
     has_own_tau = loaded.version > 1 and "tau" in loaded.defaults  # it may be a time constant

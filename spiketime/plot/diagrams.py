@@ -214,7 +214,9 @@ def _row(circuit: Circuit) -> list[str]:
             graphlib.TopologicalSorter(inputs).prepare()
         except graphlib.CycleError:
             inputs[name].pop()
-    return list(graphlib.TopologicalSorter(inputs).static_order())
+    row = list(graphlib.TopologicalSorter(inputs).static_order())
+    feeds_others = any(OUT in sources for sources in inputs.values())
+    return row if feeds_others else sorted(row, key=lambda name: name == OUT)
 
 
 def _gate_label(circuit: Circuit, name: str) -> str:

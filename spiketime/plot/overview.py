@@ -5,13 +5,20 @@ from __future__ import annotations
 from matplotlib.figure import Figure
 
 from spiketime.plot.look import letter, new_figure, style
+from spiketime.plot.networks import network_figure
 from spiketime.plot.rasters import gate_raster, psth, raster
 from spiketime.plot.sounds import waveform
+from spiketime.sound.stereo import one_ear
 from spiketime.tasks.overview import Overview
 
 
 def overview_figure(overview: Overview, *, start_s: float = 0) -> Figure:
-    """Draw the sound, the nerve, one channel and its gate; `start_s` is added to the times."""
+    """Draw the sound, the nerve, one channel and its gate; `start_s` is added to the times.
+
+    For a circuit of format 2, draw a raster for each group, and what was probed.
+    """
+    if overview.result.circuit.version > 1:
+        return network_figure(overview.result)
     nerve = overview.nerve
     result = overview.result
     channel = result.passed("nerve")
@@ -20,7 +27,7 @@ def overview_figure(overview: Overview, *, start_s: float = 0) -> Figure:
     with style():
         figure = new_figure(7.4)
         axes = figure.subplots(5, sharex=True, height_ratios=[1, 3, 2, 1.1, 2])
-        waveform(overview.sound, axes[0], start_s=start_s)
+        waveform(one_ear(overview.sound), axes[0], start_s=start_s)
         raster(nerve, axes[1], start_s=start_s)
         raster(channel, axes[2], start_s=start_s)
         psth(channel, axes[3], start_s=start_s)

@@ -10,6 +10,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.axis import XAxis, YAxis
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from spiketime._base.settings import Settings
 from spiketime.errors import InputError
@@ -114,6 +115,9 @@ def _stacked(
 
 def _pitch_axis(axis: XAxis | YAxis, settings: Settings) -> None:
     limits = (settings["low_hz"], settings["high_hz"])
-    ticks = [hz for hz in PITCH_TICKS_HZ if limits[0] <= hz <= limits[1]]
-    log_axis(axis, ticks if len(ticks) > 2 else np.geomspace(limits[0], limits[1], 4).round())
+    ticks: list[float] = [hz for hz in PITCH_TICKS_HZ if limits[0] <= hz <= limits[1]]
+    if len(ticks) <= 2:
+        even = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(*limits)
+        ticks = [hz for hz in even if limits[0] <= hz <= limits[1]]
+    log_axis(axis, ticks)
     axis.axes.set(**{f"{axis.axis_name}lim": limits})

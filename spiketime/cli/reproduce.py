@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -35,7 +35,8 @@ def reproduce(
         list[Path] | None, Option(metavar="FILE", help="Twice: your voices, for shamma/fig5.")
     ] = None,
     gallery: Annotated[
-        bool, Option("--gallery", help="Write small pictures and a README.md, and no data.")
+        bool,
+        Option("--gallery", help="Write small pictures and a README.md; redo only what changed."),
     ] = False,
     seed: Seed = 1,
     seeds: Annotated[
@@ -48,7 +49,8 @@ def reproduce(
     """Reproduce a paper's figures, and test its claims."""
     from spiketime.experiments.kit.claims import STATUSES
     from spiketime.harness import catalogue
-    from spiketime.harness.gallery import FEWEST_SEEDS, count_findings, write_gallery
+    from spiketime.harness.gallery import FEWEST_SEEDS, count_findings
+    from spiketime.harness.updating import update_gallery
 
     if only_list:
         found = st.list_experiments(*(names or [*catalogue.PAPERS, *catalogue.OUR_OWN]))
@@ -68,25 +70,21 @@ def reproduce(
         raise InputError(f"--seeds {seeds} is too few. Give {fewest} or more.")
     output = Output(out, formats)
 
-    done = []
+    done: list[Any] = []
     with terminal.progress_bar("Reproducing") as progress:
-        for index, name in enumerate(found):
-            progress(index / len(found))
-            own_points = points if catalogue.takes_points(name) else None
-            own_voices = voices if catalogue.takes_voices(name) else []
-            own_seeds = catalogue.gallery_seeds(name, seeds) if gallery else seeds
-            done.append(
-                st.reproduce(name, seed=seed, seeds=own_seeds, points=own_points, voices=own_voices)
-            )
-            if not gallery:
-                with output.result(name) as draft:
-                    draft.figure(done[-1].figure, dpi=200)
-                    draft.data(done[-1].data)
+        if gallery:
+            done, files, redone = update_gallery(found, out, seed, seeds, points, voices, progress)
+        for name in [] if gallery else found:
+            progress(len(done) / len(found))
+            done.append(catalogue.with_own_input(name, seed, seeds, points, voices))
+            with output.result(name) as draft:
+                draft.figure(done[-1].figure, dpi=200)
+                draft.data(done[-1].data)
         progress(1)
 
     claims = [{"experiment": each.name, **asdict(claim)} for each in done for claim in each.claims]
     if gallery:
-        files = write_gallery(done, seeds, out)
+        terminal.say(f"Ran {redone} of {len(found)} experiments. The others have not changed.")
     else:
         with output.result("claims") as draft:
             draft.table({name: [claim[name] for claim in claims] for name in _COLUMNS})

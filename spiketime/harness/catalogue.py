@@ -107,6 +107,15 @@ def reproduce(
     )
 
 
+def with_own_input(
+    name: str, seed: int, seeds: int, points: xr.Dataset | None, voices: Sequence[Sound]
+) -> Reproduction:
+    """Run an experiment with whichever of a user's points and voices it can take."""
+    own_points = points if takes_points(name) else None
+    own_voices = voices if takes_voices(name) else ()
+    return reproduce(name, seed=seed, seeds=seeds, points=own_points, voices=own_voices)
+
+
 def _measured(module: ModuleType, seed: int, voices: Sequence[Sound]) -> xr.Dataset:
     data: xr.Dataset = module.measure(seed, voices) if voices else module.measure(seed)
     return data

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import collections
+import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -16,6 +18,7 @@ from spiketime._base.files import atomic, write_text
 from spiketime.experiments.kit.claims import STATUSES, Claim, findings
 
 FEWEST_SEEDS = 5
+_ENTRIES = "claims.json"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,17 +48,54 @@ class Reproduction:
         return "\n".join([f"**{_text(self.title)}**", "", *_claims_table(self.claims)])
 
 
-def count_findings(done: Sequence[Reproduction]) -> collections.Counter[str]:
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """What the gallery keeps of a `Reproduction`, and the `digest` of what made that."""
+
+    name: str
+    digest: str
+    source: str
+    title: str
+    method: str
+    claims: tuple[Claim, ...]
+
+    @classmethod
+    def of(cls, fields: dict[str, Any]) -> Entry:
+        """Undo `dataclasses.asdict`."""
+        about = {name: value for name, value in fields.items() if name != "claims"}
+        return cls(claims=tuple(Claim(**each) for each in fields["claims"]), **about)
+
+
+def read_entries(folder: Path) -> dict[str, Entry]:
+    """Return the entries that a gallery has kept. If they cannot be read, there are none."""
+    try:
+        kept = json.loads((folder / _ENTRIES).read_text(encoding="utf-8"))
+        return {fields["name"]: Entry.of(fields) for fields in kept}
+    except (FileNotFoundError, KeyError, TypeError, ValueError):
+        return {}
+
+
+def write_entries(entries: dict[str, Entry], folder: Path) -> Path:
+    """Keep a gallery's entries."""
+    kept = [asdict(entries[name]) for name in sorted(entries)]
+    return write_text(folder / _ENTRIES, json.dumps(kept, indent=1) + "\n")
+
+
+def picture_of(name: str, folder: Path) -> Path:
+    """Return where a gallery keeps an experiment's figure."""
+    return folder / f"{name}.png"
+
+
+def count_findings(done: Sequence[Reproduction | Entry]) -> collections.Counter[str]:
     """Count the papers' findings by status. Claims that test the same one count once."""
     return collections.Counter(
         status for group in _by_paper(done).values() for status in findings(_claims(group)).values()
     )
 
 
-def write_gallery(done: Sequence[Reproduction], seeds: int, folder: Path) -> list[Path]:
-    """Write small pictures and a README.md that shows them."""
+def write_page(done: Sequence[Entry], seed: int, seeds: int, folder: Path) -> Path:
+    """Write a README.md that shows some entries."""
     papers = _by_paper(done)
-    seed = done[0].data.attrs["seed"]
     lines = [
         "# Figures and claims",
         "",
@@ -72,29 +112,27 @@ def write_gallery(done: Sequence[Reproduction], seeds: int, folder: Path) -> lis
     for paper, group in papers.items():
         tally = count_findings(group)
         lines.append(f"| [{paper}](#{paper}) " + _row([str(tally[each]) for each in STATUSES]))
-    files = []
     for paper, group in papers.items():
         lines += ["", f"## {paper}", "", _text(group[0].source)]
         for each in group:
-            files.append(_save_small(each.figure, folder / f"{each.name}.png"))
             lines += ["", f"### {_text(each.title)}", "", f"`spiketime reproduce {each.name}`"]
             lines += ["", f"![{_text(each.title)}]({each.name}.png)", "", _text(each.method)]
             lines += ["", *_claims_table(each.claims)]
-    return [write_text(folder / "README.md", "\n".join(lines) + "\n"), *files]
+    return write_text(folder / "README.md", "\n".join(lines) + "\n")
 
 
-def _by_paper(done: Sequence[Reproduction]) -> dict[str, list[Reproduction]]:
+def _by_paper(done: Sequence[Reproduction | Entry]) -> dict[str, list[Reproduction | Entry]]:
     papers = collections.defaultdict(list)
     for each in done:
         papers[each.name.split("/")[0]].append(each)
     return papers
 
 
-def _claims(group: Sequence[Reproduction]) -> list[Claim]:
+def _claims(group: Sequence[Reproduction | Entry]) -> list[Claim]:
     return [claim for each in group for claim in each.claims]
 
 
-def _main_findings(papers: dict[str, list[Reproduction]]) -> list[str]:
+def _main_findings(papers: dict[str, list[Reproduction | Entry]]) -> list[str]:
     lines = _heading("Paper", "Main finding", "Does it hold?")
     for paper, group in papers.items():
         claims = _claims(group)
@@ -120,7 +158,8 @@ def _heading(*names: str) -> list[str]:
     return [_row(names), "|---" * len(names) + "|"]
 
 
-def _save_small(figure: Figure, path: Path) -> Path:
+def save_small(figure: Figure, path: Path) -> Path:
+    """Save a figure as a picture of few colours."""
     from PIL import Image
 
     with atomic(path) as scratch:

@@ -14,6 +14,8 @@ import spiketime as st
 from spiketime.app.folder import MAX_UPLOAD_BYTES
 from spiketime.app.parts import FILES, STYLE
 
+_RATE_HZ = 48_000  # which every browser plays
+
 
 def _script(name: str) -> str:
     return (FILES / name).read_text(encoding="utf-8")
@@ -24,11 +26,22 @@ class Player(JSComponent):
 
     _esm = _script("player.js")
 
-    def play(self, sound: st.Sound, full_scale_pa: float, volume_db: float) -> None:
+    def play(self, sound: st.Sound | st.Stereo, full_scale_pa: float, volume_db: float) -> None:
         """Play a sound, with that pressure at `volume_db` below the sound card's limit."""
-        samples = sound.pascals / full_scale_pa * 10 ** (min(volume_db, 0) / 20)
-        packed = base64.b64encode(np.clip(samples, -1, 1).astype("<f4").tobytes()).decode()
-        self._send_msg({"samples": packed, "rate_hz": sound.rate_hz})
+        gain = 10 ** (min(volume_db, 0) / 20) / full_scale_pa
+        ears = [np.clip(gain * ear.pascals, -1, 1).astype("<f4") for ear in _ears_of(sound)]
+        packed = [base64.b64encode(samples.tobytes()).decode() for samples in ears]
+        self._send_msg({"ears": packed, "rate_hz": sound.rate_hz})
+
+    def play_at(self, sound: st.Sound | st.Stereo, volume_db: float) -> None:
+        """Play a sound with its peak at `volume_db`, whatever level a model hears it at."""
+        ears = [ear.resampled(_RATE_HZ) for ear in _ears_of(sound)]
+        if peak_pa := max(abs(ear.pascals).max() for ear in ears):
+            self.play(st.Stereo(*ears) if ears[1:] else ears[0], peak_pa, volume_db)
+
+
+def _ears_of(sound: st.Sound | st.Stereo) -> list[st.Sound]:
+    return [sound.left, sound.right] if isinstance(sound, st.Stereo) else [sound]
 
 
 class Keys(JSComponent):
@@ -70,11 +83,12 @@ class DropZone(JSComponent):
     """Takes a file. One that is over the limit is never sent: only its size is."""
 
     limit_bytes = param.Integer(MAX_UPLOAD_BYTES, constant=True)
+    wanted = param.String()
     _esm = _script("drop.js")
     _stylesheets = [STYLE]  # noqa: RUF012
 
-    def __init__(self, on_file: Callable[[str, int, bytes], None]) -> None:
-        super().__init__(sizing_mode="stretch_width", margin=10)
+    def __init__(self, on_file: Callable[[str, int, bytes], None], wanted: str) -> None:
+        super().__init__(wanted=wanted, sizing_mode="stretch_width", margin=10)
         self._on_file = on_file
 
     def _handle_msg(self, file: Any) -> None:

@@ -14,7 +14,7 @@ MISTUNINGS_PCT = [-8, -4, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8]
 _LOOK: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (2, 14), "bar_color": "#9cc7e2"}
 _PREFIXES = {-12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 _REACH = 4  # a parameter's slider goes up to so many times its default
-_SIZES_AT_ZERO = {"s": 1e-4, "V": 0.02, "S": 1e-8, "A": 1e-10}
+_SIZES_AT_ZERO = {"s": 1e-4, "V": 0.02, "S": 1e-8, "A": 1e-10, "Hz": 1000}
 _MOST_SLIDERS = 24
 
 

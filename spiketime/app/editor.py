@@ -1,4 +1,4 @@
-"""A circuit's text, with its diagram or its mistake beside it."""
+"""A circuit's text, and its mistake."""
 
 from __future__ import annotations
 
@@ -11,14 +11,12 @@ import panel as pn
 import spiketime as st
 from spiketime.app.browser import TabOut
 from spiketime.app.folder import Folder
-from spiketime.app.parts import Text, from_address, mistake, to_address
-from spiketime.app.work import drawn
+from spiketime.app.parts import from_address, mistake, to_address
 
-_USUAL = "three-pathway"
 _EDITED = "your own"
 _PAUSE_S = 0.3  # in the typing, before the text is read
 _LONGEST_TEXT = 100_000
-_HEIGHT = 200
+HEIGHT = 200
 
 
 class Editor:
@@ -28,17 +26,24 @@ class Editor:
     in the list, so that no other circuit takes the place of one.
     """
 
-    def __init__(self, folder: Folder, on_change: Callable[[bool], Awaitable[None]]) -> None:
+    def __init__(
+        self,
+        folder: Folder,
+        on_change: Callable[[bool], Awaitable[None]],
+        usual: str,
+        takes_networks: bool,
+    ) -> None:
         self._folder = folder
         self._on_change = on_change  # told whether another circuit was picked
         shipped = map(st.load_circuit, st.list_circuits())
-        self._shipped = {circuit.name: circuit for circuit in shipped if not circuit.is_network}
-        self.source = folder.source_of(from_address("circuit")) or _USUAL
+        self._shipped = {x.name: x for x in shipped if takes_networks or not x.is_network}
+        self._in_address = "network" if takes_networks else "circuit"
+        self.source = folder.source_of(from_address(self._in_address)) or usual
         try:
             self.circuit = st.load_circuit(self.source)
         except st.InputError:  # changed since it was kept
-            self.source = _USUAL
-            self.circuit = self._shipped[_USUAL]
+            self.source = usual
+            self.circuit = self._shipped[usual]
         self.is_faulty = False
         self._draft = None if self.source in self._shipped else _EDITED
         self.drafts = {self._draft: self.circuit.text} if self._draft else {}
@@ -51,22 +56,16 @@ class Editor:
             language="toml",
             theme="github_light_default",
             sizing_mode="stretch_both",
-            min_height=_HEIGHT,
+            min_height=HEIGHT,
             styles={"border": "1px solid #d5dbe0", "flex": "1 1 0", "min-width": "0"},
             stylesheets=[".ace_editor { font-size: clamp(12px, 0.9vw, 18px) !important; }"],
         )
-        self._mistake = mistake()
-        self._description = Text(classes=["note"], sizing_mode="stretch_width")
-        self._diagram = pn.pane.PNG(alt_text="The circuit's diagram", sizing_mode="stretch_both")
-        beside = pn.Column(
-            self._mistake,
-            self._diagram,
-            self._description,
+        self.mistake = mistake()
+        self.view = pn.Row(
+            self._text,
+            TabOut(),
             sizing_mode="stretch_both",
             styles={"flex": "1 1 0", "min-width": "0"},
-        )
-        self.view = pn.Row(
-            self._text, beside, TabOut(), sizing_mode="stretch_both", min_height=_HEIGHT
         )
         self._show_choice()
         self.picker.param.watch(self._picked, "value")
@@ -77,20 +76,12 @@ class Editor:
         """Whether the text is that of a shipped circuit with another job than finding a period."""
         return self._choice in self._shipped and not self.circuit.uses("tau")
 
-    async def draw(self) -> None:
-        """Draw the circuit's diagram."""
-        circuit = self.circuit
-        diagram = await drawn(lambda: st.plot.circuit_figure(circuit), "png")
-        if circuit is self.circuit:
-            self._diagram.object = diagram.getvalue()
-            self._description.show(circuit.description[:300])
-
     def show_mistake(self, error: Exception | None) -> None:
         """Show an error beside the text, and mark its line; or with None, clear it."""
         line = st.error_line(error, self._text.value[:_LONGEST_TEXT]) if error else None
         message = str(error or "").removeprefix(f"{self.circuit.name}: ").removeprefix("circuit: ")
-        self._mistake.show(f"Line {line}: {message}" if line else message)
-        mark = {"row": (line or 0) - 1, "column": 0, "type": "error", "text": "See beside"}
+        self.mistake.show(f"Line {line}: {message}" if line else message)
+        mark = {"row": (line or 0) - 1, "column": 0, "type": "error", "text": "See the message"}
         self._text.annotations = [mark] if line else []
 
     def restore(self, drafts: Mapping[str, str]) -> None:
@@ -129,12 +120,14 @@ class Editor:
             self.is_faulty = True
             self.show_mistake(error)
         self._show_choice()
-        to_address(circuit=self.circuit.name)
-        await asyncio.gather(self._on_change(was_picked), self.draw())
+        to_address(**{self._in_address: self.circuit.name})
+        await self._on_change(was_picked)
 
     def _kept(self, text: str) -> str:
         if len(text) > _LONGEST_TEXT:
-            raise st.InputError(f"The page takes {_LONGEST_TEXT:,} characters. Use a command.")
+            raise st.InputError(
+                f"The page takes {_LONGEST_TEXT:,} characters. Shorten the circuit."
+            )
         if not text.strip():
             raise st.InputError("The text is empty. Undo with Ctrl-Z, or pick a circuit.")
         st.parse_circuit(text)

@@ -16,12 +16,13 @@ import spiketime as st
 from spiketime.app.browser import Memory, Player
 from spiketime.app.charts import PIN_COLOURS, Charts
 from spiketime.app.controls import Parameters, Stimulus
-from spiketime.app.editor import Editor
+from spiketime.app.editor import HEIGHT, Editor
 from spiketime.app.exports import Exports, as_csv
 from spiketime.app.folder import Folder
 from spiketime.app.parts import STALE_OPACITY, Text, button, heading, mistake
 from spiketime.app.question import MODELS, Question
-from spiketime.app.work import Job, Request, SupersededError
+from spiketime.app.words import in_page_words
+from spiketime.app.work import Job, Request, SupersededError, drawn
 
 _MODEL_LABELS = {offer.label: name for name, offer in MODELS.items()}
 _VOLUME_DB = -24
@@ -44,11 +45,11 @@ class Explore:
         self._trial = xr.Dataset()
         self._pins: list[Question] = []
         self._memory = Memory()
-        self._job = Job()
+        self._job = Job(self._update)
         self._player = Player()
         self._charts = Charts()
         self._exports = Exports(["figure"], ["spikes", "output", "shifts"])
-        self._editor = Editor(folder, self._circuit_changed)
+        self._editor = Editor(folder, self._circuit_changed, "three-pathway", takes_networks=False)
         self._stimulus = Stimulus(self._update)
         self._parameters = Parameters(self._update)
         self._parameters.follow(self._editor.circuit, afresh=True)
@@ -65,7 +66,16 @@ class Explore:
         self._pin_names = Text(classes=["note"], sizing_mode="stretch_width")
         self._pin = button("Pin this curve", self._pin_curve, disabled=True)
         self._unpin = button("Clear pins", self._clear_pins, visible=False)
+        self._description = Text(classes=["note"], sizing_mode="stretch_width")
+        self._diagram = pn.pane.PNG(alt_text="The circuit's diagram", sizing_mode="stretch_both")
 
+        beside = pn.Column(
+            self._editor.mistake,
+            self._diagram,
+            self._description,
+            sizing_mode="stretch_both",
+            styles={"flex": "1 1 0", "min-width": "0"},
+        )
         controls = pn.Column(
             heading("Model"),
             self._model,
@@ -92,7 +102,7 @@ class Explore:
             self._mistake,
             self._charts.view,
             self._pin_names,
-            self._editor.view,
+            pn.Row(self._editor.view, beside, sizing_mode="stretch_both", min_height=HEIGHT),
             pn.Row(self._job.view, min_height=26, sizing_mode="stretch_width"),
             self._exports.view,
             sizing_mode="stretch_both",
@@ -108,7 +118,7 @@ class Explore:
         with suppress(AttributeError, KeyError, TypeError, ValueError):  # nothing, or nothing sound
             self._restore(json.loads(self._memory.recalled))
         self._has_started = True
-        await asyncio.gather(self._update(), self._editor.draw())
+        await asyncio.gather(self._update(), self._draw_diagram())
 
     def _restore(self, kept: dict[str, Any]) -> None:
         self._editor.restore({name: str(text) for name, text in kept["drafts"].items()})
@@ -132,7 +142,14 @@ class Explore:
 
     async def _circuit_changed(self, was_picked: bool) -> None:
         self._parameters.follow(self._editor.circuit, afresh=was_picked)
-        await self._update()
+        await asyncio.gather(self._update(), self._draw_diagram())
+
+    async def _draw_diagram(self) -> None:
+        circuit = self._editor.circuit
+        diagram = await drawn(lambda: st.plot.circuit_figure(circuit), "png")
+        if circuit is self._editor.circuit:
+            self._diagram.object = diagram.getvalue()
+            self._description.show(circuit.description[:300])
 
     async def _update(self, *_: object) -> None:
         if not self._has_started:
@@ -154,7 +171,7 @@ class Explore:
             except st.CircuitError as error:
                 self._editor.show_mistake(error)
             except st.SpiketimeError as error:
-                self._mistake.show(error)
+                self._mistake.show(in_page_words(error))
             request.finish(status if self._asked else "Stopped.")
 
     def _mark(self, *, is_stale: bool) -> None:
@@ -247,9 +264,9 @@ class Explore:
             )
             sound = tones.sound(self._stimulus.mistuning.value)
         except st.InputError as error:
-            self._mistake.show(error)
-        else:  # always as loud, whatever the model's level
-            self._player.play(sound, abs(sound.pascals).max(), _VOLUME_DB)
+            self._mistake.show(in_page_words(error))
+        else:
+            self._player.play_at(sound, _VOLUME_DB)
 
 
 def _in_words(curve: xr.Dataset, mistuning_pct: float) -> str:

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import io
-import json
 import os
 import shlex
-import string
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
-import tomlkit
 import xarray as xr
 
 import spiketime as st
 from spiketime.app.parts import STALE_OPACITY, Text
-from spiketime.app.work import drawn
+from spiketime.app.surgery import with_values
+from spiketime.app.words import in_page_words
+from spiketime.app.work import drawn, made
 
 
 def command(*words: object, **options: object) -> str:
@@ -45,24 +44,14 @@ def as_csv(numbers: xr.Dataset) -> str:
     return str(table.to_csv(index=table.index.name in numbers.coords, lineterminator="\n"))
 
 
-def _with_values(circuit_text: str, parameters: Mapping[str, str]) -> str:
-    """Return a circuit's text with other defaults, such as "110us", and its comments intact."""
-    if not parameters:
-        return circuit_text
-    document: Any = tomlkit.parse(circuit_text.replace("\N{NO-BREAK SPACE}", " ").lstrip("\ufeff"))
-    for name, value in parameters.items():
-        number = value.rstrip(string.ascii_letters)
-        unit = value.removeprefix(number)
-        document["parameters"][name] = f"{number} {unit}" if unit else json.loads(number)
-    return tomlkit.dumps(document)
-
-
 class Exports:
-    """A row of downloads above the commands, for figures and tables with these files' stems."""
+    """A row of downloads above the commands, for figures and tables by stem, and others by name."""
 
-    def __init__(self, figures: Sequence[str], tables: Sequence[str]) -> None:
+    def __init__(
+        self, figures: Sequence[str], tables: Sequence[str], others: Sequence[str] = ()
+    ) -> None:
         names = [f"{stem}.{kind}" for stem in figures for kind in ("svg", "pdf")]
-        names += [*(f"{stem}.csv" for stem in tables), "circuit.toml"]
+        names += [*(f"{stem}.csv" for stem in tables), "circuit.toml", *others]
         # The row is built once, since rebuilding it would lose a download that is under way.
         self._buttons = {name: self._button(name) for name in names}
         self._makers: dict[str, Callable[[], Any]] = {}
@@ -80,12 +69,14 @@ class Exports:
         circuit: st.Circuit | None,
         commands: Sequence[str],
         parameters: Mapping[str, str] | None = None,
+        others: Mapping[str, Callable[[], bytes]] | None = None,
     ) -> None:
         """Offer these figures and tables, by their files' stems. Each is made when asked for."""
         self._makers = {f"{x}.{kind}": figures[x] for x in figures for kind in ("svg", "pdf")}
         self._makers |= {f"{stem}.csv": table for stem, table in tables.items()}
+        self._makers |= others or {}
         if circuit:
-            self._makers["circuit.toml"] = lambda: _with_values(circuit.text, parameters or {})
+            self._makers["circuit.toml"] = lambda: with_values(circuit.text, parameters or {})
         assert self._makers.keys() <= self._buttons.keys()
         for name, download in self._buttons.items():
             download.visible = name in self._makers
@@ -97,18 +88,26 @@ class Exports:
         for download in self._buttons.values():
             download.disabled = is_stale
         self._commands.styles = {"opacity": STALE_OPACITY if is_stale else "1"}
-        self._stale.show("Out of date: the settings have changed." if is_stale else "")
+        self._stale.show(
+            "Out of date: the settings have changed." * (is_stale and bool(self._makers))
+        )
 
     def clear(self) -> None:
         """Offer nothing."""
         self.offer({}, {}, None, [])
 
     def _button(self, name: str) -> pn.widgets.FileDownload:
-        async def content() -> io.BytesIO:
+        async def content() -> io.BytesIO | None:
             kind = name.rpartition(".")[2]
             if kind in ("svg", "pdf"):
                 return await drawn(self._makers[name], kind)
-            return io.BytesIO(self._makers[name]().encode())
+            if kind in ("csv", "toml"):
+                return io.BytesIO(self._makers[name]().encode())
+            try:
+                return io.BytesIO(await made(self._makers[name]))
+            except st.SpiketimeError as error:
+                self._stale.show(in_page_words(error))
+                return None
 
         label = f"\N{DOWNWARDS ARROW} {name}"
         return pn.widgets.FileDownload(

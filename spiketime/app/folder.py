@@ -36,10 +36,16 @@ class Folder:
         kept = self.root.glob("circuits/*")
         return next((str(path) for path in kept if path.name == f"{circuit}.toml"), None)
 
-    def keep_upload(self, name: str, content: bytes) -> Path:
-        """Save a user's file, under as much of its name as is safe anywhere."""
-        if len(content) > MAX_UPLOAD_BYTES:
-            raise st.InputError(too_large(len(content)))
+    def keep_upload(self, name: str, content: bytes, size_bytes: int = 0) -> Path:
+        """Save a user's file, under as much of its name as is safe anywhere.
+
+        Of a file that is too large, the browser sends only `size_bytes`.
+        """
+        if (size_bytes := max(size_bytes, len(content))) > MAX_UPLOAD_BYTES:
+            raise st.InputError(
+                f"That file has {size_bytes / 1e6:,.1f} MB; the limit is "
+                f"{MAX_UPLOAD_BYTES / 1e6:g} MB. Cut a part out of it, or use the command line."
+            )
         _refuse_links(content)
         safe = re.sub(r"[^\w.-]+", "_", name)[-_LONGEST_NAME:].strip(".")
         return _write(self.root / "uploads" / f"{_digest(content)}-{safe}", content)
@@ -51,14 +57,6 @@ class Folder:
     def sessions(self) -> list[Path]:
         """Return the listeners' folders, with the newest first."""
         return sorted((x.parent for x in self.root.glob("listening/*/matches.nc")), reverse=True)
-
-
-def too_large(size_bytes: float) -> str:
-    """Say that a file is over the limit."""
-    return (
-        f"That file has {size_bytes / 1e6:,.1f} MB; the limit is {MAX_UPLOAD_BYTES / 1e6:g} MB. "
-        "For a larger one, run: spiketime pitch FILE --track"
-    )
 
 
 def _refuse_links(content: bytes) -> None:

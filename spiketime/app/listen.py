@@ -20,6 +20,7 @@ from spiketime.app.matching import Matching
 from spiketime.app.outcome import Outcome
 from spiketime.app.parts import Text, button, from_address, heading, mistake, prose, to_address
 from spiketime.app.session import Session
+from spiketime.app.words import in_page_words
 
 _QUIET_DB = -42  # below the sound card's limit
 _VOLUME_STEP_DB = 3
@@ -64,7 +65,7 @@ class Listen:
         try:
             action()
         except st.InputError as error:
-            self._mistake.show(error)
+            self._mistake.show(in_page_words(error))
 
     def _set_up(self) -> None:
         usual = st.PitchMatching()
@@ -77,7 +78,9 @@ class Listen:
         )
         settings = {
             "partial": number(label="Partial", value=usual.partial, start=1, end=12, width=115),
-            "f0_hz": number(label="F0 (Hz)", value=int(usual.f0_hz), start=60, end=600, width=115),
+            "f0_hz": number(
+                label="Fundamental (Hz)", value=int(usual.f0_hz), start=60, end=600, width=115
+            ),
             "repeats": number(label="Repeats", value=usual.repeats, start=1, end=50, width=115),
             "practice": number(
                 label="Practice trials", value=usual.practice, start=0, end=20, width=115

@@ -13,7 +13,8 @@ import spiketime as st
 from spiketime.app.exports import Exports, as_csv, command
 from spiketime.app.parts import Text, picture, prose
 from spiketime.app.session import Session
-from spiketime.app.work import Job, SupersededError, drawn
+from spiketime.app.words import in_page_words
+from spiketime.app.work import Job, SupersededError
 
 _TRIALS = 4
 
@@ -24,7 +25,7 @@ class Outcome:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._points = points = session.points()
-        self._job = Job()
+        self._job = Job(self._compare)
         self._exports = Exports(["figure"], ["matches", "points", "model"])
         self._figure = picture("Your shifts over the model's")
         experiment = session.experiment
@@ -44,7 +45,7 @@ class Outcome:
         )
         pn.state.onload(self._compare)
 
-    async def _compare(self) -> None:
+    async def _compare(self, *_: object) -> None:
         session = self._session
         experiment = session.experiment
         mistunings_pct = tuple(sorted({0.0, *experiment.mistuning_pct}))
@@ -69,10 +70,10 @@ class Outcome:
             try:
                 curve = await request.step("The model listens", lambda done: measure(progress=done))
             except st.SpiketimeError as error:
-                request.finish(f"The model cannot hear this stimulus. {error}")
+                request.finish(f"The model cannot hear this stimulus. {in_page_words(error)}")
                 return
             figure = partial(_figure, curve, self._points, session.listener)
-            self._figure.object = (await drawn(figure, "png")).getvalue()
+            self._figure.object = await request.picture(figure)
             line = command(
                 "mistuned",
                 model="population",

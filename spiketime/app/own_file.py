@@ -13,9 +13,10 @@ import panel as pn
 import spiketime as st
 from spiketime.app.browser import DropZone, Player
 from spiketime.app.exports import Exports, as_csv, command
-from spiketime.app.folder import MAX_UPLOAD_BYTES, Folder, too_large
+from spiketime.app.folder import Folder
 from spiketime.app.parts import Text, button, heading, mistake, picture
-from spiketime.app.work import Job, Request, SupersededError, drawn
+from spiketime.app.words import in_page_words
+from spiketime.app.work import Job, Request, SupersededError
 
 _SPIKE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".mat", ".npy", ".nwb", ".nc")
 _MODELS = [
@@ -27,15 +28,19 @@ _MODELS = [
     "spinet",
     "template",
     "sieve",
+    "binaural",
 ]
 _CIRCUITS = {
     "population": "coincidence",
     "network": "network",
+    "binaural": "binaural",
     "cancellation": "cancellation",
     "coincidence": "coincidence",
 }
 _SHOWN_S = 10  # of a sound's spikes, as `spiketime raster` shows
 _MOST_BANDS = 20
+_FILE = "\0"  # stands for the file's name, which is not to be reworded
+_USUAL = "the usual one"
 _ALL = "all of them"
 _VOLUME_DB = -18
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (4, 12)}
@@ -48,8 +53,8 @@ class OwnFile:
         self._folder = folder
         self._path: Path | None = None
         self._name = ""
-        self._sound: st.Sound | None = None
-        self._job = Job()
+        self._sound: st.Sound | st.Stereo | None = None
+        self._job = Job(self._update)
         self._player = Player()
         self._exports = Exports(["raster", "track"], ["track"])
         self._about = Text(classes=["reading"], sizing_mode="stretch_width")
@@ -66,6 +71,7 @@ class OwnFile:
             step=5,
             **_WIDE,
         )
+        self._channel = pn.widgets.Select(label="Channel", visible=False, **_WIDE)
         self._reading = {
             "time_unit": pn.widgets.TextInput(
                 label="Time unit", placeholder="s, ms, us or 30kHz", **_WIDE
@@ -81,13 +87,14 @@ class OwnFile:
         }
         self._conditions: dict[str, pn.widgets.Select] = {}
         self._selects = pn.Column(sizing_mode="stretch_width")
-        for widget in (self._model, self._level, *self._reading.values()):
+        for widget in (self._model, self._level, self._channel, *self._reading.values()):
             widget.param.watch(self._update, "value")
         play = button("▶ Play the sound", self._play, main=True, **_WIDE)
         self._for_sound = pn.Column(
             heading("Sound"),
             self._model,
             self._level,
+            self._channel,
             play,
             visible=False,
             sizing_mode="stretch_width",
@@ -101,7 +108,7 @@ class OwnFile:
         )
 
         controls = pn.Column(
-            DropZone(self._dropped),
+            DropZone(self._dropped, "a sound or a spike file"),
             Text(
                 "Audio such as WAV, FLAC or MP3. Spikes as text, MATLAB, NumPy or NWB. "
                 "The file stays on this machine.",
@@ -130,9 +137,7 @@ class OwnFile:
 
     def _dropped(self, name: str, size_bytes: int, content: bytes) -> None:
         try:
-            if size_bytes > MAX_UPLOAD_BYTES:
-                raise st.InputError(too_large(size_bytes))
-            self._path = self._folder.keep_upload(name, content)
+            self._path = self._folder.keep_upload(name, content, size_bytes)
         except st.InputError as error:
             self._mistake.show(error)
             return
@@ -144,6 +149,7 @@ class OwnFile:
         self._selects.objects = []
         for widget in self._reading.values():  # the last file's unit may not be this one's
             widget.value = ""
+        self._channel.param.update(options={_USUAL: None}, value=None, visible=False)
         pn.state.execute(self._update)
 
     async def _update(self, *_: object) -> None:
@@ -160,7 +166,8 @@ class OwnFile:
                 await show(request, self._path)
                 request.finish()
             except st.SpiketimeError as error:
-                self._mistake.show(str(error).replace(str(self._path), self._name))
+                message = str(error).replace(str(self._path), _FILE)
+                self._mistake.show(in_page_words(message).replace(_FILE, self._name))
                 request.finish("Stopped.")
 
     async def _show_sound(self, request: Request, path: Path) -> None:
@@ -168,11 +175,25 @@ class OwnFile:
         if level_db is None:
             raise st.InputError("The level is empty. Type one in dB SPL, such as 60.")
         model = self._model.value
-        audio = await request.step("Reading", lambda _: st.AudioFile(path, level_db=level_db))
+        channel = self._channel.value
+        opened = partial(st.AudioFile, path, level_db=level_db, channel=channel)
+        audio = await request.step("Reading", lambda _: opened())
         self._sound = sound = await request.step("Reading", lambda _: audio.read(0, _SHOWN_S))
         facts = [f"{self._name}: {audio.duration_s:.3g} s at {audio.rate_hz:g} Hz"]
-        if audio.n_channels > 1:
+        heard: st.AudioFile | st.Stereo = audio
+        if model == "binaural" and audio.n_channels == 2:
+            both = partial(st.read_sound, path, level_db=level_db, channel="both")
+            heard = await request.step("Reading", lambda _: both())
+            assert isinstance(heard, st.Stereo)
+            self._sound = st.Stereo(
+                *(st.Sound(x.pascals[: len(sound)], x.rate_hz) for x in (heard.left, heard.right))
+            )
+            request.warnings.clear()  # that one channel is heard
+            facts.append(f"The raster is of channel {audio.channel}, and the pitch of both ears")
+        elif audio.n_channels > 1:
             facts.append(f"Channel {audio.channel} alone")
+        channels = {_USUAL: None} | {str(each): each for each in range(audio.n_channels)}
+        self._channel.param.update(options=channels, visible=audio.n_channels > 1)
         if audio.duration_s > _SHOWN_S:
             facts.append(f"The raster shows the first {_SHOWN_S} s")
         self._about.show(". ".join(facts) + ".")
@@ -180,9 +201,16 @@ class OwnFile:
         await self._show_figures(
             request,
             partial(st.plot.overview_figure, overview),
-            command("raster", path, level=level_db),
-            partial(st.pitch_track, audio, model),
-            command("pitch", path, track=True, model=model, level=level_db),
+            command("raster", path, level=level_db, channel=channel),
+            partial(st.pitch_track, heard, model),
+            command(
+                "pitch",
+                path,
+                track=True,
+                model=model,
+                level=level_db,
+                channel=channel if heard is audio else None,
+            ),
             _CIRCUITS.get(model, "cancellation"),
         )
 
@@ -228,11 +256,11 @@ class OwnFile:
         track_command: str,
         circuit: str,
     ) -> None:
-        await self._draw(request, raster, self._raster)
+        self._raster.object = await request.picture(raster)
         self._exports.offer({"raster": raster}, {}, None, [raster_command])
         track = await request.step("Tracking the pitch", lambda done: tracker(progress=done))
         figure = partial(st.plot.track_figure, [track], self._name)
-        await self._draw(request, figure, self._track)
+        self._track.object = await request.picture(figure)
         self._exports.offer(
             {"raster": raster, "track": figure},
             {"track": lambda: as_csv(track[["pitch_hz", "strength"]])},
@@ -240,12 +268,6 @@ class OwnFile:
             [raster_command, track_command],
         )
 
-    async def _draw(self, request: Request, figure: Callable[[], Any], pane: pn.pane.PNG) -> None:
-        image = await drawn(figure, "png")
-        request.check()
-        pane.object = image.getvalue()
-
     def _play(self, _: object) -> None:
-        if self._sound and self._sound.pascals.any():
-            sound = self._sound.resampled(48_000)
-            self._player.play(sound, abs(sound.pascals).max(), _VOLUME_DB)
+        if self._sound:
+            self._player.play_at(self._sound, _VOLUME_DB)

@@ -8,7 +8,7 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +17,8 @@ from typing import Any
 import panel as pn
 
 import spiketime as st
-from spiketime.app.parts import Text
+from spiketime.app.parts import Text, button
+from spiketime.app.words import in_page_words
 
 Progress = Callable[[float], None]
 
@@ -41,7 +42,7 @@ def workers() -> Iterator[None]:
 
     def keep(message: Any, category: type[Warning], *rest: Any) -> None:
         if issubclass(category, st.SpiketimeWarning):
-            getattr(_OWN, "warnings", []).append(str(message))
+            getattr(_OWN, "warnings", []).append(in_page_words(message))
         else:
             show(message, category, *rest)
 
@@ -68,22 +69,40 @@ async def drawn(figure: Callable[[], Any], kind: str) -> io.BytesIO:
     return await asyncio.wrap_future(_DRAWING.submit(draw))
 
 
-class Job:
-    """One view's work, with its progress and remarks. A new request supersedes the last."""
+async def made(work: Callable[[], Any]) -> Any:
+    """Return what some work with a model gives, once the models are free."""
+    return await asyncio.wrap_future(_MODELS.submit(work))
 
-    def __init__(self) -> None:
+
+class Job:
+    """One view's work, with its progress and remarks. A new request supersedes the last.
+
+    Slow work can be cancelled, and `again` then starts it anew.
+    """
+
+    def __init__(self, again: Callable[..., Awaitable[None]]) -> None:
         self._requests = 0
-        self._status = Text(classes=["status"])
-        self._remarks = Text(classes=["remarks"])
+        self._status = Text(classes=["status"], align="center")
+        self._remarks = Text(classes=["remarks"], align="center")
         self._bar = pn.indicators.Progress(
             max=100, width=160, height=10, bar_color="primary", align="center", visible=False
         )
-        self.view = pn.Row(self._bar, self._status, self._remarks, sizing_mode="stretch_width")
+        small: dict[str, Any] = {
+            "visible": False,
+            "height": 24,
+            "margin": (1, 6),
+            "align": "center",
+        }
+        self._cancel = button("Cancel", self._cancelled, **small)
+        self._again = button("Run again", again, **small)
+        parts = self._cancel, self._again, self._bar, self._status, self._remarks
+        self.view = pn.Row(*parts, sizing_mode="stretch_width")
 
     def begin(self) -> Request:
         """Supersede whatever is running, and return a request for the new work."""
         self._requests += 1
         self._remarks.show("")
+        self._again.visible = False
         return Request(self, self._requests)
 
     def is_latest(self, number: int) -> bool:
@@ -97,6 +116,13 @@ class Job:
         self._bar.param.update(
             visible=fraction is not None, value=round(100 * (fraction or 0)) or -1
         )
+        self._cancel.visible = fraction is not None
+
+    def _cancelled(self, _: object) -> None:
+        if self._cancel.visible:  # or else the work ended as it was clicked
+            self._requests += 1
+            self.show("Cancelled.")
+            self._again.visible = True
 
 
 class Request:
@@ -135,6 +161,14 @@ class Request:
         if error and not isinstance(error, st.SpiketimeError):
             self._job.show("spiketime failed. The terminal has the details.")
         return future.result()
+
+    async def picture(self, figure: Callable[[], Any]) -> bytes:
+        """Return a figure as a PNG file."""
+        self.check()
+        self._job.show("Drawing…", 0)
+        image = await drawn(figure, "png")
+        self.check()
+        return image.getvalue()
 
     def check(self) -> None:
         """Stop, if the user has moved on."""

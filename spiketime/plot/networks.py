@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, MaxNLocator
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator
 
 from spiketime._base.units import UNITS, Quantity
 from spiketime.engines.result import Result
@@ -76,7 +76,13 @@ def _raster(result: Result, name: str, spikes: Spikes, ax: Axes) -> None:
         if name != NERVE and ax.get_ylabel() == "Fibre":
             ax.set_ylabel("Cell")
         _thin_ticks(ax)
-    ax.set_title(f"{name}: {spikes.n_cells:,} cells, {len(spikes):,} spikes")
+        if spikes.n_cells == 1:
+            ax.set(ylabel="", yticks=[])
+    ax.set_title(f"{name}: {_counted(spikes.n_cells, 'cell')}, {_counted(len(spikes), 'spike')}")
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
 def _label_rows(values: np.ndarray, ax: Axes) -> None:
@@ -84,9 +90,10 @@ def _label_rows(values: np.ndarray, ax: Axes) -> None:
     distinct, firsts, sizes = np.unique(np.sort(values), return_index=True, return_counts=True)
     ticks = distinct
     if len(distinct) > _MOST_TICKS:
-        ticks = np.array(
-            MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]).tick_values(distinct[0], distinct[-1])
-        )
+        is_log = distinct[0] > 0 and np.median(distinct) < 0.6 * np.mean(distinct[[0, -1]])
+        even = MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10])
+        locator = LogLocator(subs=[1, 3]) if is_log else even
+        ticks = np.array(locator.tick_values(distinct[0], distinct[-1]))
         margin = 1e-9 * np.ptp(distinct)
         ticks = ticks[(ticks >= distinct[0] - margin) & (ticks <= distinct[-1] + margin)]
     rows = np.interp(ticks, distinct, firsts + (sizes - 1) / 2)

@@ -8,22 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-
-# Keeps the peak and the last tone of every sound that the page starts.
-EAVESDROP = """
-window.played = [];
-const start = AudioBufferSourceNode.prototype.start;
-AudioBufferSourceNode.prototype.start = function (...when) {
-  const samples = this.buffer.getChannelData(0), rate = this.buffer.sampleRate;
-  const tail = samples.slice(-0.35 * rate, -0.05 * rate), rises = [];
-  tail.forEach((x, i) => { if (tail[i - 1] < 0 && x >= 0) rises.push(i - x / (x - tail[i - 1])); });
-  window.played.push({
-    peak: samples.reduce((most, x) => Math.max(most, Math.abs(x)), 0),
-    tone_hz: rate * (rises.length - 1) / (rises.at(-1) - rises[0]),
-  });
-  return start.apply(this, when);
-};
-"""
+from browsing import EAVESDROP
 
 
 class Server(NamedTuple):

@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
-from browsing import click, commands, download, heard
+from browsing import LAST_SOUND, assert_played, click, commands, download, heard
 from playwright.sync_api import expect
 
 import spiketime as st
@@ -118,6 +118,16 @@ def test_an_experiment_survives_a_reload_and_gives_points(page, cli):
 
     click(page, "Start another run")
     expect(page.locator("option").filter(has_text=f"{LABEL}: 5 of 5 trials")).to_be_attached()
+
+
+def test_a_trial_plays_the_experiments_own_samples(page):
+    file, _ = one_trial_in(page, "samples")
+    experiment = st.PitchMatching(seed=int(st.load(file).attrs["seed"]))
+    start_hz = experiment.trials().start_hz.values[1]
+    for key, tone_hz in (("Space", start_hz), ("ArrowUp", 1.01 * start_hz)):
+        press(page, key)
+        wanted = [experiment.sound(1, tone_hz)]
+        assert_played(page.evaluate(LAST_SOUND), wanted, experiment.peak_pa, volume_db=-36)
 
 
 def test_enter_presses_a_button_that_the_keyboard_reached(page):

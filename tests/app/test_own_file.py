@@ -34,12 +34,23 @@ def test_a_sound_gets_a_raster_and_a_track(page, cli, tmp_path):
     assert "&lt;b&gt;my $voice$.wav" in download(page, "track.svg").read_text()
 
 
+def test_a_pair_has_the_pitch_that_is_in_neither_ear(page, cli, tmp_path):
+    upload(page, st.write_sound(st.huggins(600, duration_s=0.6, seed=1), tmp_path / "pair.wav"))
+    expect(page.get_by_text("Choose one with “Channel”")).to_be_visible()
+    page.get_by_label("Pitch model").select_option("binaural")
+    expect(page.get_by_text("--model=binaural")).to_be_visible()
+    tracked_hz = pd.read_csv(download(page, "track.csv")).pitch_hz
+    assert tracked_hz.median() == pytest.approx(600, rel=0.03)
+    again_hz = np.array(cli.json(*commands(page)[1])["pitch_hz"], float)
+    assert np.allclose(tracked_hz, again_hz, equal_nan=True)
+
+
 def test_spikes_are_asked_for_their_unit_and_their_condition(page, cli, tmp_path):
     spikes = st.fire(st.Cochlea(st.erb_space(200, 2000, 20)).drive(VOICE), fibres=20, seed=1)
     rows = pd.DataFrame({"unit": spikes.cells, "time": 1e3 * spikes.times_s})
     pd.concat([rows.assign(level_db=x) for x in (50, 65)]).to_csv(tmp_path / "a.csv", index=False)
     upload(page, tmp_path / "a.csv")
-    expect(page.locator(".mistake").filter(visible=True)).to_contain_text("time_unit")
+    expect(page.locator(".mistake").filter(visible=True)).to_contain_text("Give “Time unit”")
     page.get_by_label("Time unit").fill("ms")
     page.keyboard.press("Enter")
     page.get_by_label("level_db").select_option(label="65")

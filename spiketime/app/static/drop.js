@@ -1,7 +1,7 @@
 export function render({ model }) {
   const zone = Object.assign(document.createElement("label"), { className: "drop" });
   const input = Object.assign(document.createElement("input"), { type: "file" });
-  zone.append(`Drop a sound or a spike file here, or click to choose. Up to ${model.limit_bytes / 1e6} MB.`, input);
+  zone.append(`Drop ${model.wanted} here, or click to choose. Up to ${model.limit_bytes / 1e6} MB.`, input);
 
   const send = (file) => {
     if (!file) return;

@@ -2,13 +2,15 @@ const FADE_S = 0.02;  // a sound that is cut off would click
 
 export function render({ model }) {
   let context, playing;
-  model.on("msg:custom", async ({ samples, rate_hz }) => {
+  model.on("msg:custom", ({ ears, rate_hz }) => {
     context ??= new AudioContext();
-    await context.resume();
-    const bytes = Uint8Array.from(atob(samples), (letter) => letter.charCodeAt(0));
-    const values = new Float32Array(bytes.buffer);
-    const buffer = new AudioBuffer({ length: values.length, sampleRate: rate_hz });
-    buffer.copyToChannel(values, 0);
+    context.resume();
+    const channels = ears.map((packed) => {
+      const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+      return new Float32Array(bytes.buffer);
+    });
+    const buffer = new AudioBuffer({ length: channels[0].length, numberOfChannels: ears.length, sampleRate: rate_hz });
+    channels.forEach((samples, ear) => buffer.copyToChannel(samples, ear));
 
     const now = context.currentTime;
     playing?.gain.setValueAtTime(1, now).linearRampToValueAtTime(0, now + FADE_S);

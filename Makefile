@@ -3,7 +3,7 @@ BIN := .venv/bin
 CORE := .venv/core
 READY := .venv/ready
 
-.PHONY: demo test test-long test-app test-slow test-lowest lint docs wheel-check figures bench bench-commands
+.PHONY: demo test test-long test-app test-slow test-lowest lint docs wheel-check install-check figures bench bench-commands
 
 demo: $(CORE)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/spiketime mistuned --model paper,network
@@ -36,16 +36,12 @@ docs: $(READY)
 wheel-check: $(READY)
 	bash .ci/wheel-check
 
+install-check:
+	PYTHON=$(PYTHON) bash .ci/install-check
+
 figures: $(READY)
 	$(BIN)/spiketime reproduce --out figures --gallery $$($(BIN)/spiketime reproduce --list)
-	$(MAKE) demo && cp results/mistuned.png figures/demo.png
-	$(BIN)/python benchmarks/screenshot.py
 	$(BIN)/python docs/pictures.py
-	$(BIN)/spiketime listeners --model network,population,rate
-	mkdir -p figures/listeners/observer && rm results/listeners/palmer1986.png
-	cp results/listeners/*.png figures/listeners/observer
-	$(BIN)/spiketime listeners --model cancellation,coincidence,sacf,spinet,template,sieve
-	cp results/listeners/*.png figures/listeners
 
 # The peers go in a folder of their own, without the heavy dependencies that we do not call.
 bench: $(READY)
@@ -60,13 +56,14 @@ bench: $(READY)
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/spike_files.py
+	$(BIN)/python benchmarks/commands.py
 
 bench-commands: $(READY)
 	$(BIN)/python benchmarks/commands.py
 
 # Python compiles the few modules that a run imports, which is quicker than pip compiling all.
 $(CORE): pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.13")'
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 to 3.14 is needed: try make PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	@touch $@

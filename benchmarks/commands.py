@@ -1,48 +1,76 @@
-"""Time whole commands, and measure their peak memory. They share a cache that starts empty."""
+"""Time whole commands, first with no compiled kernels and then with them."""
 
 import os
 import sys
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import soundfile
 from timing import publish, spawned
 
 COMMANDS = [
-    ("--help", ""),
-    ("mistuned", "the first time"),
-    ("mistuned", ""),
-    ("mistuned --model population", "the first time"),
-    ("mistuned --model population", ""),
-    ("hear-out 2s.wav", ""),
-    ("raster", ""),
-    ("explore", ""),
-    ("decide", ""),
-    ("pitch 2s.wav --model all", "the first time"),
-    ("pitch 2s.wav --model all", ""),
-    ("pitch 60s.wav --track", ""),
-    ("pitch 600s.wav --track", ""),
-    ("streams 60s.wav", ""),
-    ("reproduce cheveigne1999", "the first time"),
-    *((f"reproduce {x}", "") for x in ("cheveigne1999", "meddis1991", "cohen1995", "shamma")),
-    ("reproduce grossberg1996", ""),
-    ("listeners --quick", ""),
+    "--help",
+    "mistuned",
+    "rerun results/mistuned.nc",
+    "mistuned --engine event",
+    "mistuned --model paper,network",
+    "mistuned --model population",
+    "hear-out 2s.wav",
+    "circuits draw network",
+    "explore",
+    "decide",
+    "fit three-pathway --listeners points.csv --vary window0=10us:300us",
+    "raster",
+    "run cancellation 2s.wav --cf 1000",
+    "pitch 2s.wav",
+    "pitch 60s.wav --track",
+    "separate 2s.wav",
+    "streams 2s.wav",
+    "learn --duration 2",
+    "reproduce cheveigne1999",
+    "threshold tone-in-noise --model rate",
+    "listeners --quick --study darwin --model sieve",
+    "sweep levels.toml",
 ]
+LIBRARIES = "import brian2, h5netcdf, matplotlib.pyplot, numba.np.arraymath, typer, xarray"
+FILES = {  # the points are made up
+    "points.csv": "mistuning_pct,shift_pct\n-4,-1.3\n-2,-1.4\n2,1.9\n4,1.8\n",
+    "levels.toml": 'measure = "mistuned"\ngrid.stimulus.level_db = [30, 40, 50, 60]\n',
+}
 
-with tempfile.TemporaryDirectory() as folder:
-    for seconds in (2, 60, 600):  # a voice that swings by half an octave either way
-        with soundfile.SoundFile(f"{folder}/{seconds}s.wav", "w", 44_100, 1) as file:
-            hz = 180 * 2 ** (np.sin(2 * np.pi * np.arange(88_200) / 88_200) / 2)
-            phase = 2 * np.pi * np.cumsum(hz) / 44_100
-            for _ in range(seconds // 2):
-                file.write(sum(np.sin(rank * phase) / (4 * rank) for rank in range(1, 9)))
 
-    environment, rows = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}, []
-    for command, remark in COMMANDS:
-        words = [sys.executable, "-m", "spiketime", *command.split()]
-        seconds, megabytes, _ = spawned(words, cwd=folder, env=environment)
-        rows.append(
-            [f"`spiketime {command}` {remark}".strip(), f"{seconds:.1f} s", f"{megabytes:.0f} MB"]
-        )
+def write_voice(path, seconds):
+    """Write a voice that swings by half an octave either way."""
+    with soundfile.SoundFile(path, "w", 44_100, 1) as file:
+        hz = 180 * 2 ** (np.sin(2 * np.pi * np.arange(88_200) / 88_200) / 2)
+        phase = 2 * np.pi * np.cumsum(hz) / 44_100
+        for _ in range(seconds // 2):
+            file.write(sum(np.sin(rank * phase) / (4 * rank) for rank in range(1, 9)))
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    folder = Path(scratch)
+    for seconds in (2, 60):
+        write_voice(folder / f"{seconds}s.wav", seconds)
+    for name, text in FILES.items():
+        (folder / name).write_text(text)
+
+    def timed(*words, cache):
+        for journal in folder.rglob("*.journal*"):  # or else a second run would have nothing to do
+            journal.unlink()
+        # Python keeps its own compiled modules, as it does for a user.
+        own = {"PYTHONDONTWRITEBYTECODE": "", "NUMBA_CACHE_DIR": str(folder / f"cache{cache}")}
+        return spawned([sys.executable, *words], cwd=folder, env=os.environ | own)[:2]
+
+    rows = []
+    for number, command in enumerate(COMMANDS):
+        words = ["-m", "spiketime", *command.split()]
+        (first_s, _), (later_s, megabytes) = (timed(*words, cache=number) for _ in range(2))
+        rows.append([f"`{command}`", f"{first_s:.1f} s", f"{later_s:.1f} s", f"{megabytes:.0f} MB"])
         print(*rows[-1], flush=True)
-publish("commands", ["Command", "Time", "Memory"], rows)
+    seconds, megabytes = min(timed("-c", LIBRARIES, cache="") for _ in range(3))
+    rows.append(
+        ["Only importing `mistuned`'s libraries", "", f"{seconds:.1f} s", f"{megabytes:.0f} MB"]
+    )
+publish("commands", ["`spiketime`", "The first time", "Later", "Memory"], rows)

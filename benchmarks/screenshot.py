@@ -1,4 +1,4 @@
-"""Photograph the page for the README, and time its answer to a slider. It needs Chromium."""
+"""Photograph the page for the manual, and time its answer to a slider. It needs Chromium."""
 
 import json
 import shutil
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-PICTURE = Path(__file__).parents[1] / "figures" / "app.png"
+FIGURES = Path(__file__).parents[1] / "figures"
 WORDS = [sys.executable, "-m", "spiketime", "app", "--port", "0", "--no-browser", "--json"]
 
 with (
@@ -35,6 +35,13 @@ with (
         print(f"From a key to the answer on the page: {statistics.median(seconds):.2f} s")
         page.locator(".noUi-handle").last.blur()
         time.sleep(1)
-        page.screenshot(path=PICTURE)
+        page.screenshot(path=FIGURES / "app.png")
+
+        page.get_by_role("button", name="Inside a network").click()
+        page.get_by_role("button", name="foil", exact=True).click()
+        time.sleep(2)
+        page.get_by_text("The nerve fired").wait_for(timeout=180_000)
+        time.sleep(2)
+        page.screenshot(path=FIGURES / "inside.png")
     finally:
         server.send_signal(signal.SIGINT)

@@ -14,12 +14,17 @@ PAGES = sorted([*DOCS.glob("*.md"), *DOCS.glob("models/*.md"), *TUTORIALS])
 _BLOCK = re.compile(r"^```(\S+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+def blocks_of(page: Path) -> list[tuple[str, str, str]]:
+    """Return the language, any file name, and the text of each of a page's blocks."""
+    return _BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
 def run_examples(page: Path, command: Callable[..., object]) -> None:
     """Run a page's blocks in the current folder. `command` takes the words after `spiketime`."""
     st.write_sound(st.voice([110, 160], duration_s=0.4), "voice.wav")
     names: dict[str, object] = {}
     sys.path.append(str(Path.cwd()))  # a reader's script finds the files that a page has saved
-    for language, file, code in _BLOCK.findall(page.read_text(encoding="utf-8")):
+    for language, file, code in blocks_of(page):
         if file:
             Path(file).write_text(code, encoding="utf-8")
         if language == "python":

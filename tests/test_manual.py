@@ -54,6 +54,20 @@ def test_the_api_page_lists_every_public_name_and_command():
     assert {*st.__all__, *st.plot.__all__, *commands} <= listed
 
 
+def test_every_name_that_the_api_page_leads_with_has_an_example():
+    lead = text_of(ROOT / "docs" / "api.md").partition("## The three")[2].partition("\n## ")[0]
+    own, plots = (re.findall(r"`(\w+)`", x)[1:] for x in lead.split("| Job |")[1:])
+    things = [*(getattr(st, x) for x in own), *(getattr(st.plot, x) for x in plots)]
+    assert len(things) > 20
+    assert not [each.__name__ for each in things if ">>>" not in each.__doc__]
+
+
+def test_the_manual_outside_the_reference_stays_short():
+    reference = text_of(ROOT / "docs" / "index.md").partition(":caption: Reference")[2].split()
+    words = sum(len(text_of(page).split()) for page in PAGES if page.stem not in reference)
+    assert 10_000 < words < 24_000  # with its tables and examples
+
+
 @pytest.mark.parametrize(
     "module",
     [
@@ -62,7 +76,8 @@ def test_the_api_page_lists_every_public_name_and_command():
         if ">>>" in text_of(path)
     ],
 )
-def test_a_modules_examples_give_what_they_show(module):
+def test_a_modules_examples_give_what_they_show(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     outcome = doctest.testmod(importlib.import_module(module))
     assert outcome.attempted
     assert not outcome.failed

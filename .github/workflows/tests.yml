@@ -23,6 +23,8 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       # Windows has no make, so these are the commands behind `make demo` and `make test`.
+      - run: make install-check PYTHON=python
+        if: runner.os == 'Linux'
       - run: python -m pip install --editable .
       - run: spiketime mistuned --model paper,population
       - run: python -m pip install --editable ".[test]"

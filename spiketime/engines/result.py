@@ -40,6 +40,14 @@ class Result:
     dt_s, bin_s : float
     seed : int
         The seed of the wiring, noise, jitter and failures.
+
+    Examples
+    --------
+    >>> from spiketime import run
+    >>> spikes = Spikes([0.001, 0.003], [0, 1], n_cells=2, duration_s=0.01)
+    >>> result = run("cancellation", spikes, tau=2e-3, engine="event", record=True)
+    >>> int(result.counts), result.passed().times_s, result.vetoed().times_s
+    (1, array([0.001]), array([0.003]))
     """
 
     counts: xr.DataArray

@@ -49,6 +49,14 @@ def raster_figure(
         The times to show, or to fold.
     bin_s : float, optional
         Of the histogram.
+
+    Examples
+    --------
+    >>> import spiketime as st
+    >>> sound = st.tone(500, duration_s=0.02)
+    >>> figure = raster_figure(st.nerve_spikes(sound, 500, fibres=20), sound)
+    >>> len(figure.axes)  # the sound, the raster and the histogram
+    3
     """
     panels = dict(spikes) if isinstance(spikes, Mapping) else {"": spikes}
     if not 1 <= len(panels) <= _MOST_PANELS:

@@ -28,6 +28,12 @@ def save(figure: Figure, path: PathLike, *, dpi: float = 300) -> Path:
     """Save a figure as PNG, SVG, PDF, EPS or TIFF. In the vector formats, text stays text.
 
     Characters that the figure's font lacks are taken from any installed font that has them.
+
+    Examples
+    --------
+    >>> import spiketime as st
+    >>> save(st.plot.circuit_figure(st.load_circuit("cancellation")), "circuit.svg").name
+    'circuit.svg'
     """
     kind = choice("figure format", Path(path).suffix[1:].lower(), FIGURE_FORMATS)
     with buffered(path) as file:

@@ -45,6 +45,13 @@ def mistuned_figure(
 
     Give a list to draw other models' results for the same partial in the last panel too.
     `population` is a superseded way to give a second one.
+
+    Examples
+    --------
+    >>> import spiketime as st
+    >>> curve = st.mistuned(mistuning_pct=[-4, 4], engine="event", compare=False)
+    >>> st.plot.save(mistuned_figure(curve), "shift.pdf").name
+    'shift.pdf'
     """
     results = _curves(data) + (_curves(population) if population else [])
     first = results[0]

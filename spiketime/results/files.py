@@ -25,7 +25,13 @@ _KINDS: dict[str, type[Spikes | Result | Pitch | Template]] = {
 
 
 def save(result: Spikes | Result | Pitch | Template | xr.Dataset, path: PathLike) -> Path:
-    """Write spikes, a result, a pitch, a template or a dataset to netCDF, with package versions."""
+    """Write spikes, a result, a pitch, a template or a dataset to netCDF, with package versions.
+
+    Examples
+    --------
+    >>> save(Spikes([0.001, 0.003], [0, 1], n_cells=2, duration_s=0.01), "spikes.nc").name
+    'spikes.nc'
+    """
     for kind, own_type in _KINDS.items():
         if isinstance(result, own_type):
             return write_dataset(result.to_dataset(), kind, path)
@@ -35,7 +41,14 @@ def save(result: Spikes | Result | Pitch | Template | xr.Dataset, path: PathLike
 
 
 def load(path: PathLike) -> Any:
-    """Read what `save` wrote, as the type that it was."""
+    """Read what `save` wrote, as the type that it was.
+
+    Examples
+    --------
+    >>> spikes = Spikes([0.001, 0.003], [0, 1], n_cells=2, duration_s=0.01)
+    >>> load(save(spikes, "spikes.nc")).times_s
+    array([0.001, 0.003])
+    """
     data, kind = read_dataset(path)
     return _KINDS[kind].from_dataset(data) if kind in _KINDS else data
 

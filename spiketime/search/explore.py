@@ -90,6 +90,12 @@ def explore(
         very same valleys as `same_as_rank`. Several partials add the dimension `partial`. The
         population adds `context_shift_pct`. Points add `listener_rms_pct`, the divisor `k`, and the
         class's `fresh_rms_pct`.
+
+    Examples
+    --------
+    >>> found = explore(["cascade", "three-pathway"], trials=10, jobs=1)
+    >>> found["name"].values.tolist()  # the best first
+    ['three-pathway', 'cascade']
     """
     setting = setting_of(model, settings)
     partials = partials_for(partial, points)

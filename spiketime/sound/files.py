@@ -178,6 +178,12 @@ def read_sound(
 
     With ``channel="both"``, a file of two channels gives a `Stereo`. The stronger then has
     `level_db`, and the other keeps its difference from that.
+
+    Examples
+    --------
+    >>> from spiketime import tone
+    >>> read_sound(write_sound(tone(500, rate_hz=16_000), "tone.wav"), level_db=70)
+    <Sound: 0.1 s at 16000 Hz, 70.0 dB SPL>
     """
     if not isinstance(channel, str):
         return AudioFile(path, level_db=level_db, channel=channel).read()

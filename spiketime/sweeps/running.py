@@ -61,6 +61,12 @@ def sweep(
     Dataset
         The measure's outputs, and each point's `error` and `warning` as text, over dimensions such
         as `stimulus_f0_hz`. A point that failed has NaN, and is tried again next time.
+
+    Examples
+    --------
+    >>> grid = {"measure": "mistuned", "grid": {"stimulus.mistuning_pct": [-4, 4]}}
+    >>> (sweep(grid, jobs=1)["shift_pct"] > 0).values
+    array([False,  True])
     """
     return run_sweep(read_sweep(grid), journal, jobs, scheduler, progress)[0]
 

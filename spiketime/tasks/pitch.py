@@ -84,6 +84,13 @@ def pitch_track(
         `candidate_hz` and `candidate_strength`; and its pitch `function`, 36 points an octave.
         A time stamp is the moment in the sound that the frame tells of: the delays of the cochlea
         and the model are taken off.
+
+    Examples
+    --------
+    >>> from spiketime import voice
+    >>> track = pitch_track(voice([110, 160], duration_s=0.4))
+    >>> bool(track["pitch_hz"].sel(time_s=0.3, method="nearest") > 140)
+    True
     """
     return _hearing(sound, model_of(model), low_hz, high_hz, seed).track(hop_s, window_s, progress)
 

@@ -85,6 +85,12 @@ class Population(PitchModel):
     constants, thresholds
         All the other constants, which a subclass can change with `dataclasses.replace`.
         docs/constants.md lists them, and says where each value came from.
+
+    Examples
+    --------
+    >>> from spiketime import harmonic_complex, pitch
+    >>> round(pitch(harmonic_complex(200, [3, 4, 5], duration_s=0.2), Population()).pitch_hz)
+    200
     """
 
     circuit: Circuit | PathLike = "three-pathway"

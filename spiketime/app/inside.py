@@ -40,7 +40,10 @@ class Inside:
         self._sounds = Sounds(folder, self._update)
         self._parameters = Parameters(self._update)
         self._lesions = pn.widgets.CheckButtonGroup(
-            css_classes=["lesions"], stylesheets=[STYLE], sizing_mode="stretch_width", margin=(0, 8)
+            css_classes=["lesions"],
+            stylesheets=[STYLE],
+            sizing_mode="stretch_width",
+            margin=(4, 10, 12, 10),
         )
         self._probes = pn.widgets.MultiChoice(
             label="Probes", sizing_mode="stretch_width", margin=(4, 12)

@@ -70,7 +70,7 @@ class Sounds:
         """Choose a user's sound."""
         self._file = sound
         self._kind.options = list(dict.fromkeys([*self._kind.options, _FILE]))
-        self._choose(_FILE, {"level_db": 60, "start_ms": 0})
+        self._choose(_FILE, {"level_db": 60, "start_ms": 0, "itd_us": 0, "ild_db": 0})
 
     def show_for(self, circuit: st.Circuit) -> None:
         """Hide the numbers that would change nothing."""

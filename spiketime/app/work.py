@@ -96,7 +96,7 @@ class Job:
         self._cancel = button("Cancel", self._cancelled, **small)
         self._again = button("Run again", again, **small)
         parts = self._cancel, self._again, self._bar, self._status, self._remarks
-        self.view = pn.Row(*parts, sizing_mode="stretch_width")
+        self.view = pn.Row(*parts, sizing_mode="stretch_width", align="center")
 
     def begin(self) -> Request:
         """Supersede whatever is running, and return a request for the new work."""

@@ -48,6 +48,8 @@ def test_a_lesion_takes_one_click_and_is_in_every_export(page, server, tmp_path)
     assert lesioned["out"] > intact["out"]
     nudge(page, "excitatory")
     expect(page.get_by_text("excitatory: 35")).to_be_visible()
+    page.get_by_label("Duration").fill("70")
+    page.keyboard.press("Enter")
     shown = counts(page, unlike=lesioned)
 
     circuit = st.parse_circuit(download(page, "circuit.toml").read_text())
@@ -58,7 +60,7 @@ def test_a_lesion_takes_one_click_and_is_in_every_export(page, server, tmp_path)
     assert f"out: 1 cell, {shown['out']} spikes" in svg
     assert "out: total and spikes" in svg  # the probe
 
-    seen = runpy.run_path(download(page, "script.py"))["seen"]
+    seen = runpy.run_path(str(download(page, "script.py")))["seen"]
     assert Path("figure.pdf").is_file()
     on_screen = page.get_by_alt_text("Each group's spikes").get_attribute("src")
     again = st.plot.save(st.plot.overview_figure(seen), tmp_path / "again.png", dpi=220)
@@ -95,6 +97,7 @@ def test_the_whole_network_can_be_cancelled_and_run_again(page):
     click(page, "Cancel")
     expect(page.get_by_text("Cancelled.")).to_be_visible()
     click(page, "Explore")
+    expect(page.get_by_text("Pin this curve")).to_be_visible()
     nudge(page, "window0")  # which must wait for the one thread that runs the models
     expect(page.locator(".command").first).to_contain_text("window0=60us")
     click(page, "Inside a network")

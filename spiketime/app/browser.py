@@ -10,7 +10,7 @@ import numpy as np
 import param
 from panel.custom import JSComponent
 
-import spiketime as st
+from spiketime.app.ears import Heard, ears_of, in_each_ear
 from spiketime.app.folder import MAX_UPLOAD_BYTES
 from spiketime.app.parts import FILES, STYLE
 
@@ -26,22 +26,18 @@ class Player(JSComponent):
 
     _esm = _script("player.js")
 
-    def play(self, sound: st.Sound | st.Stereo, full_scale_pa: float, volume_db: float) -> None:
+    def play(self, sound: Heard, full_scale_pa: float, volume_db: float) -> None:
         """Play a sound, with that pressure at `volume_db` below the sound card's limit."""
         gain = 10 ** (min(volume_db, 0) / 20) / full_scale_pa
-        ears = [np.clip(gain * ear.pascals, -1, 1).astype("<f4") for ear in _ears_of(sound)]
+        ears = [np.clip(gain * ear.pascals, -1, 1).astype("<f4") for ear in ears_of(sound)]
         packed = [base64.b64encode(samples.tobytes()).decode() for samples in ears]
         self._send_msg({"ears": packed, "rate_hz": sound.rate_hz})
 
-    def play_at(self, sound: st.Sound | st.Stereo, volume_db: float) -> None:
+    def play_at(self, sound: Heard, volume_db: float) -> None:
         """Play a sound with its peak at `volume_db`, whatever level a model hears it at."""
-        ears = [ear.resampled(_RATE_HZ) for ear in _ears_of(sound)]
-        if peak_pa := max(abs(ear.pascals).max() for ear in ears):
-            self.play(st.Stereo(*ears) if ears[1:] else ears[0], peak_pa, volume_db)
-
-
-def _ears_of(sound: st.Sound | st.Stereo) -> list[st.Sound]:
-    return [sound.left, sound.right] if isinstance(sound, st.Stereo) else [sound]
+        sound = in_each_ear(sound, lambda ear: ear.resampled(_RATE_HZ))
+        if peak_pa := max(abs(ear.pascals).max() for ear in ears_of(sound)):
+            self.play(sound, peak_pa, volume_db)
 
 
 class Keys(JSComponent):

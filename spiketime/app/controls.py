@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import panel as pn
 
 import spiketime as st
+from spiketime.app.surgery import with_values
 
 MISTUNINGS_PCT = [-8, -4, -2, -1, -0.5, 0, 0.5, 1, 2, 4, 8]
 _LOOK: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (2, 14), "bar_color": "#9cc7e2"}
@@ -16,6 +18,7 @@ _PREFIXES = {-12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 _REACH = 4  # a parameter's slider goes up to so many times its default
 _SIZES_AT_ZERO = {"s": 1e-4, "V": 0.02, "S": 1e-8, "A": 1e-10, "Hz": 1000}
 _MOST_SLIDERS = 24
+_LONGEST_STEP = 10
 
 
 class _Setting(NamedTuple):
@@ -139,7 +142,7 @@ class Parameters:
         if not default and unit.endswith(("V", "A")):
             ends = (-ends[1], ends[1])
         if _is_a_count(name, circuit):
-            step = 1
+            step = _whole_step(name, default, circuit)
             ends = (min(default, 0), max(_REACH * size, _REACH))
         label = f"{name} ({unit.replace('u', 'µ')})" if unit else name
         slider = pn.widgets.FloatSlider(
@@ -153,6 +156,15 @@ class Parameters:
         )
         slider.param.watch(self._on_change, "value")
         return _Parameter(slider, default, unit)
+
+
+def _whole_step(name: str, default: float, circuit: st.Circuit) -> int:
+    """Return the least step that keeps whole a count such as "0.4 * inputs"."""
+    for step in range(1, _LONGEST_STEP + 1):
+        with suppress(st.CircuitError):
+            st.parse_circuit(with_values(circuit.text, {name: f"{default + step:g}"}))
+            return step
+    return 1
 
 
 def _is_a_count(name: str, circuit: st.Circuit) -> bool:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
 import panel as pn
 
@@ -14,6 +13,7 @@ from spiketime.app import surgery
 from spiketime.app.browser import DropZone, Player
 from spiketime.app.controls import Parameters
 from spiketime.app.diagram import Diagram
+from spiketime.app.ears import read_ears
 from spiketime.app.editor import Editor
 from spiketime.app.exports import Exports
 from spiketime.app.folder import Folder
@@ -170,7 +170,7 @@ class Inside:
         with suppress(SupersededError):
             try:
                 path = self._folder.keep_upload(name, content, size_bytes)
-                self._sounds.take(await request.step("Reading", lambda _: _sound_in(path)))
+                self._sounds.take(await request.step("Reading", lambda _: read_ears(path, None)))
             except st.InputError as error:
                 self._mistake.show(in_page_words(error))
                 request.finish("Stopped.")
@@ -182,12 +182,6 @@ class Inside:
             self._player.play_at(self._sounds.sound_for(self._editor.circuit)(), _VOLUME_DB)
         except st.InputError as error:
             self._mistake.show(in_page_words(error))
-
-
-def _sound_in(path: Path) -> st.Sound | st.Stereo:
-    if st.AudioFile(path, level_db=None, channel=0).n_channels == 2:
-        return st.read_sound(path, level_db=None, channel="both")
-    return st.read_sound(path, level_db=None)
 
 
 def _usual_probes(circuit: st.Circuit) -> list[str]:

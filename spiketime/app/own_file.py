@@ -12,6 +12,7 @@ import panel as pn
 
 import spiketime as st
 from spiketime.app.browser import DropZone, Player
+from spiketime.app.ears import part_of, read_ears
 from spiketime.app.exports import Exports, as_csv, command
 from spiketime.app.folder import Folder
 from spiketime.app.parts import Text, button, heading, mistake, picture
@@ -182,12 +183,8 @@ class OwnFile:
         facts = [f"{self._name}: {audio.duration_s:.3g} s at {audio.rate_hz:g} Hz"]
         heard: st.AudioFile | st.Stereo = audio
         if model == "binaural" and audio.n_channels == 2:
-            both = partial(st.read_sound, path, level_db=level_db, channel="both")
-            heard = await request.step("Reading", lambda _: both())
-            assert isinstance(heard, st.Stereo)
-            self._sound = st.Stereo(
-                *(st.Sound(x.pascals[: len(sound)], x.rate_hz) for x in (heard.left, heard.right))
-            )
+            heard = pair = await request.step("Reading", lambda _: read_ears(path, level_db))
+            self._sound = part_of(pair, 0, _SHOWN_S)
             request.warnings.clear()  # that one channel is heard
             facts.append(f"The raster is of channel {audio.channel}, and the pitch of both ears")
         elif audio.n_channels > 1:

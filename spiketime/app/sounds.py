@@ -10,6 +10,7 @@ from typing import Any
 import panel as pn
 
 import spiketime as st
+from spiketime.app.ears import Heard, part_of
 from spiketime.app.folder import Folder
 from spiketime.app.recipe import Call
 
@@ -34,7 +35,7 @@ class Sounds:
         self._folder = folder
         self._on_change = on_change
         self._is_choosing = False
-        self._file: st.Sound | st.Stereo | None = None
+        self._file: Heard | None = None
         self._kind = pn.widgets.Select(
             options=[_COMPLEX, _TONE, _NOISE, _HUGGINS], sizing_mode="stretch_width", margin=(4, 12)
         )
@@ -66,7 +67,7 @@ class Sounds:
             kind, usual = _FILE, {"frequency_hz": usual["frequency_hz"]}
         self._choose(kind, usual)
 
-    def take(self, sound: st.Sound | st.Stereo) -> None:
+    def take(self, sound: Heard) -> None:
         """Choose a user's sound."""
         self._file = sound
         self._kind.options = list(dict.fromkeys([*self._kind.options, _FILE]))
@@ -122,20 +123,17 @@ class Sounds:
 
     def _excerpt(self) -> Path:
         """Keep the chosen part of the user's sound as a file, which a script can read."""
-        assert self._file
-        file, rate_hz = self._file, self._file.rate_hz
+        file = self._file
+        assert file
         start_s = self._value("start_ms") / 1e3
         if start_s >= file.duration_s:
             raise st.InputError(
                 f"The file lasts {1e3 * file.duration_s:.0f} ms. Start before that."
             )
         stop_s = start_s + self._value("duration_ms") / 1e3
-        part = slice(round(start_s * rate_hz), round(stop_s * rate_hz))
-        ears = [file.left, file.right] if isinstance(file, st.Stereo) else [file]
-        ears = [st.Sound(ear.pascals[part], rate_hz) for ear in ears]
         with tempfile.TemporaryDirectory() as scratch:
-            path = st.write_sound(st.Stereo(*ears) if ears[1:] else ears[0], Path(scratch, "a.wav"))
-            return self._folder.keep_upload("excerpt.wav", path.read_bytes())
+            path = st.write_sound(part_of(file, start_s, stop_s), Path(scratch, "excerpt.wav"))
+            return self._folder.keep_upload(path.name, path.read_bytes())
 
     def _choose(self, kind: str, values: dict[str, Any]) -> None:
         self._is_choosing = True

@@ -16,8 +16,8 @@ _ROLES = {"veto": "veto", "require": "required path"}
 
 def lesions_of(circuit: st.Circuit) -> dict[str, str]:
     """Return what can be taken away, by its label: a network's groups, and every pathway."""
-    groups = [name for name in circuit.gates if name != "out" and circuit.is_network]
-    found = {name: name for name in groups}
+    fed = [name for name, gate in circuit.gates.items() if gate.inputs and name != "out"]
+    found = {name: name for name in fed if circuit.is_network}
     for name, gate in circuit.gates.items():
         for each in gate.pathways:
             label = f"{_ROLES[each.role]} from {each.source} to {name}"
@@ -45,7 +45,8 @@ def with_values(circuit_text: str, parameters: Mapping[str, str]) -> str:
     for name, value in parameters.items():
         number = value.rstrip(string.ascii_letters)
         unit = value.removeprefix(number)
-        document["parameters"][name] = f"{number} {unit}" if unit else json.loads(number)
+        table = document if name in document and name == "temperature" else document["parameters"]
+        table[name] = f"{number} {unit}" if unit else json.loads(number)
     return tomlkit.dumps(document)
 
 

@@ -74,12 +74,13 @@ def reproduce(
     with terminal.progress_bar("Reproducing") as progress:
         if gallery:
             done, files, redone = update_gallery(found, out, seed, seeds, points, voices, progress)
-        for name in [] if gallery else found:
-            progress(len(done) / len(found))
-            done.append(catalogue.with_own_input(name, seed, seeds, points, voices))
-            with output.result(name) as draft:
-                draft.figure(done[-1].figure, dpi=200)
-                draft.data(done[-1].data)
+        else:
+            for name in found:
+                progress(len(done) / len(found))
+                done.append(catalogue.with_own_input(name, seed, seeds, points, voices))
+                with output.result(name) as draft:
+                    draft.figure(done[-1].figure, dpi=200)
+                    draft.data(done[-1].data)
         progress(1)
 
     claims = [{"experiment": each.name, **asdict(claim)} for each in done for claim in each.claims]

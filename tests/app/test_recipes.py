@@ -9,10 +9,12 @@ import pytest
 
 import spiketime as st
 from spiketime.app import surgery
+from spiketime.app.controls import Parameters
 from spiketime.app.folder import Folder
 from spiketime.app.recipe import Call, Recipe
 from spiketime.app.sounds import Sounds
 from spiketime.app.words import in_page_words
+from spiketime.app.work import SupersededError
 
 
 def recipe_for(name, tmp_path, lesions=(), probes=()):
@@ -35,6 +37,33 @@ def test_every_lesion_silences_its_own_pathways_alone(name):
         wanted = [x.key for x in gates[place].inputs] if place in gates else [place]
         assert [x.key for x in changed] == wanted
         assert all("0" in (x.weight.text, x.window.text) for x in changed)
+
+
+@pytest.mark.parametrize("name", st.list_circuits())
+def test_every_slider_moves_its_own_default(name):
+    circuit, sliders = st.load_circuit(name), Parameters(lambda _: None)
+    sliders.follow(circuit, afresh=True)
+    for slider in sliders.view:
+        slider.value += slider.step
+    moved = st.parse_circuit(surgery.with_values(circuit.text, sliders.changed()))
+    raised = {x for x, before in circuit.defaults.items() if moved.defaults[x] > before}
+    assert raised == set(sliders.changed())
+    assert len(raised) == len(sliders.view)
+
+
+def test_a_cancelled_run_stops_at_its_first_report(tmp_path):
+    reports = []
+
+    def cancelled(fraction):
+        reports.append(fraction)
+        raise SupersededError
+
+    recipe = recipe_for("membrane", tmp_path, probes=["out: v"])
+    recipe.options.update(fibres=5)
+    with pytest.raises(SupersededError):
+        recipe.run(cancelled)
+    assert len(reports) == 1
+    assert reports[0] < 1
 
 
 @pytest.mark.long

@@ -51,6 +51,7 @@ class Inside:
         self._reading = Text(classes=["reading"], align="center")
         self._mistake = mistake()
         self._diagram = Diagram()
+        self._in_diagram = "", ""  # the name and the text of its circuit
         self._figure = picture("Each group's spikes")
         self._is_following = False
         self._follow(afresh=True)
@@ -144,7 +145,9 @@ class Inside:
 
     async def _show(self, request: Request, recipe: Recipe) -> None:
         circuit = recipe.circuit
-        self._diagram.show(await request.picture(partial(st.plot.circuit_figure, circuit)))
+        if (circuit.name, circuit.text) != self._in_diagram:  # a large one takes seconds
+            self._diagram.show(await request.picture(partial(st.plot.circuit_figure, circuit)))
+            self._in_diagram = circuit.name, circuit.text
         seen = await request.step("Running", recipe.run)
         figure = partial(st.plot.overview_figure, seen)
         self._figure.param.update(object=await request.picture(figure), styles={"opacity": "1"})

@@ -55,15 +55,15 @@ def operated(circuit: st.Circuit, lesions: Collection[str], probes: Collection[s
     document = _parsed(circuit.text)
     document["format"] = 2
     gates = document["gates"]
-    for label, place in lesions_of(circuit).items():
+    places = [place for label, place in lesions_of(circuit).items() if label in lesions]
+    for place in places:
         # A weight would turn a plain ideal gate's fibres into one pool, and so change its raster.
         is_plain = not (circuit.is_network or circuit.gates[place.partition(".")[0]].neuron)
-        for pathway in _pathways_at(gates, place) if label in lesions else ():
+        for pathway in _pathways_at(gates, place):
             pathway["window" if is_plain else "weight"] = 0
+    probed = [each for label, each in probes_of(circuit).items() if label in probes]
     for name, gate in circuit.gates.items():
-        wanted = [
-            x for label, (own, x) in probes_of(circuit).items() if own == name and label in probes
-        ]
+        wanted = [variable for group, variable in probed if group == name]
         if wanted or gate.probes:
             gates[name]["probe"] = wanted
     return tomlkit.dumps(document)

@@ -15,7 +15,7 @@ class Diagram:
 
     def __init__(self) -> None:
         self._picture = pn.pane.PNG(alt_text="The circuit's diagram", margin=0)
-        self._enlarged = pn.widgets.Checkbox(label="Enlarge the diagram", visible=False)
+        self._enlarged = pn.widgets.Toggle(label="Enlarge the diagram", visible=False)
         self._enlarged.param.watch(self._fit, "value")
         scrolling = {"overflow": "auto", "max-height": "60vh"}
         frame = pn.Row(self._picture, sizing_mode="stretch_width", margin=(0, 10), styles=scrolling)

@@ -109,3 +109,15 @@ def test_the_whole_network_can_be_cancelled_and_run_again(page):
     assert list(found) == ["nerve", *st.load_circuit("network").gates]
     assert min(found.values()) > 0
     expect(page.get_by_alt_text("The circuit's diagram").filter(visible=True)).to_be_visible()
+
+
+def test_a_large_diagram_is_enlarged_by_a_click_on_the_words(page, server):
+    inside(page, server, "brainstem")
+    diagram = page.get_by_alt_text("The circuit's diagram").filter(visible=True)
+    whole = f"{diagram.bounding_box()['width']:g}px"
+    expect(diagram).to_have_css("width", whole)
+    page.get_by_text("Enlarge the diagram").click()
+    expect(diagram).not_to_have_css("width", whole, timeout=10_000)
+    assert diagram.bounding_box()["width"] > float(whole.removesuffix("px"))
+    page.get_by_text("Enlarge the diagram").click()
+    expect(diagram).to_have_css("width", whole)

@@ -111,7 +111,7 @@ def test_the_whole_network_can_be_cancelled_and_run_again(page):
     expect(page.get_by_alt_text("The circuit's diagram").filter(visible=True)).to_be_visible()
 
 
-def test_a_large_diagram_is_enlarged_by_a_click_on_the_words(page, server):
+def test_a_large_diagram_is_enlarged_over_the_page_and_put_back(page, server):
     inside(page, server, "brainstem")
     diagram = page.get_by_alt_text("The circuit's diagram").filter(visible=True)
     whole = f"{diagram.bounding_box()['width']:g}px"
@@ -119,5 +119,7 @@ def test_a_large_diagram_is_enlarged_by_a_click_on_the_words(page, server):
     page.get_by_text("Enlarge the diagram").click()
     expect(diagram).not_to_have_css("width", whole, timeout=10_000)
     assert diagram.bounding_box()["width"] > float(whole.removesuffix("px"))
-    page.get_by_text("Enlarge the diagram").click()
+    expect(diagram).to_be_in_viewport(ratio=1)
+    click(page, "Back to the page")
     expect(diagram).to_have_css("width", whole)
+    click(page, "counts.csv")  # which nothing covers now
